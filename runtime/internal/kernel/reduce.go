@@ -1,0 +1,54 @@
+package kernel
+
+import "slices"
+
+func dotGo(a, b *Block) float64 {
+	var terms Block
+	for i := range terms {
+		terms[i] = a[i] * b[i]
+	}
+	return sumGo(&terms)
+}
+
+func chainDotGo(adjoint, partial *Block) float64 {
+	var terms Block
+	for i := range terms {
+		terms[i] = keep(adjoint[i] != 0, adjoint[i]*partial[i])
+	}
+	return sumGo(&terms)
+}
+
+func dotLessGo(w, a, b *Block) float64 {
+	var terms Block
+	for i := range terms {
+		terms[i] = keep(a[i] < b[i], w[i])
+	}
+	return sumGo(&terms)
+}
+
+func dotLessScalarGo(w, a *Block, s float64) float64 {
+	var terms Block
+	for i := range terms {
+		terms[i] = keep(a[i] < s, w[i])
+	}
+	return sumGo(&terms)
+}
+
+func dotGreaterScalarGo(w, a *Block, s float64) float64 {
+	var terms Block
+	for i := range terms {
+		terms[i] = keep(a[i] > s, w[i])
+	}
+	return sumGo(&terms)
+}
+
+// sumGo fixes the order of every sum: sixteen running totals, folded in halves.
+func sumGo(a *Block) float64 {
+	total := func(i int) float64 { return a[i] + a[i+16] + a[i+32] + a[i+48] }
+	quarter := func(i int) float64 { return (total(i) + total(i+8)) + (total(i+4) + total(i+12)) }
+	return (quarter(0) + quarter(2)) + (quarter(1) + quarter(3))
+}
+
+func largestGo(a *Block) float64 { return slices.Max(a[:]) + 0 }
+
+func smallestGo(a *Block) float64 { return slices.Min(a[:]) + 0 }

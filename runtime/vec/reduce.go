@@ -1,0 +1,27 @@
+package vec
+
+import "github.com/sqgc/sqgc/runtime/internal/kernel"
+
+// Sum returns the sum of the lanes.
+func Sum(a *Block) float64 { return kernel.Sum(a) }
+
+// Dot returns the sum of a * b.
+func Dot(a, b *Block) float64 { return kernel.Dot(a, b) }
+
+// ChainDot returns the sum of adjoint * partial over the lanes where adjoint is not 0.
+func ChainDot(adjoint, partial *Block) float64 { return kernel.ChainDot(adjoint, partial) }
+
+// DotLess returns the sum of w over the lanes where a < b.
+func DotLess(w, a, b *Block) float64 { return kernel.DotLess(w, a, b) }
+
+// DotLessScalar returns the sum of w over the lanes where a < s.
+func DotLessScalar(w, a *Block, s float64) float64 { return kernel.DotLessScalar(w, a, s) }
+
+// DotGreaterScalar returns the sum of w over the lanes where a > s.
+func DotGreaterScalar(w, a *Block, s float64) float64 { return kernel.DotGreaterScalar(w, a, s) }
+
+// Largest returns the largest lane, or NaN if any lane is NaN.
+func Largest(a *Block) float64 { return kernel.Largest(a) }
+
+// Smallest returns the smallest lane, or NaN if any lane is NaN.
+func Smallest(a *Block) float64 { return kernel.Smallest(a) }
