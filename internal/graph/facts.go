@@ -1,0 +1,77 @@
+package graph
+
+// Facts is what analysis learned about a model, and all that code generation needs of it.
+type Facts struct {
+	Objective   Shape
+	Constraints []Shape // one for each of the model's constraints
+
+	// Estimator is how the objective and the constraints are differentiated.
+	Estimator Estimator
+	// Projection is the cheapest exact projection on the constraints that hold no statistic.
+	Projection Projection
+
+	// Smooth says that the true objective and constraints have no kink: every kink is averaged out by a continuous draw.
+	Smooth bool
+	// Separable says that the objective is a sum of terms that each read at most one decision.
+	Separable bool
+	// Additive says that every statistic is the mean of a sum of terms that each read at most one drawn number,
+	// so that only the draws' own distributions matter and not how they are paired.
+	Additive bool
+}
+
+// Shape describes the objective or a constraint as a function of the decisions.
+type Shape struct {
+	Form Form
+	// Convex lists what the data must meet for the function to be convex in the direction it is minimised or
+	// bounded. It counts only where Proved.
+	Proved bool
+	Convex []Condition
+}
+
+// Form classifies a function of the decisions.
+type Form uint8
+
+// The forms, from the simplest.
+const (
+	Bound     Form = iota // linear in one decision
+	Linear                // with no statistic
+	Separable             // a sum of terms of one decision each, with no statistic
+	General               // with no statistic
+	Statistical
+)
+
+// Condition is a fact about the data. Holds uses only params and lets of params, and has no free index:
+// "for all i" is a Sum of failures that equals 0.
+type Condition struct {
+	Holds *Node
+	Text  string // what must hold, in the model's words: "rate[s] >= 0"
+}
+
+// Estimator is a way to estimate gradients.
+type Estimator uint8
+
+// The estimators.
+const (
+	// Pathwise differentiates each scenario.
+	Pathwise Estimator = iota
+	// Score adds the likelihood ratio of the discrete draws whose arguments depend on decisions.
+	Score
+	// Smoothing adds, for each random condition that a decision moves, the density of its margin at zero
+	// times the jump there. It includes the likelihood ratio where the model has such draws too.
+	Smoothing
+	// Differences and SPSA use values alone, on common random numbers.
+	Differences
+	SPSA
+)
+
+// Projection is a way to project on the constraints.
+type Projection uint8
+
+// The projections.
+const (
+	OnBox        Projection = iota // no such constraint
+	OnRow                          // one linear row
+	OnSeparable                    // one separable convex inequality
+	OnPolyhedron                   // linear rows
+	NoProjection
+)

@@ -1,0 +1,143 @@
+// Package model is the contract between generated solvers and the runtime. Programs that only use a solver need
+// package solve, not this one.
+//
+// A model keeps every number that depends on the decisions in one slice of values, whose positions are called slots:
+// first the decisions, then in any order the lets, the statistics, the objective, the constraints and the reports.
+// Generated code computes each slot from earlier ones and states its partial derivatives in them; the runtime
+// applies the chain rule.
+package model
+
+// Version1 is referred to by every generated file, so that one written for another contract fails to compile.
+const Version1 = true
+
+// Model is a generated model with its data loaded and checked.
+type Model interface {
+	// Layout describes the model on its present data. The runtime reads it again after every change of data.
+	Layout() *Layout
+	// Bounds writes the bounds and starts of the decisions. They arrive as -Inf, +Inf and NaN (no start).
+	Bounds(low, high, start []float64)
+	// Prepare computes the slots that need only the decisions.
+	Prepare(v []float64, d *Partials)
+	// NewSampler allocates what one thread needs to evaluate scenarios.
+	NewSampler() Sampler
+	// Combine computes the remaining slots once the statistics are in v.
+	Combine(v []float64, d *Partials)
+}
+
+// Sampler evaluates the statistics on one block of scenarios. It reads v and leaves it unchanged.
+type Sampler interface {
+	Sample(v []float64, b *Block)
+}
+
+// Layout places a model's parts in the slots, and holds what the compiler and the data proved about them.
+type Layout struct {
+	Schema *Schema
+	// Labels has each set's labels, or nil for a set whose members are only numbered; Sizes has their counts.
+	Labels [][]string
+	Sizes  []int
+
+	Decisions int // slots 0 to Decisions-1
+	Slots     int
+	// Streams counts the independent random numbers of a scenario.
+	Streams int
+
+	Variables   []Family
+	Lets        []Family // those that have slots
+	Statistics  []Statistic
+	Objective   Function // one slot, as the model states it
+	Maximize    bool
+	Constraints []Constraint
+	Reports     []Family
+
+	Estimator Estimator
+	// Smooth says that the true objective and constraints have no kink.
+	Smooth bool
+	// Separable says that the objective is a sum of terms that each read at most one decision.
+	Separable bool
+	// Additive says that every statistic is the mean of terms that each read at most one stream.
+	Additive bool
+}
+
+// Family is a named run of Count slots from First.
+type Family struct {
+	Name  string
+	Doc   string
+	Line  int // in the model's text
+	First int
+	Count int
+	// Sets has, for each index, its set's place in Schema.Sets, or -1 for a range.
+	Sets []int
+	// Index has len(Sets) positions, counted from 1, for each slot. It is nil where the slots are all
+	// combinations of the sets in row-major order.
+	Index []int32
+}
+
+// Function is a family whose shape matters to the methods.
+type Function struct {
+	Family
+	Form Form
+	// Convex says that it is proved convex, in the direction it is minimised or bounded, on the present data.
+	Convex bool
+	// Unmet is the condition on the data that failed, where one did: "rate[s] >= 0".
+	Unmet string
+}
+
+// Form classifies a function of the decisions.
+type Form uint8
+
+// The forms, from the simplest. Only the last holds statistics.
+const (
+	Linear Form = iota
+	Separable
+	General
+	Statistical
+)
+
+// Constraint is a family of rows. Each row's slot holds left minus right, with that difference's partials.
+type Constraint struct {
+	Function
+	Sense Sense
+	// Left is the first of Count more slots, with no partials, that hold the left sides.
+	Left int
+}
+
+// Sense is a constraint's comparison.
+type Sense uint8
+
+// The comparisons.
+const (
+	AtMost Sense = iota
+	AtLeast
+	Exactly
+)
+
+// Statistic is a family of slots that the runtime fills from scenarios. A slot that no scenario reaches holds 0.
+type Statistic struct {
+	Family
+	Kind Kind
+	// Report marks statistics that only reports use. They have no partials.
+	Report bool
+}
+
+// Kind is a kind of statistic.
+type Kind uint8
+
+// The statistics. Prob is the mean of zeros and ones.
+const (
+	Mean Kind = iota
+	Prob
+	Variance
+	CVaR
+)
+
+// Estimator is how gradients are estimated.
+type Estimator uint8
+
+// The estimators. With Differences and SPSA a Sampler states no partials.
+const (
+	Pathwise Estimator = iota
+	Score
+	Smoothing
+	Differences
+	SPSA
+)
