@@ -1,0 +1,119 @@
+package qp
+
+import "math"
+
+// factor holds J and R with J H J' = I and J N = [R; 0], where the columns of N
+// are the q active normals. The rows of J from q on span the moves that keep the
+// active constraints as they are.
+type factor struct {
+	n, q    int
+	j       []float64 // by rows
+	r       []float64 // by columns, each n long
+	updates int       // since J was last taken from the metric
+}
+
+func (f *factor) row(i int) []float64 { return f.j[i*f.n : (i+1)*f.n] }
+
+func (f *factor) reset(m *metric) {
+	n := f.n
+	f.q, f.updates = 0, 0
+	if !m.diagonal {
+		copy(f.j, m.inverse[:n*n])
+		return
+	}
+	clear(f.j[:n*n])
+	for i := range n {
+		f.j[i*n+i] = m.scale[i]
+	}
+}
+
+// apply sets d = sign*Jv.
+func (f *factor) apply(d []float64, sign float64, v []float64) {
+	for i := range d {
+		d[i] = sign * dot(v, f.j[i*f.n:])
+	}
+}
+
+// combine adds d[i] times row i of J to z, for from <= i < to.
+func (f *factor) combine(z, d []float64, from, to int) {
+	for i := from; i < to; i++ {
+		axpy(d[i], f.row(i), z)
+	}
+}
+
+// solve replaces v by the solution of Ru = v.
+func (f *factor) solve(v []float64) {
+	for k := f.q - 1; k >= 0; k-- {
+		column := f.r[k*f.n : k*f.n+k+1]
+		v[k] /= column[k]
+		axpy(-v[k], column[:k], v)
+	}
+}
+
+// solveTransposed replaces v by the solution of R'u = v.
+func (f *factor) solveTransposed(v []float64) {
+	for k := range f.q {
+		column := f.r[k*f.n : k*f.n+k+1]
+		v[k] = (v[k] - dot(column[:k], v)) / column[k]
+	}
+}
+
+// add appends the normal a, given d = Ja, the length of d[q:] and the move
+// z = J[q:]'d[q:]. It overwrites d and z.
+func (f *factor) add(d, z []float64, length float64) {
+	n, q := f.n, f.q
+	// Reflecting onto the largest entry keeps the small ones accurate.
+	pivot, nonzeros := q, 0
+	for i := q; i < n; i++ {
+		if d[i] != 0 {
+			nonzeros++
+		}
+		if math.Abs(d[i]) > math.Abs(d[pivot]) {
+			pivot = i
+		}
+	}
+	first := f.row(q)
+	if pivot != q {
+		d[q], d[pivot] = d[pivot], d[q]
+		for k, v := range f.row(pivot) {
+			f.j[pivot*n+k], first[k] = first[k], v
+		}
+	}
+	if nonzeros > 1 {
+		sigma := math.Copysign(length, d[q])
+		beta, reciprocal := -1/(sigma*(sigma+d[q])), -1/sigma
+		for k, v := range z {
+			z[k], first[k] = v+sigma*first[k], v*reciprocal
+		}
+		for i := q + 1; i < n; i++ {
+			axpy(beta*d[i], z, f.row(i))
+		}
+		d[q] = -sigma
+	}
+	copy(f.r[q*n:], d[:q+1])
+	f.q++
+	f.updates++
+}
+
+// remove deletes the k-th normal and restores R's shape by plane rotations.
+func (f *factor) remove(k int) {
+	n := f.n
+	f.q--
+	f.updates++
+	copy(f.r[k*n:f.q*n], f.r[(k+1)*n:])
+	for i := k; i < f.q; i++ {
+		a, b := f.r[i*n+i], f.r[i*n+i+1]
+		length := math.Sqrt(a*a + b*b)
+		cos, sin := a/length, b/length
+		for at := i*n + i; at < f.q*n; at += n {
+			u, v := f.r[at], f.r[at+1]
+			f.r[at], f.r[at+1] = cos*u+sin*v, cos*v-sin*u
+		}
+		upper := f.row(i)
+		lower := f.row(i + 1)[:len(upper)]
+		for c, u := range upper {
+			v := lower[c]
+			upper[c], lower[c] = cos*u+sin*v, cos*v-sin*u
+		}
+	}
+}
