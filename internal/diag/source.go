@@ -93,3 +93,14 @@ func (s *Source) clamp(span Span) Span {
 	start := min(max(span.Start, 0), len(s.Content))
 	return Span{start, min(max(span.End, start), len(s.Content))}
 }
+
+// Excerpt returns the text of span on one line and shortened, to quote in a message.
+func (s *Source) Excerpt(span Span) string {
+	const longest = 60
+	text := s.Text(span)
+	runes := []rune(strings.Join(strings.Fields(text[:min(len(text), 16*longest)]), " "))
+	if len(runes) > longest {
+		return string(runes[:longest]) + "..."
+	}
+	return string(runes)
+}
