@@ -15,7 +15,7 @@ func (s *Solver) coefficients(p *Problem, id int) []float64 {
 func (s *Solver) limit(p *Problem, c constraint) float64 {
 	switch {
 	case c.id >= s.n:
-		return p.B[c.id-s.n] + s.shift[c.id]
+		return p.B[c.id-s.n] + c.sign*s.widened[c.id]
 	case c.sign > 0:
 		return p.High[c.id]
 	default:
@@ -44,7 +44,7 @@ func (s *Solver) room(p *Problem, c constraint) float64 {
 	if c.id < s.n {
 		return 0
 	}
-	return p.slack(c.id-s.n) - c.sign*s.shift[c.id]
+	return p.slack(c.id-s.n) - s.widened[c.id]
 }
 
 // length returns the length of a constraint's normal in the variables' natural units.
@@ -154,7 +154,7 @@ func (s *Solver) carry(p *Problem, c *constraint) bool {
 func (s *Solver) restore(p *Problem) {
 	n := s.n
 	for id := range n + len(p.B) {
-		s.isActive[id], s.norm[id], s.shift[id] = false, -1, 0
+		s.isActive[id], s.norm[id], s.widened[id] = false, -1, 0
 	}
 	s.version++
 	kept := 0

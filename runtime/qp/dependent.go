@@ -105,34 +105,39 @@ func (s *Solver) excess(p *Problem, c constraint) (excess, tolerance float64) {
 	return excess, rounding*terms + 1e-9*drift*s.length(p, c.id)
 }
 
-// relax removes c's excess by spending the slack of the active rows that it
-// depends on, and reports whether that was enough.
+// relax removes c's excess by widening, within their slack, the active rows that
+// it depends on, and reports whether that was enough. Rows only ever widen during
+// a solve, an equality into a band, so this cannot cycle.
 func (s *Solver) relax(p *Problem, c constraint, excess, tolerance float64) bool {
-	// Moving row k's limit to the side against r[k] lowers c's violation.
-	side := func(k int) constraint {
-		a := s.active[k]
-		a.sign *= math.Copysign(1, -s.r[k])
-		return a
-	}
+	helps := func(k int) bool { return s.r[k] < 0 || s.r[k] > 0 && s.active[k].equality }
 	available := 0.0
-	for k := range s.active {
-		available += math.Abs(s.r[k]) * s.room(p, side(k))
+	for k, a := range s.active {
+		if helps(k) {
+			available += math.Abs(s.r[k]) * s.room(p, a)
+		}
 	}
 	if excess > available+2*tolerance {
 		return false
 	}
 	if available > 0 && excess > 0 {
-		share := min(1, (excess+s.room(p, c)/2)/available)
+		share := min(1, 0.5+excess/available)
 		for k := range s.active {
-			a := side(k)
-			s.shift[a.id] += a.sign * share * s.room(p, a)
+			if a := &s.active[k]; helps(k) && s.room(p, *a) > 0 {
+				if s.r[k] > 0 {
+					a.sign = -a.sign
+					s.factor.negate(k)
+				}
+				s.widened[a.id] += share * s.room(p, *a)
+				a.equality = false
+			}
 		}
 	} else if c.multiplier == 0 {
 		s.excused[c.id] = s.version
 		return true
 	}
+	s.version++
 	s.restart(p)
-	if s.violation(p, c) <= s.room(p, c)+2*tolerance {
+	if math.Abs(s.violation(p, c)) <= s.room(p, c)+2*tolerance {
 		s.excused[c.id] = s.version
 	}
 	return true
@@ -182,7 +187,8 @@ func (s *Solver) proves(p *Problem) bool {
 		if m > 0 {
 			x = p.High[j]
 		}
-		if math.Abs(m) <= negligible*s.size[j] {
+		// With no bound to absorb it, a remainder would put any solution absurdly far out.
+		if math.Abs(m) <= negligible*s.size[j] || math.IsInf(x, 0) && math.Abs(m) <= 100*negligible*s.size[j] {
 			x = min(max(s.X[j], p.Low[j]), p.High[j])
 			mu[j] = 0
 		}

@@ -95,6 +95,13 @@ func (f *factor) add(d, z []float64, length float64) {
 	f.updates++
 }
 
+// negate reverses the k-th normal.
+func (f *factor) negate(k int) {
+	for i := range k + 1 {
+		f.r[k*f.n+i] = -f.r[k*f.n+i]
+	}
+}
+
 // remove deletes the k-th normal and restores R's shape by plane rotations.
 func (f *factor) remove(k int) {
 	n := f.n

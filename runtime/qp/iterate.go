@@ -82,7 +82,7 @@ func (s *Solver) mostViolated(p *Problem) (best constraint, found, defined bool)
 			return best, false, false
 		}
 		if violation > p.slack(i)+rounding*(absDot(a, s.reach)+math.Abs(b)) {
-			consider(constraint{id: id, sign: sign, equality: p.equal(i)}, violation)
+			consider(constraint{id: id, sign: sign, equality: p.equal(i) && s.widened[id] == 0}, violation)
 		}
 	}
 	return best, found, true

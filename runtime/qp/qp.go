@@ -84,7 +84,7 @@ type Solver struct {
 	isActive []bool
 	excused  []int     // equals version while a violation is known to be rounding
 	norm     []float64 // length of the normal in the metric's units; negative until needed
-	shift    []float64 // the part of its slack that a right-hand side has been moved by
+	widened  []float64 // the part of its slack that a row has been given
 
 	version int       // counts changes of the active set
 	steps   int       // pivots in this attempt
@@ -116,7 +116,7 @@ func NewSolver(n, maxRows int) *Solver {
 		isActive: make([]bool, n+maxRows),
 		excused:  make([]int, n+maxRows),
 		norm:     make([]float64, n+maxRows),
-		shift:    make([]float64, n+maxRows),
+		widened:  make([]float64, n+maxRows),
 		reach:    vector(), d: vector(), r: vector(), z: vector(), work: vector(), size: vector(),
 	}
 	s.Resize(n)

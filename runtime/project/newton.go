@@ -1,0 +1,184 @@
+package project
+
+import "math"
+
+// newton climbs the dual, which is concave and piecewise quadratic, for at most
+// the given number of steps.
+func (d *dual) newton(steps int) Status {
+	previous := math.Inf(1)
+	for step := range steps {
+		worst := d.measure()
+		switch {
+		case worst <= 1 || max(worst, previous) <= acceptable/target && d.withinSlack():
+			return Done
+		case math.IsNaN(worst):
+			return Stalled
+		}
+		// While Newton's steps converge fast, the pieces are right and need no sweep.
+		if step == 0 || worst > previous/100 {
+			if d.sweep() == Empty {
+				return Empty
+			}
+			if d.measure() <= 1 {
+				return Done
+			}
+		}
+		previous = worst
+		if d.advance() == Empty {
+			return Empty
+		}
+	}
+	return Stalled
+}
+
+// withinSlack reports whether no row exceeds a slack that dominates its tolerance.
+func (d *dual) withinSlack() bool {
+	for i, slack := range d.slack {
+		if d.rowError(i, d.residual[i]) > slack+(d.tolerance[i]-slack)*(acceptable/target) {
+			return false
+		}
+	}
+	return true
+}
+
+// sweep solves each row exactly in turn, which moves many multipliers past their
+// kinks at once. Hubs go first, so that the many small rows end satisfied.
+func (d *dual) sweep() Status {
+	s := &d.scratch
+	for i := len(d.b) - 1; i >= 0; i-- {
+		columns, values := d.a.entries(i)
+		if sum, _ := d.a.rowTimes(i, d.x); d.rowError(i, sum-d.b[i]) <= d.tolerance[i] {
+			continue
+		}
+		s.gather(columns, d.z, d.weight, d.low, d.high)
+		k := knapsack{y: s.y, a: values, low: s.low, high: s.high, weight: s.weight, b: d.b[i]}
+		floor := math.Inf(-1)
+		if !d.equal[i] {
+			floor = -d.lambda[i]
+		}
+		t, e, found := d.finder.root(&k, 0, floor, math.Inf(1))
+		if sign := math.Copysign(1, e.value); !found && k.unreachable(sign, d.tolerance[i]) {
+			d.reset()
+			d.lambda[i] = sign
+			return Empty
+		}
+		d.lambda[i] += t
+		for at, j := range columns {
+			d.z[j] -= t * (d.weight[j] * values[at])
+			d.x[j] = clamp(d.z[j], d.low[j], d.high[j])
+		}
+	}
+	return Done
+}
+
+// advance takes Newton's step on the current piece. Where rows depend on each
+// other but disagree, the dual rises linearly, and it follows that slope as well.
+func (d *dual) advance() Status {
+	for j, z := range d.z {
+		d.free[j] = 0
+		if d.x[j] == z && d.low[j] < d.high[j] {
+			d.free[j] = d.weight[j]
+		}
+	}
+	for i, r := range d.residual {
+		d.extra[i] = 0
+		if !d.equal[i] && d.lambda[i] == 0 && r <= 0 || d.norm[i] == 0 {
+			d.extra[i] = math.Inf(1)
+		}
+	}
+	sloped := d.directions()
+	// A row that the step would release at once only bends it, so it is left out.
+	for range 3 {
+		released := false
+		for i, lambda := range d.lambda {
+			if !d.equal[i] && lambda == 0 && (d.step[i] < 0 && !sloped || d.other[i] < 0) {
+				d.extra[i], released = math.Inf(1), true
+			}
+		}
+		if !released {
+			break
+		}
+		sloped = d.directions()
+	}
+	if sloped {
+		if d.climb(d.other, 0) == Empty {
+			return Empty
+		}
+		d.measure()
+	}
+	return d.climb(d.step, 1)
+}
+
+// directions sets step to Newton's step, and other to a direction of linear
+// ascent. It reports whether there is such a direction.
+func (d *dual) directions() (sloped bool) {
+	f := &d.factor
+	f.factorise(&d.a, d.free, d.extra)
+	copy(d.step, d.residual)
+	f.forward(d.step)
+	clear(d.other)
+	for i, pivot := range f.pivot {
+		if pivot == 0 && math.Abs(d.step[i]) > d.tolerance[i]/2 {
+			d.other[i], sloped = d.step[i]/(d.norm[i]*d.norm[i]), true
+		}
+	}
+	f.divide(d.step)
+	f.backward(d.step)
+	if sloped {
+		f.backward(d.other)
+	}
+	return sloped
+}
+
+// climb maximises the dual along a direction, which it may change. An inequality's
+// multiplier stops at zero while the others go on, for a few such bends.
+func (d *dual) climb(direction []float64, guess float64) Status {
+	for range 4 {
+		heaviest := 0.0
+		for i, v := range direction {
+			heaviest = max(heaviest, math.Abs(v)*d.norm[i])
+		}
+		ceiling, rise := math.Inf(1), 0.0
+		for i, v := range direction {
+			if !d.equal[i] && v < 0 && d.lambda[i] == 0 || math.Abs(v)*d.norm[i] < rounding*heaviest {
+				direction[i] = 0
+				continue
+			}
+			if !d.equal[i] && v < 0 {
+				ceiling = min(ceiling, d.lambda[i]/-v)
+			}
+			rise += v * d.residual[i]
+		}
+		if !(rise > 0) {
+			break
+		}
+		// The slope along the direction is the excess of the rows' combination.
+		k := knapsack{y: d.z, a: d.along, low: d.low, high: d.high, weight: d.weight, b: -rise}
+		for j, x := range d.x {
+			sum, size := d.a.columnTimes(j, direction)
+			if math.Abs(sum) <= 1e-11*size {
+				sum = 0
+			}
+			d.along[j] = sum
+			k.b += sum * x
+		}
+		t, _, found := d.finder.root(&k, min(guess, ceiling), 0, ceiling)
+		if (!found || guess == 0) && d.proves(direction) {
+			return Empty
+		}
+		d.finder.move(d.z, &k, t)
+		for i, v := range direction {
+			if !d.equal[i] && v < 0 && d.lambda[i]/-v <= t {
+				d.lambda[i] = 0
+			} else {
+				d.lambda[i] += t * v
+			}
+		}
+		if t < ceiling {
+			break
+		}
+		guess = max(guess-t, 0)
+		d.measure()
+	}
+	return Done
+}

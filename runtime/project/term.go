@@ -1,0 +1,140 @@
+package project
+
+import "math"
+
+// sample is a term's slope at one point. It holds for every multiplier.
+type sample struct{ x, slope float64 }
+
+// term is the search for one variable's root of x + L w a'(x) = y.
+type term struct {
+	y, weight, low, high float64
+
+	last        sample
+	left, right sample  // the nearest samples on either side of the root
+	curvature   float64 // of the latest secant; kept between projections
+	resume      float64 // the last projection's answer, to be tried first; else NaN
+
+	from, to   float64 // enclose the root
+	resolution float64 // the width at which the root counts as found
+	residual   float64 // size of the equation's residual at last
+	split      bool    // the secant is failing, so bisect next
+}
+
+// begin starts a projection from the sample at the clamped y. It reports false if
+// the slope is undefined.
+func (t *term) begin(x, slope float64, warm bool) bool {
+	t.resume = math.NaN()
+	if warm {
+		t.resume = clamp(t.last.x, t.low, t.high)
+	}
+	t.last = sample{x, t.defined(x, slope)}
+	t.left, t.right = t.last, t.last
+	return !math.IsNaN(t.last.slope)
+}
+
+// defined reads a NaN at a bound as the infinite slope that causes it.
+func (t *term) defined(x, slope float64) float64 {
+	switch {
+	case !math.IsNaN(slope):
+		return slope
+	case x == t.low:
+		return math.Inf(-1)
+	case x == t.high:
+		return math.Inf(1)
+	}
+	return slope
+}
+
+// enclose starts on a new multiplier with what the samples so far imply.
+func (t *term) enclose(multiplier float64) {
+	t.from, t.to, t.residual, t.split = t.low, t.high, math.Inf(1), false
+	left, right := t.left, t.right
+	t.narrow(left, multiplier)
+	t.narrow(right, multiplier)
+	t.narrow(t.last, multiplier)
+}
+
+// narrow uses that slopes never fall: the root lies between a sample and the
+// point that its slope would lead to if it were constant.
+func (t *term) narrow(s sample, multiplier float64) {
+	goal := t.y - multiplier*t.weight*s.slope
+	if goal >= s.x && s.x >= t.from {
+		t.left = s
+	}
+	if goal <= s.x && s.x <= t.to {
+		t.right = s
+	}
+	t.from, t.to = clamp(min(s.x, goal), t.from, t.to), clamp(max(s.x, goal), t.from, t.to)
+}
+
+// predict returns the root of the secant model, regardless of bounds.
+func (t *term) predict(multiplier float64) float64 {
+	pull := multiplier * t.weight
+	return t.last.x + (t.y-pull*t.last.slope-t.last.x)/(1+pull*t.curvature)
+}
+
+// propose returns the next point to sample. The square of the typical size of the
+// variables, over their weight, is extent.
+func (t *term) propose(multiplier, extent float64) float64 {
+	floor := 1e-16*math.Sqrt(extent*t.weight) + 1e-300
+	x, guess := t.last.x, t.predict(multiplier)
+	if !math.IsNaN(t.resume) {
+		x, guess = t.resume, t.resume
+	}
+	// Steps shorter than this could not close the enclosure from the far side.
+	least := (1e-13*math.Abs(x) + floor) / 2
+	switch {
+	case t.to-t.from <= 2*least && finite(t.last.slope):
+		guess = x
+	case !math.IsNaN(t.resume):
+	case t.split || !finite(guess):
+		guess, t.residual = between(t.from, t.to, floor/2), math.Inf(1)
+	case x == t.from:
+		guess = max(guess, x+least)
+	case x == t.to:
+		guess = min(guess, x-least)
+	}
+	guess = clamp(guess, t.from, t.to)
+	t.resolution = 1e-13*math.Abs(guess) + floor
+	return guess
+}
+
+// record takes in a sample, and reports false if its slope is undefined.
+func (t *term) record(x, slope, multiplier float64) bool {
+	s := sample{x, t.defined(x, slope)}
+	if math.IsNaN(s.slope) {
+		return false
+	}
+	// The secant is known only up to rounding in the slopes; within that, the old one stands.
+	secant := (s.slope - t.last.slope) / (x - t.last.x)
+	noise := 4 * epsilon * math.Abs(s.slope/(x-t.last.x))
+	if finite(secant) && finite(noise) && math.IsNaN(t.resume) {
+		t.curvature = max(0, clamp(t.curvature, secant-noise, secant+noise))
+	}
+	residual := math.Abs(x + multiplier*t.weight*s.slope - t.y)
+	t.split = !(residual < t.residual/2)
+	t.last, t.residual = s, residual
+	if !math.IsNaN(t.resume) {
+		t.resume, t.residual = math.NaN(), math.Inf(1)
+	}
+	t.narrow(s, multiplier)
+	return true
+}
+
+// between splits an interval: at zero, where kinks are common, then by orders of
+// magnitude down to floor, and then in half.
+func between(from, to, floor float64) float64 {
+	switch {
+	case from < 0 && to > 0:
+		return 0
+	case to <= 0 && from < 0:
+		return -between(-to, -from, floor)
+	case !finite(to):
+		return max(1, 2*from, min(from*from, math.MaxFloat64))
+	case from < floor && floor < to/2:
+		return floor
+	case from > 0 && to > 4*from:
+		return math.Sqrt(from) * math.Sqrt(to)
+	}
+	return from + (to-from)/2
+}
