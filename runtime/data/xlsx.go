@@ -1,0 +1,194 @@
+package data
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/xuri/excelize/v2"
+)
+
+// maxWorksheetCells is far below maxCells because excelize holds some 300 bytes for each cell.
+const maxWorksheetCells = 5_000_000
+
+// readWorkbook reads one worksheet. Numbers are taken as stored, not as shown.
+func (l *Loader) readWorkbook(name string, content []byte) (s *sheet, err error) {
+	path, wanted := splitSheet(name)
+	defer func() {
+		// excelize trusts the indexes in a file.
+		if recover() != nil {
+			s, err = nil, fmt.Errorf("%s: the workbook is damaged", path)
+		}
+	}()
+	// With equal limits excelize writes no temporary files.
+	book, err := excelize.OpenReader(bytes.NewReader(content),
+		excelize.Options{RawCellValue: true, UnzipSizeLimit: maxUnzippedBytes, UnzipXMLSizeLimit: maxUnzippedBytes})
+	if err != nil {
+		return nil, fmt.Errorf("%s: cannot be read as an xlsx workbook: %w", path, err)
+	}
+	defer func() { _ = book.Close() }()
+	if err := checkExtent(book); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	all := book.GetSheetList()
+	if len(all) == 0 {
+		return nil, fmt.Errorf("%s: this is not an xlsx workbook; save it as xlsx or CSV", path)
+	}
+	titles := slices.DeleteFunc(slices.Clone(all), func(title string) bool {
+		if wanted != "" {
+			return !strings.EqualFold(title, wanted)
+		}
+		visible, _ := book.GetSheetVisible(title)
+		return !visible
+	})
+	if len(titles) == 0 {
+		return nil, fmt.Errorf("%s: the workbook has no sheet %s%s", path, quote(wanted), suggest(wanted, all))
+	}
+	for _, title := range titles {
+		w := &worksheet{book: book, title: title, formats: map[int]cellFormat{}, sheet: &sheet{name: path, exact: []bool{}}}
+		if len(all) > 1 {
+			w.name += "#" + title
+		}
+		if err := w.read(); err != nil {
+			return nil, fmt.Errorf("%s: %w", w.name, err)
+		}
+		if len(w.rows) == 0 {
+			continue
+		}
+		if len(titles) > 1 {
+			l.notef("%s has the sheets %s; %s is read, and %[1]s#NAME reads another", path, list(titles), quote(title))
+		}
+		return w.sheet, nil
+	}
+	return nil, fmt.Errorf("%s: the sheet is empty", name)
+}
+
+// checkExtent refuses a workbook whose cells lie so far out that excelize, which fills the gaps, would exhaust memory.
+func checkExtent(book *excelize.File) error {
+	var err error
+	book.Pkg.Range(func(_, part any) bool {
+		text, _ := part.([]byte)
+		cells, rowEnd := 0, 0
+		for found := true; found && cells+rowEnd <= maxWorksheetCells; {
+			if _, text, found = bytes.Cut(text, []byte(` r=`)); !found || len(text) < 2 {
+				break
+			}
+			reference, _, _ := bytes.Cut(text[1:min(len(text), 16)], text[:1])
+			if column, _, bad := excelize.CellNameToCoordinates(string(reference)); bad == nil {
+				rowEnd = max(rowEnd, column)
+			} else {
+				cells, rowEnd = cells+rowEnd, 0
+			}
+		}
+		if cells+rowEnd > maxWorksheetCells {
+			err = fmt.Errorf("a sheet spans more than %d cells, the limit for workbooks; save it as CSV", maxWorksheetCells)
+		}
+		return err == nil
+	})
+	return err
+}
+
+type worksheet struct {
+	*sheet
+	book    *excelize.File
+	title   string
+	formats map[int]cellFormat // by style
+}
+
+// A cellFormat is what a number format says about the meaning of a cell.
+type cellFormat struct {
+	date   bool
+	padded int // the width of a code with leading zeros
+}
+
+func (w *worksheet) read() error {
+	rows, err := w.book.Rows(w.title)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = rows.Close() }()
+	// The stream of rows stops quietly at damage, so the whole sheet is parsed first.
+	if _, err := w.book.GetCellType(w.title, "A1"); err != nil {
+		return err
+	}
+	for number := 1; rows.Next(); number++ {
+		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
+		if err != nil {
+			return err
+		}
+		start := len(w.cells)
+		for column, raw := range cells {
+			cell, exact, err := w.interpret(trim(raw), column, number)
+			if err != nil {
+				return err
+			}
+			w.cells, w.exact = append(w.cells, cell), append(w.exact, exact)
+		}
+		if err := w.endRow(number, start); err != nil {
+			return err
+		}
+	}
+	return rows.Error()
+}
+
+// interpret writes dates as dates and codes with their zeros, and tells whether the cell is a plain number.
+func (w *worksheet) interpret(raw string, column, number int) (cell string, exact bool, err error) {
+	value, plain := plainNumber(raw)
+	if !plain {
+		return raw, false, nil
+	}
+	reference := fmt.Sprint(columnLetters(column), number)
+	kind, err := w.book.GetCellType(w.title, reference)
+	if err != nil || kind != excelize.CellTypeUnset && kind != excelize.CellTypeNumber {
+		return raw, false, err
+	}
+	style, err := w.book.GetCellStyle(w.title, reference)
+	if err != nil {
+		return "", false, err
+	}
+	format, known := w.formats[style]
+	if !known {
+		format = w.formatOf(style)
+		w.formats[style] = format
+	}
+	if format.date {
+		return w.date(value)
+	}
+	if whole := strings.TrimSuffix(raw, ".0"); allDigits(whole) {
+		raw = strings.Repeat("0", max(format.padded-len(whole), 0)) + whole
+	}
+	return raw, true, nil
+}
+
+func (w *worksheet) date(serial float64) (cell string, exact bool, err error) {
+	from1904 := w.book.WorkBook.WorkbookPr != nil && w.book.WorkBook.WorkbookPr.Date1904
+	t, err := excelize.ExcelDateToTime(serial, from1904)
+	layout := time.DateTime
+	if t = t.Round(time.Second); serial < 1 {
+		layout = time.TimeOnly
+	} else if t.Equal(t.Truncate(24 * time.Hour)) {
+		layout = time.DateOnly
+	}
+	return t.Format(layout), false, err
+}
+
+func (w *worksheet) formatOf(id int) cellFormat {
+	style, err := w.book.GetStyle(id)
+	if err != nil {
+		return cellFormat{} // a workbook need not have styles
+	}
+	if style.CustomNumFmt == nil {
+		n := style.NumFmt // of the built-in formats of ECMA-376, 18.8.30
+		return cellFormat{date: n >= 14 && n <= 22 || n >= 27 && n <= 36 || n >= 45 && n <= 47 || n >= 50 && n <= 58}
+	}
+	literals := regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].|general`)
+	code := literals.ReplaceAllString(strings.ToLower(*style.CustomNumFmt), "")
+	if strings.Trim(cmp.Or(code, "-"), "0") == "" {
+		return cellFormat{padded: len(code)}
+	}
+	return cellFormat{date: strings.ContainsAny(code, "ymdhs") && !strings.Contains(code, "#") && !strings.HasPrefix(code, "0")}
+}

@@ -1,0 +1,155 @@
+// Package report presents the result of a solve: as JSON, as a table for people, as a CSV plan and as an HTML page.
+package report
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sqgc/sqgc/runtime/model"
+	"github.com/sqgc/sqgc/runtime/solve"
+)
+
+// A Run is a finished solve or evaluation.
+type Run struct {
+	solve.Result
+	Layout       *model.Layout
+	Seed         uint64
+	X, Low, High []float64
+	Constraints  []solve.Constraint
+	Reports      []solve.Estimate
+}
+
+// Of returns the engine's latest run. It is valid until the engine runs again.
+func Of(e *solve.Engine, seed uint64) *Run {
+	return &Run{Result: e.Result, Layout: e.Layout(), Seed: seed, X: e.X, Low: e.Low, High: e.High, Constraints: e.Constraints, Reports: e.Reports}
+}
+
+// HasPlan reports whether the run's decisions are worth keeping.
+func (r *Run) HasPlan() bool {
+	return r.Status != solve.Infeasible && r.Status != solve.Unbounded && r.Status != solve.Failed
+}
+
+func (r *Run) label(set, position int) string {
+	if set >= 0 && r.Layout.Labels[set] != nil {
+		return r.Layout.Labels[set][position-1]
+	}
+	return strconv.Itoa(position)
+}
+
+// labels returns the index of a family's i-th element.
+func (r *Run) labels(f *model.Family, i int) []string {
+	labels := make([]string, len(f.Sets))
+	rest := i
+	for d, set := range slices.Backward(f.Sets) {
+		if f.Index != nil {
+			labels[d] = r.label(set, int(f.Index[i*len(f.Sets)+d]))
+		} else {
+			size := r.Layout.Sizes[set]
+			labels[d], rest = r.label(set, rest%size+1), rest/size
+		}
+	}
+	return labels
+}
+
+// name writes an element as the model would.
+func (r *Run) name(f *model.Family, i int) string {
+	if len(f.Sets) == 0 {
+		return f.Name
+	}
+	return f.Name + "[" + strings.Join(r.labels(f, i), ", ") + "]"
+}
+
+// A limit is one row of a constraint.
+type limit struct {
+	solve.Constraint
+	family *model.Constraint
+	row    int
+}
+
+// The states of a limit, in the order in which they matter to a reader.
+const (
+	violated = iota
+	binding
+	slack
+)
+
+func (l limit) state() int {
+	right := l.right()
+	noise := 1e-6*max(math.Abs(l.Value), math.Abs(right)) + 1e-9
+	if l.family.Form == model.Statistical {
+		noise += l.High - l.Low + 1e-4*math.Abs(right)
+	}
+	switch {
+	case l.Slack < -noise:
+		return violated
+	case l.Slack <= noise, l.family.Form == model.Statistical && math.Abs(l.Price) > 0 && l.Slack <= 10*noise:
+		return binding
+	}
+	return slack
+}
+
+func (l limit) stateName() string { return [...]string{"violated", "binding", "slack"}[l.state()] }
+
+// right returns the right side. An equality's slack has no sign, so that is exact only where it holds.
+func (l limit) right() float64 {
+	switch l.family.Sense {
+	case model.AtMost:
+		return l.Value + l.Slack
+	case model.AtLeast:
+		return l.Value - l.Slack
+	}
+	return l.Value
+}
+
+// limits returns at most count rows of each constraint, and how many it left out. Of a long constraint it returns the
+// rows that matter most.
+func (r *Run) limits(count int) (shown []limit, omitted int) {
+	rest := r.Constraints
+	for c := range r.Layout.Constraints {
+		family := &r.Layout.Constraints[c]
+		rows := make([]limit, family.Count)
+		for i := range rows {
+			rows[i] = limit{rest[i], family, i}
+		}
+		if rest = rest[family.Count:]; len(rows) > count {
+			slices.SortStableFunc(rows, func(a, b limit) int {
+				return cmp.Or(a.state()-b.state(), cmp.Compare(math.Abs(b.Price), math.Abs(a.Price)))
+			})
+			rows, omitted = rows[:count], omitted+len(rows)-count
+		}
+		shown = append(shown, rows...)
+	}
+	return shown, omitted
+}
+
+// eachReport visits the reports with their estimates.
+func (r *Run) eachReport(visit func(f *model.Family, estimates []solve.Estimate)) {
+	rest := r.Reports
+	for i := range r.Layout.Reports {
+		f := &r.Layout.Reports[i]
+		visit(f, rest[:f.Count])
+		rest = rest[f.Count:]
+	}
+}
+
+func (r *Run) values(variable *model.Family) []float64 {
+	return r.X[variable.First : variable.First+variable.Count]
+}
+
+// atBound says which bound a decision sits on, if any.
+func (r *Run) atBound(slot int) string {
+	switch x := r.X[slot]; {
+	case r.Low[slot] == r.High[slot]:
+		return "fixed"
+	case x == r.Low[slot]:
+		return "at lower bound"
+	case x == r.High[slot]:
+		return "at upper bound"
+	}
+	return ""
+}
+
+func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
