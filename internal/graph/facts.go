@@ -12,6 +12,8 @@ type Facts struct {
 
 	// Smooth says that the true objective and constraints have no kink: every kink is averaged out by a continuous draw.
 	Smooth bool
+	// Spread lists what the data must meet for Smooth to be true: "sd[i] > 0".
+	Spread []Condition
 	// Separable says that the objective is a sum of terms that each read at most one decision.
 	Separable bool
 	// Additive says that every statistic is the mean of a sum of terms that each read at most one drawn number,
@@ -45,6 +47,9 @@ const (
 type Condition struct {
 	Holds *Node
 	Text  string // what must hold, in the model's words: "rate[s] >= 0"
+	// Semidefinite, where set, is a square table of the data. The fact is then that it is positive semidefinite.
+	// Holds is enough for that but not needed, so a solver that can factor the table should accept that too.
+	Semidefinite *Symbol
 }
 
 // Estimator is a way to estimate gradients.
