@@ -18,6 +18,8 @@ type block struct {
 	rehearsing bool
 }
 
+func (c *checker) isRehearsing() bool { return c.block != nil && c.block.rehearsing }
+
 // member is one let of a block.
 type member struct {
 	*entity

@@ -35,6 +35,11 @@ func isBinder(e parser.Expr) bool {
 	return ok
 }
 
+func isBad(e parser.Expr) bool {
+	_, ok := e.(*parser.Bad)
+	return ok
+}
+
 func (c *checker) unknownFunction(name *parser.Name) {
 	text := name.Text
 	if later := c.declared[text]; c.excused[text] || later != nil && later.Keyword == "extern" {
@@ -60,7 +65,7 @@ func (c *checker) unknownFunction(name *parser.Name) {
 	case near != "":
 		d.Helpf("did you mean `%s`?", near)
 	default:
-		d.Helpf("the functions are %s; declare one of your own with `extern`", listed(namesIn(functions)))
+		d.Helpf("use %s, or declare a function of your own with `extern`", listed(namesIn(functions)))
 	}
 }
 
@@ -125,7 +130,7 @@ func (c *checker) statistic(e *parser.Call, s *statistic) value {
 		operands = append(operands, c.level(e.Args[0]))
 	}
 	if operands[0].depends(graph.OnStatistic) {
-		c.blame(operands[0], graph.OnStatistic, "it stands inside another").
+		c.blame(operands[0], graph.OnStatistic, "a statistic cannot stand inside another").
 			Helpf("statistics do not nest; combine them outside, as in `E[a * b] - E[a] * E[b]`, or use `variance`")
 		return value{}
 	}

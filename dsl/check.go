@@ -28,13 +28,14 @@ func Check(src *diag.Source, methodOverride string) (*graph.Model, diag.List) {
 		return nil, c.diags.Sorted()
 	}
 	c.warnOfUnused()
-	return c.model, c.diags.Sorted()
+	return c.model, c.warnings.Sorted()
 }
 
 type checker struct {
 	src   *diag.Source
-	diags diag.List
 	model *graph.Model
+	// diags holds the errors. Warnings are given only for a model without any.
+	diags, warnings diag.List
 
 	names
 	scope

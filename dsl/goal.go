@@ -41,7 +41,7 @@ func (c *checker) constraint(s *parser.Constraint) {
 		return
 	}
 	if !(left.Depends | right.Depends).Has(graph.OnDecision) {
-		c.diags.Warnf(s.Name.Span, "the constraint `%s` holds no decision", s.Name.Text).
+		c.warnings.Warnf(s.Name.Span, "the constraint `%s` holds no decision", s.Name.Text).
 			Helpf("the solver cannot change whether it holds; to check an input, give the param a range: `in [low, high]`")
 	}
 	constraint.Left, constraint.Right = left.Node, right.Node

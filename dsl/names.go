@@ -60,9 +60,12 @@ func (n *names) foresee(statements []parser.Statement) {
 	}
 }
 
-func (n *names) excuse(texts ...string) {
+func (c *checker) excuse(texts ...string) {
+	if c.isRehearsing() {
+		return
+	}
 	for _, text := range texts {
-		n.excused[text] = true
+		c.excused[text] = true
 	}
 }
 

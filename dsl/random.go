@@ -34,7 +34,7 @@ func (c *checker) distributionOf(e parser.Expr) (*parser.Call, *distribution) {
 	if name, ok := e.(*parser.Name); ok && lookUp(distributions, name.Text) != nil {
 		call = &parser.Call{Node: name.Node, Name: name}
 	} else if !isCall {
-		if _, bad := e.(*parser.Bad); !bad {
+		if !isBad(e) {
 			c.diags.Errorf(e.At(), "`~` is followed by one distribution and nothing else").
 				Helpf("write `random z ~ normal(0, 1)`, and do the arithmetic in a `let`")
 		}
@@ -110,6 +110,13 @@ func (c *checker) choice(e *entity, call *parser.Call, d *distribution) []value 
 
 func (c *checker) discrete(e *entity, call *parser.Call) []value {
 	names := [2]string{"values", "probabilities"}
+	values, valuesListed := call.Args[0].(*parser.List)
+	chances, chancesListed := call.Args[1].(*parser.List)
+	if valuesListed && chancesListed && len(values.Items) != len(chances.Items) {
+		c.diags.Errorf(chances.Span, "this has %s, but there are %d values", counted(len(chances.Items), "probability", "probabilities"), len(values.Items)).
+			Helpf("give one probability for each value")
+		return nil
+	}
 	args := make([]value, 2)
 	var outcomes *graph.Set
 	// A named table goes first, since it tells a literal one its set.
@@ -131,8 +138,8 @@ func (c *checker) discrete(e *entity, call *parser.Call) []value {
 			args[i] = c.drawVector(e, arg, names[i], outcomes)
 		}
 	}
-	if list, ok := call.Args[1].(*parser.List); ok {
-		c.checkWeights(list, true)
+	if chancesListed {
+		c.checkWeights(chances, true)
 	}
 	return args
 }

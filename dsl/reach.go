@@ -68,6 +68,9 @@ func (s *scope) isAlwaysReached() bool {
 // Mistakes sit mostly at the ends of loops, so those are tried first, and then
 // every value for as long as the budget lasts.
 func (c *checker) findCase(wrong func(*evaluator) bool) (string, bool) {
+	if c.isRehearsing() {
+		return "", false
+	}
 	for _, endsOnly := range []bool{true, false} {
 		budget := min(c.searchSteps, maxSubscriptSteps)
 		s := search{evaluator: evaluator{steps: budget}, wrong: wrong, endsOnly: endsOnly}

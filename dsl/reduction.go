@@ -9,6 +9,9 @@ import (
 )
 
 func (c *checker) reduction(e *parser.Call, r *reduction) value {
+	if slices.ContainsFunc(e.Args, isBad) {
+		return value{}
+	}
 	last := len(e.Args) - 1
 	if last < 1 || isBinder(e.Args[last]) || slices.IndexFunc(e.Args, func(arg parser.Expr) bool { return !isBinder(arg) }) != last {
 		c.diags.Errorf(e.Span, "`%s` takes its indexes and then one value", r.name).Helpf("write `%s`", r.form())

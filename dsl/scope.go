@@ -29,7 +29,7 @@ type local struct {
 type step struct {
 	outer *step
 	loop  *graph.Index
-	// The place is reached where guard equals holds. With neither loop nor guard, an error left the way open.
+	// The place is reached where guard equals holds. With neither loop nor guard, that cannot be told.
 	guard *graph.Node
 	holds bool
 }
@@ -47,6 +47,10 @@ func (s *scope) local(name string) *local {
 
 // assume narrows the scope to where a condition has the given outcome.
 func (s *scope) assume(condition value, holds bool) {
+	// What a choice can come to is the data's matter: "d > t" never holds at the last t.
+	if condition.depends(graph.OnChance) && !condition.noisy {
+		condition = value{}
+	}
 	s.path = &step{outer: s.path, guard: condition.Node, holds: holds}
 }
 
@@ -78,6 +82,9 @@ func (c *checker) loop(e parser.Expr) *graph.Index {
 	if name != nil && !c.isFree(name, "give this index another name") {
 		index = nil
 	}
+	if c.open >= maxOpenIndexes {
+		index = nil
+	}
 	if name != nil && index != nil {
 		index.Name, index.Span = name.Text, name.Span
 	}
@@ -90,11 +97,8 @@ func (c *checker) loop(e parser.Expr) *graph.Index {
 		c.diags.Errorf(e.At(), "the loops here run more than the limit of %d times", int64(maxTrips)).
 			Helpf("use smaller sets, or name an inner sum with `let`")
 	}
-	if c.open > maxOpenIndexes {
-		if name != nil {
-			c.excuse(name.Text)
-		}
-		return nil
+	if c.open > maxOpenIndexes && name != nil {
+		c.excuse(name.Text)
 	}
 	return index
 }
@@ -126,7 +130,7 @@ func (c *checker) rangeEnd(e parser.Expr) *graph.Node {
 func (c *checker) setNamed(e parser.Expr) *graph.Set {
 	name, ok := e.(*parser.Name)
 	if !ok {
-		if _, bad := e.(*parser.Bad); !bad {
+		if !isBad(e) {
 			c.diags.Errorf(e.At(), "expected the name of a set, but found `%s`", c.src.Excerpt(e.At())).
 				Helpf("declare a set, such as `set item = 5`, and name it here")
 		}

@@ -69,7 +69,7 @@ func (c *checker) setLabels(set *graph.Set, list *parser.List) bool {
 		} else if bare != nil {
 			set.Labels[i] = bare.Text
 		} else {
-			if valid {
+			if valid && !isBad(item) {
 				c.diags.Errorf(item.At(), "a label is a name or text in quotes").Helpf("write %q", c.src.Excerpt(item.At()))
 			}
 			valid = false

@@ -88,7 +88,7 @@ func (r *tableReader) read(e parser.Expr, depth int) bool {
 
 func (r *tableReader) wrongDepth(e parser.Expr, isList bool) {
 	name, rank := r.symbol.Name, len(r.symbol.Indexes)
-	if _, bad := e.(*parser.Bad); bad {
+	if isBad(e) {
 		return
 	}
 	if rank == 0 {

@@ -27,10 +27,10 @@ func (c *checker) warnOfUnused() {
 		switch name := e.name; {
 		case strings.HasPrefix(name.Text, "_"), e.set == nil && e.symbol == nil:
 		case e.symbol != nil && e.symbol.Kind == graph.Var && !matters[e]:
-			c.diags.Warnf(name.Span, "the decision `%s` affects neither the objective nor a constraint", name.Text).
+			c.warnings.Warnf(name.Span, "the decision `%s` affects neither the objective nor a constraint", name.Text).
 				Helpf("use it or remove it; as it stands, its value in the result means nothing")
 		case !e.used:
-			c.diags.Warnf(name.Span, "the %s `%s` is never used", e.noun, name.Text).
+			c.warnings.Warnf(name.Span, "the %s `%s` is never used", e.noun, name.Text).
 				Helpf("remove it, or name it `_%s` to keep it without this warning", name.Text)
 		}
 	}

@@ -85,8 +85,8 @@ func (p *parser) explain(c chunk, at int, want string) {
 // explainWord reports reserved words out of place, and names that are missing or surplus.
 func (p *parser) explainWord(c chunk, at int, found token, want string) bool {
 	keyword := c[0].text
-	inExpression := slices.ContainsFunc(c[:at], func(t token) bool {
-		return t.opens() || slices.Contains([]string{"=", ":", "~", "start", "minimize", "maximize"}, t.text)
+	inExpression := want != wantEnd || slices.ContainsFunc(c[:at], func(t token) bool {
+		return slices.Contains([]string{"=", ":", "~", "start", "minimize", "maximize"}, t.text)
 	})
 	isLabel := keyword == "set" && want != wantName && at > 2 && (c[at-1].text == "[" || c[at-1].text == ",")
 	switch {
@@ -99,7 +99,7 @@ func (p *parser) explainWord(c chunk, at int, found token, want string) bool {
 	case found.kind == kindKeyword && isReserved(found.text) && (want == wantName || want == wantValue && isStatementKeyword(found.text)):
 		p.diags.Errorf(found.span, "`%s` is a reserved word and cannot be a name", found.text).Helpf("choose another name, such as `%s_`", found.text)
 		p.misused = append(p.misused, found.text)
-	case inExpression && keyword != "method" && found.startsValue() && c[at-1].endsValue() && (want == wantEnd || want == "`)`" || want == "`]`") && c[at-1].text != "]":
+	case inExpression && keyword != "method" && found.startsValue() && c[at-1].endsValue() && (want == wantEnd || want == "`)`" || want == "`]`") && (c[at-1].text != "]" || found.text != "["):
 		p.missingOperator(c[at-1], found, want)
 	default:
 		return false
@@ -181,8 +181,10 @@ func habit(c chunk, at int, found token, want string) string {
 		return "`where` stands with the index that it filters: `[i in item where i > 1]`"
 	case found.text == "~" && keyword != "random":
 		return "declare a random value with `random`"
-	case found.startsValue() && c[at-1].text == "]" && !declares:
-		return "to multiply, write `*`"
+	case keyword == "var" && found.kind == kindNumber:
+		return "a first guess follows the word `start`"
+	case keyword == "param" && found.startsValue() && found.kind != kindName:
+		return "a default follows `=`"
 	}
 	return ""
 }
