@@ -6,20 +6,6 @@ import (
 	"gonum.org/v1/gonum/mathext"
 )
 
-// Pow sets dst = a^b.
-func Pow(dst, a, b *Block) {
-	for i := range dst {
-		dst[i] = math.Pow(a[i], b[i])
-	}
-}
-
-// PowScalar sets dst = a^s.
-func PowScalar(dst, a *Block, s float64) {
-	for i := range dst {
-		dst[i] = math.Pow(a[i], s)
-	}
-}
-
 // Sin sets dst to the sine of a.
 func Sin(dst, a *Block) { apply(dst, a, math.Sin) }
 

@@ -1,4 +1,25 @@
 // Package vec computes on blocks of scenarios.
+//
+// A kernel works lane by lane on whole blocks. Its dst may be any of its inputs,
+// blocks need no alignment, and nothing allocates. A condition is a block of 0s
+// and 1s. NaN passes through all arithmetic, Min and Max included; a comparison
+// with NaN is false, as in Go.
+//
+// # Kernel sets
+//
+// On amd64 the package picks AVX-512, AVX2 or pure Go kernels at start-up, and
+// the environment variable SQG_KERNELS (go, avx2 or avx512) forces a set. Other
+// processors use pure Go. All sets give the same bits, apart from the payload
+// of a NaN: sums are taken in one fixed order, and no multiply is fused with an add.
+//
+// # How the sets are verified
+//
+// The tests run each set that the machine has against the Go kernels, and those
+// against the math package. They also run the text of both assembly sets through
+// an interpreter, which the AVX2 hardware validates. The AVX-512 kernels have
+// so far been checked by that interpreter only, not on a processor. So start-up
+// compares them with the Go kernels on one block, and falls back to AVX2 if any
+// bit differs.
 package vec
 
 import "github.com/sqgc/sqgc/runtime/internal/kernel"
@@ -10,7 +31,8 @@ const Size = kernel.Size
 type Block = kernel.Block
 
 // Kernels names the kernel set in use: "go", "avx2" or "avx512".
-func Kernels() string { return "go" }
+func Kernels() string { return kernel.Active() }
 
-// Check reports whether SQG_KERNELS names a kernel set that is unknown or that this machine cannot run.
-func Check() error { return nil }
+// Check returns an error if SQG_KERNELS names a kernel set that is unknown or
+// that this machine cannot run. The best available set is then in use.
+func Check() error { return kernel.Check() }

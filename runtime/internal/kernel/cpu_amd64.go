@@ -1,0 +1,76 @@
+package kernel
+
+import (
+	"math"
+
+	"golang.org/x/sys/cpu"
+)
+
+// supported returns the best set that the processor and the system can run.
+func supported() instructionSet {
+	switch x := &cpu.X86; {
+	case !x.HasAVX2:
+		return pureGo
+	case x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512BW && x.HasAVX512VL:
+		return avx512
+	}
+	return avx2
+}
+
+// entry calls one kernel in any set.
+type entry struct {
+	name string
+	run  func(instructionSet, *operands)
+}
+
+// operands has a field for every parameter and result of a kernel.
+type operands struct {
+	dst, a, b, c         *Block
+	s, t                 float64
+	seed                 uint64
+	columns              *[6]uint32
+	base, k0, k1, k2, k3 uint32
+	total                float64
+	ok                   bool
+}
+
+// agrees reports whether every kernel of a set matches its twin on one block.
+func agrees(set instructionSet) bool {
+	var a, b, c, got, want Block
+	plainGo(&a, 1)
+	plainGo(&b, 2)
+	plainGo(&c, 3)
+	for i := range b {
+		b[i] = 8*b[i] - 2
+	}
+	a[3], b[7], b[9] = 0.25, a[7], 0
+	in := operands{
+		a: &a, b: &b, c: &c, s: 0.25, t: -3, seed: 4, columns: &[6]uint32{1, 3, 5, 15, 17, 51},
+		base: 85, k0: 0x243f6a88, k1: 0x85a308d3, k2: 0x13198a2e, k3: 0x03707345,
+	}
+	var x, y operands
+	for _, k := range &catalogue {
+		x, y = in, in
+		x.dst, y.dst = &got, &want
+		k.run(set, &x)
+		k.run(pureGo, &y)
+		if !sameResults(&x, &y) {
+			return false
+		}
+	}
+	return true
+}
+
+func sameResults(x, y *operands) bool {
+	for i := range x.dst {
+		if !sameBits(x.dst[i], y.dst[i]) {
+			return false
+		}
+	}
+	return sameBits(x.total, y.total) && x.ok == y.ok
+}
+
+// sameBits treats all NaNs as one.
+func sameBits(x, y float64) bool {
+	return math.Float64bits(x) == math.Float64bits(y) || math.IsNaN(x) && math.IsNaN(y)
+}

@@ -1,0 +1,7 @@
+//go:build !amd64
+
+package kernel
+
+func supported() instructionSet { return pureGo }
+
+func agrees(instructionSet) bool { return false }

@@ -1,0 +1,85 @@
+package sample_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/sqgc/sqgc/runtime/sample"
+	"github.com/sqgc/sqgc/runtime/vec"
+)
+
+// perDraw times a function that handles one block, and reports the time a lane.
+func perDraw(b *testing.B, name string, block func(i int)) {
+	b.Run(name, func(b *testing.B) {
+		for i := range b.N {
+			block(i)
+		}
+		b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*vec.Size), "ns/draw")
+	})
+}
+
+// BenchmarkNewsvendor draws a normal demand and adds up the sales and their
+// derivative in the stock. Run it with SQG_KERNELS set to compare kernel sets.
+func BenchmarkNewsvendor(b *testing.B) {
+	const mean, sd, stock, price = 100, 20, 105, 3
+	var value, slope float64
+	random := rand.New(rand.NewPCG(1, 2))
+	perDraw(b, "loop", func(int) {
+		var sales, gain float64
+		for range vec.Size {
+			if demand := mean + sd*random.NormFloat64(); demand > stock {
+				sales += price * stock
+				gain += price
+			} else {
+				sales += price * demand
+			}
+		}
+		value, slope = value+sales, slope+gain
+	})
+	var demand, sold, total, weight vec.Block
+	vec.Fill(&weight, price)
+	term := func() {
+		sample.Normal(&demand, &demand)
+		vec.Affine(&demand, &demand, sd, mean)
+		vec.MinScalar(&sold, &demand, stock)
+		vec.AddScaled(&total, &total, &sold, price)
+		slope += vec.DotGreaterScalar(&weight, &demand, stock)
+	}
+	perDraw(b, "plain", func(i int) { sample.Plain(&demand, 1, i%100, i/100); term() })
+	perDraw(b, "quasi", func(i int) { sample.Quasi(&demand, 1, i%100, i/100%128); term() })
+}
+
+func BenchmarkDraw(b *testing.B) {
+	var u, dst vec.Block
+	perDraw(b, "Plain", func(i int) { sample.Plain(&u, 1, 0, i) })
+	perDraw(b, "Quasi", func(i int) { sample.Quasi(&u, 1, i%100, i/100%128) })
+	perDraw(b, "QuasiLate", func(i int) { sample.Quasi(&u, 1, 5000+i, 3) })
+	withPlain := func(name string, invert func()) {
+		perDraw(b, "Plain+"+name, func(i int) { sample.Plain(&u, 1, 0, i); invert() })
+	}
+	withPlain("Normal", func() { sample.Normal(&dst, &u) })
+	withPlain("Exponential", func() { sample.Exponential(&dst, &u) })
+	table := sample.NewTable(5)
+	if err := table.Set([]float64{1, 2, 3, 4, 7}); err != nil {
+		b.Fatal(err)
+	}
+	withPlain("Table", func() { table.Draw(&dst, &u) })
+	for _, x := range []float64{0.01, 0.5, 5, 50, 5000, 1e6} {
+		equal := filled(x)
+		varied := *equal
+		varied[1] *= 1.5
+		for _, arg := range []*vec.Block{equal, &varied} {
+			name := fmt.Sprintf("(%g)/equal=%t", x, arg == equal)
+			withPlain("Gamma"+name, func() { sample.Gamma(&dst, &u, arg) })
+			withPlain("Student"+name, func() { sample.Student(&dst, &u, arg) })
+			withPlain("Poisson"+name, func() { sample.Poisson(&dst, &u, arg) })
+		}
+	}
+}
+
+func filled(x float64) *vec.Block {
+	var block vec.Block
+	vec.Fill(&block, x)
+	return &block
+}

@@ -1,0 +1,151 @@
+package main
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/mmcloughlin/avo/operand"
+)
+
+// The formulas here follow their twins in package kernel, which explain them.
+
+// wordBytes is the size of a block of 32-bit words.
+const wordBytes = 4 * size
+
+func draws() []kernel {
+	return []kernel{
+		{"Plain", "(dst *Block, seed uint64)", plain},
+		{"Quasi", "(dst *Block, columns *[6]uint32, base, k0, k1, k2, k3 uint32)", quasi},
+		tabulated("Normal", "normalPieces", 0.5,
+			func(e *emitter, u value) value { return e.min(e.sub(e.constant(1), u), u) },
+			func(e *emitter, u value) value { return e.sub(u, e.constant(0.5)) }),
+		tabulated("Exponential", "exponentialPieces", 1,
+			func(e *emitter, u value) value { return e.sub(e.constant(1), u) },
+			func(_ *emitter, u value) value { return u }),
+	}
+}
+
+// uniforms returns a function that stores 32-bit words w as (w + 1/2) / 2^32.
+// Of every four words, two go to the first half of dst and two to the second:
+// that is the order in which they unpack at any width.
+func (e *emitter) uniforms() func(words value) {
+	dst := e.pointer("dst")
+	exponent := e.load(e.pattern32(uint32(math.Float64bits(0x1p20) >> 32)))
+	origin := e.load(e.constant(0x1p20 - 0x1p-33))
+	return func(words value) {
+		e.store(dst, e.sub(e.binary(e.VUNPCKLPS, words, exponent), origin))
+		e.store(dst.Offset(blockBytes/2), e.sub(e.binary(e.VUNPCKHPS, words, exponent), origin))
+	}
+}
+
+func plain(e *emitter) {
+	store, seed, salts := e.uniforms(), e.scalar("seed"), e.global("salts")
+	e.unroll(wordBytes, 4, func() {
+		x := e.xor(seed, e.current(salts))
+		for round, multiplier := range []uint64{0xd256d192, 0xcd9e8d56, 0x9e3779b6, 0xb5297a4e} {
+			if round > 0 {
+				x = e.immediate(e.VPSHUFD, 0b10_11_00_01, x)
+			}
+			x = e.xor(x, e.binary(e.VPMULUDQ, x, e.pattern(multiplier)))
+		}
+		store(x)
+	})
+}
+
+// columnOfBit says which bit of a point's number each bit of a word's position
+// becomes when the words are stored by uniforms.
+var columnOfBit = [6]int{0, 5, 1, 2, 3, 4}
+
+func quasi(e *emitter) {
+	store, columns := e.uniforms(), e.pointer("columns")
+	column := func(bit int) value { return e.unary(e.VBROADCASTSS, value{columns.Offset(4 * columnOfBit[bit])}) }
+	inner := bits.Len(uint(e.lanes)) // bits of the position that vary within a vector
+	start := e.xor(e.scalar32("base"), e.scalar32("k0"))
+	for bit := range inner {
+		mask := make([]uint64, e.lanes)
+		for word := range 2 * e.lanes {
+			mask[word/2] |= uint64(word>>bit&1) * math.MaxUint32 << (word % 2 * 32)
+		}
+		start = e.xor(start, e.and(column(bit), e.pattern(mask...)))
+	}
+	e.unroll(wordBytes, 4, func() {
+		x := start
+		if e.offset > 0 { // only narrow registers need a second pass
+			x = e.xor(x, column(5))
+		}
+		for bit := inner; bit < inner+2; bit++ {
+			x = append(x, e.xor(x, column(bit))...)
+		}
+		x = e.xor(e.binary(e.VPMULLD, x, e.scalar32("k1")), e.scalar32("k2"))
+		x = e.binary(e.VPMULLD, x, e.xor(e.binary(e.VPADDD, x, x), e.scalar32("k3")))
+		x = e.xor(x, e.binary(e.VPMULLD, x, e.pattern32(0x53a22866)))
+		store(e.reverse32(x))
+	})
+}
+
+// reverse32 reverses the bits of each word: its bytes first, then their halves by look-up.
+func (e *emitter) reverse32(x value) value {
+	const nibbles0, nibbles8 = 0x0e060a020c040800, 0x0f070b030d050901
+	x = e.binary(e.VPSHUFB, x, e.pattern(0x0405060700010203, 0x0c0d0e0f08090a0b))
+	low, toHigh := e.pattern32(0x0f0f0f0f), e.load(e.pattern(nibbles0<<4, nibbles8<<4))
+	toLow := e.load(e.pattern(nibbles0, nibbles8))
+	var out value
+	for _, vector := range x { // one at a time, for want of registers
+		v := value{vector}
+		out = append(out, e.or(
+			e.binary(e.VPSHUFB, toHigh, e.and(v, low)),
+			e.binary(e.VPSHUFB, toLow, e.and(e.immediate(e.VPSRLD, 4, v), low)))...)
+	}
+	return out
+}
+
+// tabulated makes a kernel that sets dst = factor(u) * cubic(argument(u)). It
+// reads each lane's coefficients with plain loads, as gather instructions are
+// slow on many processors.
+func tabulated(name, table string, top float64, argument, factor func(e *emitter, u value) value) kernel {
+	return kernel{name, "(dst, a *Block) bool", func(e *emitter) {
+		dst, a, rows := e.pointer("dst"), e.pointer("a"), e.AllocLocal(wordBytes)
+
+		// The first pass finds each lane's row from the upper word of its argument.
+		origin := e.load(e.pattern32(uint32(math.Float64bits(math.Ldexp(top, -octaves)) >> 32)))
+		seen := e.load(e.constant(0))
+		e.unroll(blockBytes, 2, func() {
+			p := argument(e, e.load(e.current(a)))
+			upper := e.binary(func(o ...operand.Op) { e.VSHUFPS(operand.U8(0b11_01_11_01), o[0], o[1], o[2]) }, p[:1], p[1:])
+			place := e.binary(e.VPSUBD, upper, origin)
+			seen = e.or(seen, place)
+			e.VMOVUPD(e.and(e.immediate(e.VPSRLD, 10, place), e.pattern32(511<<5))[0], rows.Offset(e.offset/2))
+		})
+		outside, fits := e.GP64(), e.GP64()
+		e.VMOVQ(e.fold(e.VORPD, e.and(seen, e.pattern32(0xff000000))), outside)
+		e.TESTQ(outside, outside)
+		e.SETEQ(fits.As8())
+		e.MOVB(fits.As8(), e.result())
+		e.JNE(operand.LabelRef("done"))
+
+		coefficients := e.global(table)
+		e.unroll(blockBytes, 2, func() {
+			var c [4]value
+			for way := range e.ways {
+				// Even lanes, then odd lanes; in each the low pair of coefficients, then the high pair.
+				var halves [2][2]value
+				for parity := range 2 {
+					var low, high []memory
+					for pair := range e.lanes / 2 {
+						row := e.GP64()
+						e.MOVL(rows.Offset(e.offset/2+16*pair+8*way+4*parity), row.As32())
+						low, high = append(low, coefficients.Idx(row, 1)), append(high, coefficients.Idx(row, 1).Offset(16))
+					}
+					halves[parity] = [2]value{{e.pairs(low)}, {e.pairs(high)}}
+				}
+				for half := range 2 {
+					c[2*half] = append(c[2*half], e.binary(e.VUNPCKLPD, halves[0][half], halves[1][half])...)
+					c[2*half+1] = append(c[2*half+1], e.binary(e.VUNPCKHPD, halves[0][half], halves[1][half])...)
+				}
+			}
+			u := e.load(e.current(a))
+			e.store(dst, e.mul(e.horner(argument(e, u), c[3], c[2], c[1], c[0]), factor(e, u)))
+		})
+		e.Label("done")
+	}}
+}

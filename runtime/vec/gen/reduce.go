@@ -1,0 +1,60 @@
+package main
+
+// totals is the number of running totals in a reduction, whatever the width.
+const totals = 16
+
+// running combines the values of f over a block into the running totals.
+func (e *emitter) running(op instruction, f func() value) value {
+	var total value
+	e.unroll(blockBytes, totals/e.lanes, func() {
+		if total == nil {
+			total = e.load(f())
+		} else {
+			total = e.binary(op, total, f())
+		}
+	})
+	return total
+}
+
+// sum makes a kernel that returns the sum of f.
+func sum(name, parameters string, f formula) kernel {
+	k := kernel{name: name, signature: parameters + " float64"}
+	k.body = func(e *emitter) {
+		current := e.bind(k)
+		total := e.running(e.VADDPD, func() value { return f(e, current()) })
+		e.VMOVSD(e.fold(e.VADDPD, total), e.result())
+	}
+	return k
+}
+
+// extreme makes a kernel that returns the largest or smallest lane.
+func extreme(name string, choose func(e *emitter) instruction) kernel {
+	return kernel{name, "(a *Block) float64", func(e *emitter) {
+		a, op := e.pointer("a"), choose(e)
+		best := e.fold(op, e.running(op, func() value { return e.current(a) }))
+		poison := e.fold(e.VORPD, e.running(e.VORPD, func() value { return e.poison(e.current(a)) }))
+		e.VADDPD(poison, best, best)
+		e.VMOVSD(best, e.result())
+	}}
+}
+
+func (e *emitter) result() memory {
+	basic, err := e.ReturnIndex(0).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	return basic.Addr
+}
+
+func reductions() []kernel {
+	return []kernel{
+		sum("Sum", "(a *Block)", first),
+		sum("Dot", "(a, b *Block)", product),
+		sum("ChainDot", "(a, b *Block)", chain),
+		sum("DotLess", "(a, b, c *Block)", func(e *emitter, x inputs) value { return e.and(e.compare(x.b, less, x.c), x.a) }),
+		sum("DotLessScalar", "(a, b *Block, s float64)", func(e *emitter, x inputs) value { return e.and(e.compare(x.s, greater, x.b), x.a) }),
+		sum("DotGreaterScalar", "(a, b *Block, s float64)", func(e *emitter, x inputs) value { return e.and(e.compare(x.s, less, x.b), x.a) }),
+		extreme("Largest", func(e *emitter) instruction { return e.VMAXPD }),
+		extreme("Smallest", func(e *emitter) instruction { return e.VMINPD }),
+	}
+}
