@@ -36,3 +36,5 @@ require (
 	golang.org/x/net v0.62.0 // indirect
 	golang.org/x/tools v0.52.0 // indirect
 )
+
+tool github.com/sqgc/sqgc/cmd/sqgc

@@ -1,0 +1,151 @@
+package driver
+
+import (
+	"bytes"
+	"fmt"
+	"go/build"
+	"go/parser"
+	"go/token"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/sqgc/sqgc/codegen"
+)
+
+// Generation asks for a model's solver as one Go file.
+type Generation struct {
+	Model   string // the model's file
+	Method  string // replaces the model's method, unless empty
+	Output  string // empty or "-" for standard output
+	Package string
+	Prefix  string
+	Main    bool
+	Runtime string // a folder of the user's module for a copy of the runtime, or empty
+	Check   bool   // write nothing, and fail if a file on disk is stale
+}
+
+// Generate writes the solver, and the copy of the runtime if one is asked for.
+func Generate(g Generation, stdout, messages io.Writer) error {
+	if g.Output == "-" {
+		g.Output = ""
+	}
+	if err := g.validate(); err != nil {
+		return err
+	}
+	c, err := load(g.Model, g.Method, messages)
+	if err != nil {
+		return err
+	}
+	options := codegen.Options{Package: g.packageName(c.Model.Name), Prefix: g.Prefix, Main: g.Main}
+	copied := &runtimeCopy{}
+	if g.Runtime != "" {
+		if copied, err = planRuntimeCopy(g.Runtime); err != nil {
+			return err
+		}
+		options.Runtime = copied.importPath
+	}
+	code, err := c.Go(options)
+	if err != nil {
+		return err
+	}
+	solver := file{path: g.Output, content: code}
+	if g.Check {
+		return checkCurrent(append([]file{solver}, copied.files...), g.Model)
+	}
+	if g.Output == "" {
+		if err := copied.write(messages); err != nil {
+			return err
+		}
+		_, err := stdout.Write(code)
+		return err
+	}
+	if err := guardOutput(g.Output, g.Model); err != nil {
+		return err
+	}
+	return copied.write(messages, solver)
+}
+
+func (g Generation) validate() error {
+	switch {
+	case g.Check && g.Output == "":
+		return UsageError("--check needs the file to compare with: add -o FILE")
+	case g.Package != "" && (!token.IsIdentifier(g.Package) || g.Package == "_"):
+		return UsageError(fmt.Sprintf("--package %q is not a Go package name", g.Package))
+	case g.Prefix != "" && !token.IsIdentifier(g.Prefix):
+		return UsageError(fmt.Sprintf("--prefix %q cannot start a Go name; use one such as Stock", g.Prefix))
+	case g.Main && g.Package != "" && g.Package != "main":
+		return UsageError(fmt.Sprintf("--main needs package main, but --package is %s", g.Package))
+	}
+	return nil
+}
+
+func (g Generation) packageName(model string) string {
+	if g.Main {
+		return "main"
+	}
+	if g.Package != "" {
+		return g.Package
+	}
+	if name := os.Getenv("GOPACKAGE"); token.IsIdentifier(name) {
+		return name
+	}
+	if g.Output != "" {
+		if name := packageBeside(g.Output); name != "" {
+			return name
+		}
+	}
+	return importableName(model)
+}
+
+// importableName returns name, lengthened where Go would not let a package of that name be imported.
+func importableName(name string) string {
+	if !token.IsIdentifier(name) || name == "main" || name == "init" || name == "_" {
+		return name + "model"
+	}
+	return name
+}
+
+// packageBeside returns the package of the other Go files in output's folder, or "" if there are none.
+func packageBeside(output string) string {
+	dir := filepath.Dir(output)
+	entries, _ := os.ReadDir(dir) // a folder that is not there yet has no package
+	fromTests := ""
+	for _, entry := range entries {
+		name := entry.Name()
+		if name == filepath.Base(output) || filepath.Ext(name) != ".go" {
+			continue
+		}
+		if built, err := build.Default.MatchFile(dir, name); err != nil || !built {
+			continue
+		}
+		head, err := parser.ParseFile(token.NewFileSet(), filepath.Join(dir, name), nil, parser.PackageClauseOnly)
+		if err != nil {
+			continue
+		}
+		if !strings.HasSuffix(name, "_test.go") {
+			return head.Name.Name
+		}
+		fromTests = strings.TrimSuffix(head.Name.Name, "_test")
+	}
+	return fromTests
+}
+
+// checkCurrent names the first file that differs from what would be written. Line ends do not count, since git may
+// change them.
+func checkCurrent(files []file, model string) error {
+	unix := func(text []byte) []byte { return bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")) }
+	for _, f := range files {
+		old, err := os.ReadFile(f.path)
+		switch {
+		case os.IsNotExist(err):
+			return fmt.Errorf("%s is missing; run the same command without --check to write it", f.path)
+		case err != nil:
+			return fileError("read", f.path, err)
+		case !bytes.Equal(unix(old), unix(f.content)):
+			return fmt.Errorf("%s is stale: it is not what %s gives; run the same command without --check to renew it", f.path, model)
+		}
+	}
+	return nil
+}

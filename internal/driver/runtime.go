@@ -1,0 +1,112 @@
+package driver
+
+import (
+	"bytes"
+	"go/parser"
+	"go/token"
+	"io/fs"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/mod/modfile"
+	"golang.org/x/mod/module"
+
+	"github.com/sqgc/sqgc"
+)
+
+const (
+	modulePath  = "github.com/sqgc/sqgc"
+	runtimePath = modulePath + "/runtime"
+)
+
+// carried is the part of this module that solvers are built from.
+type carried struct {
+	goMod, goSum []byte
+	runtime      []file // paths have slashes and are relative to the runtime's folder
+}
+
+// carriedSource reads the embedded runtime without its tests. Nested modules are never embedded.
+func carriedSource() (*carried, error) {
+	source := sqgc.Source()
+	c := &carried{}
+	err := fs.WalkDir(source, ".", func(name string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+			return err
+		case entry.IsDir() && entry.Name() == "testdata":
+			return fs.SkipDir
+		case entry.IsDir() || strings.HasSuffix(name, "_test.go"):
+			return nil
+		}
+		content, err := fs.ReadFile(source, name)
+		switch name {
+		case "go.mod":
+			c.goMod = content
+		case "go.sum":
+			c.goSum = content
+		default:
+			c.runtime = append(c.runtime, file{path: strings.TrimPrefix(name, "runtime/"), content: content})
+		}
+		return err
+	})
+	return c, err
+}
+
+// asModule lays the source out as the sqgc module.
+func (c *carried) asModule() []file {
+	files := []file{{path: "go.mod", content: c.goMod}, {path: "go.sum", content: c.goSum}}
+	for _, f := range c.runtime {
+		files = append(files, file{path: path.Join("runtime", f.path), content: f.content})
+	}
+	return files
+}
+
+// pinned returns the module's go.mod under another module path, with only its Go version and requirements.
+func (c *carried) pinned(name string) (*modfile.File, error) {
+	mod, err := modfile.Parse("go.mod", c.goMod, nil)
+	if err != nil {
+		return nil, err
+	}
+	for _, tool := range slices.Clone(mod.Tool) {
+		if err := mod.DropTool(tool.Path); err != nil {
+			return nil, err
+		}
+	}
+	return mod, mod.AddModuleStmt(name)
+}
+
+// dependencies returns the modules that the runtime imports, at their pinned versions.
+func (c *carried) dependencies() ([]module.Version, error) {
+	mod, err := modfile.Parse("go.mod", c.goMod, nil)
+	if err != nil {
+		return nil, err
+	}
+	var imports []string
+	for _, f := range c.runtime {
+		if path.Ext(f.path) != ".go" {
+			continue
+		}
+		head, err := parser.ParseFile(token.NewFileSet(), f.path, f.content, parser.ImportsOnly)
+		if err != nil {
+			return nil, err
+		}
+		for _, spec := range head.Imports {
+			imported, _ := strconv.Unquote(spec.Path.Value)
+			imports = append(imports, imported+"/")
+		}
+	}
+	var used []module.Version
+	for _, require := range mod.Require {
+		if slices.ContainsFunc(imports, func(imported string) bool { return strings.HasPrefix(imported, require.Mod.Path+"/") }) {
+			used = append(used, require.Mod)
+		}
+	}
+	return used, nil
+}
+
+func formatGoMod(mod *modfile.File) []byte {
+	mod.Cleanup()
+	return append(bytes.TrimSpace(modfile.Format(mod.Syntax)), '\n')
+}
