@@ -1,6 +1,10 @@
 package step
 
-import "math"
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/running"
+)
 
 // Ermoliev is the rule of Ermoliev, Leonardi and Vira (1981). It compares the mean sampled objective of two
 // consecutive blocks of K moves, and halves the step size if the fall is within the standard error of their difference.
@@ -22,31 +26,33 @@ type ermoliev struct {
 	paper bool
 
 	length       float64
-	older, newer moments
+	older, newer running.Moments
 }
 
 func (*ermoliev) Needs() Needs { return Needs{Descent: true} }
 
-func (c *ermoliev) Reset(float64) { c.length, c.older, c.newer = c.first, moments{}, moments{} }
+func (c *ermoliev) Reset(float64) {
+	c.length, c.older, c.newer = c.first, running.Moments{}, running.Moments{}
+}
 
 func (c *ermoliev) Next(m *Move) float64 {
-	c.newer.add(m.Objective)
-	if c.newer.count < c.length {
+	c.newer.Add(m.Objective)
+	if c.newer.Count < c.length {
 		return m.Rho
 	}
 	older, newer := c.older, c.newer
-	c.older, c.newer = newer, moments{}
-	if older.count == 0 {
+	c.older, c.newer = newer, running.Moments{}
+	if older.Count == 0 {
 		return m.Rho
 	}
-	fall := older.mean - newer.mean
+	fall := older.Mean - newer.Mean
 	if c.paper {
 		fall = math.Abs(fall)
 	}
-	if fall > math.Sqrt(older.meanVariance()+newer.meanVariance()) {
+	if fall > math.Sqrt(older.MeanVariance()+newer.MeanVariance()) {
 		return m.Rho
 	}
-	c.older = moments{}
+	c.older = running.Moments{}
 	if !c.paper {
 		c.length *= 2
 	}

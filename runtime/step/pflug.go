@@ -1,6 +1,10 @@
 package step
 
-import "math"
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/running"
+)
 
 // Pflug is the rule of Pflug (1983), algorithms 4.1 (T = 0) and 4.2 (T > 0). It halves the step size once the
 // search looks stationary, which is when the mean of
@@ -37,37 +41,37 @@ type pflug struct {
 	paper       bool
 
 	least  float64
-	window moments
+	window running.Moments
 	// paired says that the move before had the same step size.
 	paired bool
 }
 
 func (*pflug) Needs() Needs { return Needs{Probe: true, Descent: true} }
 
-func (c *pflug) Reset(float64) { c.least, c.window, c.paired = c.first, moments{}, false }
+func (c *pflug) Reset(float64) { c.least, c.window, c.paired = c.first, running.Moments{}, false }
 
 func (c *pflug) Next(m *Move) float64 {
 	if !c.paired {
 		c.paired = true
 		return m.Rho
 	}
-	c.window.add(m.Turn - 1.5*m.Probe)
-	if c.window.count < c.least {
+	c.window.Add(m.Turn - 1.5*m.Probe)
+	if c.window.Count < c.least {
 		return m.Rho
 	}
-	band := c.band * math.Sqrt(c.window.meanVariance())
-	if !c.paper && c.window.count >= 4*c.least {
+	band := c.band * math.Sqrt(c.window.MeanVariance())
+	if !c.paper && c.window.Count >= 4*c.least {
 		band = 0
 	}
 	switch {
-	case c.window.mean <= -band:
-		c.window, c.paired = moments{}, false
+	case c.window.Mean <= -band:
+		c.window, c.paired = running.Moments{}, false
 		if !c.paper {
 			c.least *= 2
 		}
 		return m.Rho / 2
-	case c.window.mean >= band && (!c.paper || c.band > 0):
-		c.window = moments{}
+	case c.window.Mean >= band && (!c.paper || c.band > 0):
+		c.window = running.Moments{}
 	}
 	return m.Rho
 }

@@ -60,20 +60,3 @@ func option(err *error, name string, value, standard, low, high float64) float64
 	}
 	return value
 }
-
-// moments gathers the mean and variance of a series by Welford's recursion.
-type moments struct {
-	count, mean, squares float64
-}
-
-func (m *moments) add(value float64) {
-	m.count++
-	change := value - m.mean
-	m.mean += change / m.count
-	m.squares += change * (value - m.mean)
-}
-
-// meanVariance is the squared standard error of the mean.
-func (m *moments) meanVariance() float64 {
-	return m.squares / (max(m.count-1, 1) * m.count)
-}
