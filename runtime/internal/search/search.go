@@ -122,3 +122,18 @@ type Outcome struct {
 	Gap    float64
 	HasGap bool
 }
+
+// GapMeasurer is a Searcher that stops by itself when its gap meets the tolerance, and so gets a larger default limit.
+type GapMeasurer interface {
+	Searcher
+	MeasuresGap()
+}
+
+// GapMonitor is the Monitor that a GapMeasurer gets.
+type GapMonitor interface {
+	Monitor
+	// Measured tells observers of the latest gap.
+	Measured(gap float64)
+	// EstimateLimit is the largest sample of a final estimate.
+	EstimateLimit() int
+}

@@ -1,0 +1,178 @@
+package auto
+
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/search"
+	"github.com/sqgc/sqgc/runtime/model"
+	"github.com/sqgc/sqgc/runtime/project"
+)
+
+// ofObjective is the row of a cut of the objective.
+const ofObjective = -1
+
+// cuts is a bundle of tangent planes on the stage's sample. Those of convex functions lie below them everywhere.
+type cuts struct {
+	n      int
+	list   []cut
+	slopes []float64
+	clock  int
+}
+
+type cut struct {
+	row   int
+	value float64 // at the centre
+	used  int     // when it was made or last bound a step
+}
+
+func (c *cuts) clear() { c.list = c.list[:0] }
+
+func (c *cuts) slope(k int) []float64 { return c.slopes[k*c.n : (k+1)*c.n] }
+
+// claim returns a free place, or else that of the cut longest unused.
+func (c *cuts) claim(row int) int {
+	k := len(c.list)
+	if k < cap(c.list) {
+		c.list = c.list[:k+1]
+	} else {
+		k = 0
+		for other := range c.list {
+			if c.list[other].used < c.list[k].used {
+				k = other
+			}
+		}
+	}
+	c.clock++
+	c.list[k] = cut{row: row, used: c.clock}
+	return k
+}
+
+// slide moves a cut's value along a step, and lowers it by what rounding may have added.
+func (c *cuts) slide(k int, step []float64, sign float64) {
+	change, size := 0.0, math.Abs(c.list[k].value)
+	for i, slope := range c.slope(k) {
+		change += slope * step[i]
+		size += math.Abs(slope * step[i])
+	}
+	c.list[k].value += sign*change - 1e-15*size
+}
+
+// shift follows the centre along a step.
+func (c *cuts) shift(step []float64) {
+	for k := range c.list {
+		c.slide(k, step, 1)
+	}
+}
+
+// addCuts adds the tangents at the end of a step from the centre, and returns the place of the objective's.
+func (a *searcher) addCuts(at *search.Point, step []float64) int {
+	c, added := &a.dense.cuts, 0
+	for row := 0; a.nonlinear && row < len(a.Rows) && added <= c.n; row++ {
+		r := a.Rows[row]
+		if r.Form == model.Linear || !r.Convex || a.Pattern.Equal[row] || at.C[row] < 0 && a.multipliers[row] == 0 {
+			continue
+		}
+		k := c.claim(row)
+		slope := c.slope(k)
+		clear(slope)
+		for e := a.Pattern.Start[row]; e < a.Pattern.Start[row+1]; e++ {
+			slope[a.Pattern.Column[e]] = at.J[e]
+		}
+		c.list[k].value = at.C[row]
+		c.slide(k, step, -1)
+		added++
+	}
+	k := c.claim(ofObjective)
+	slope := c.slope(k)
+	copy(slope, at.G)
+	for row := 0; a.bent && row < len(a.Rows); row++ {
+		for e := a.Pattern.Start[row]; !a.Rows[row].Convex && e < a.Pattern.Start[row+1]; e++ {
+			slope[a.Pattern.Column[e]] += a.multipliers[row] * (at.J[e] - a.here.J[e])
+		}
+	}
+	c.list[k].value = at.F + a.bending(at, step)
+	c.slide(k, step, -1)
+	if !a.convex { // a tangent above the centre is as far from the truth as one that much below
+		c.list[k].value = a.here.F - math.Abs(a.here.F-c.list[k].value)
+	}
+	return k
+}
+
+// bending is what the curvature of the rows that cannot be cut costs over a step. They stay linearised at the centre.
+func (a *searcher) bending(at *search.Point, step []float64) float64 {
+	sum := 0.0
+	for row := 0; a.bent && row < len(a.Rows); row++ {
+		if !a.Rows[row].Convex {
+			sum += a.multipliers[row] * (at.C[row] - a.here.C[row] - a.along(row, a.here.J, step))
+		}
+	}
+	return sum
+}
+
+// toLevel finds the shortest step after which no cut of the objective, plus tilt, is above the level, and no cut of
+// a row above zero. An infinite level asks only for the second.
+func (a *searcher) toLevel(level float64, tilt []float64) project.Status {
+	d := a.dense
+	c := &d.cuts
+	a.pose(a.here)
+	d.load(&a.subproblem)
+	for k, cut := range c.list {
+		at := d.rows + k
+		row := d.problem.A[at*d.n : (at+1)*d.n]
+		copy(row, c.slope(k))
+		d.problem.B[at], d.problem.Slack[at] = -cut.value, 0
+		switch {
+		case cut.row != ofObjective:
+			d.problem.Slack[at] = a.band[cut.row] / 100
+		case math.IsInf(level, 1):
+			clear(row)
+			d.problem.B[at] = 0
+		default:
+			d.problem.B[at] += level
+			addScaled(row, 1, tilt)
+		}
+	}
+	clear(d.r)
+	status := d.run(d.r, a.steps.Low, a.steps.High, d.rows+len(c.list))
+	if status == project.Stalled {
+		return status
+	}
+	c.clock++
+	for k := range c.list {
+		if d.solver.RowMultipliers[d.rows+k] != 0 {
+			c.list[k].used = c.clock
+		}
+	}
+	copy(a.step, d.solver.X)
+	return status
+}
+
+// proof reads an empty level set. It writes the rows' multipliers, and returns how far above the level the cuts
+// hold the objective; or false, if the rows conflict whatever the objective.
+func (a *searcher) proof(multipliers []float64) (margin float64, ok bool) {
+	d := a.dense
+	copy(multipliers, d.solver.RowMultipliers)
+	weight := 0.0
+	for k, cut := range d.cuts.list {
+		if multiplier := d.solver.RowMultipliers[d.rows+k]; cut.row == ofObjective {
+			weight += multiplier
+		} else {
+			multipliers[cut.row] += multiplier
+		}
+	}
+	if weight == 0 {
+		return 0, false
+	}
+	margin = -dot(d.solver.RowMultipliers[:d.rows+len(d.cuts.list)], d.problem.B)
+	for i, mu := range d.solver.BoundMultipliers {
+		if mu > 0 {
+			margin -= mu * a.steps.High[i]
+		} else if mu < 0 {
+			margin -= mu * a.steps.Low[i]
+		}
+	}
+	for row := range multipliers {
+		multipliers[row] /= weight
+	}
+	return max(margin/weight, 0), true
+}

@@ -1,0 +1,141 @@
+package auto
+
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/model"
+	"github.com/sqgc/sqgc/runtime/project"
+)
+
+const (
+	// sufficient is the share of the slope's promise that a step must keep (Armijo).
+	sufficient = 1e-4
+	maxTrials  = 40
+	// maxRestorations bounds how often one descent may fall back on seeking feasibility alone.
+	maxRestorations = 8
+)
+
+// descend takes steps from the subproblem until it promises less than share of the accuracy wanted.
+func (a *searcher) descend(share float64, iterations int) ending {
+	restorations := 0
+	for range iterations {
+		a.pose(a.here)
+		curvature, status := a.metric.solve(&a.subproblem, a.x, a.here.G, a.step, a.multipliers)
+		if status != project.Done || !finite(curvature) {
+			a.predicted = math.Inf(1)
+			if restorations++; restorations > maxRestorations {
+				return stalled
+			}
+			if a.feasible(a.here) {
+				a.forget() // no step at all would do, so the metric's rounding is at fault
+			} else if end := a.restore(); end != settled {
+				return end
+			}
+			continue
+		}
+		a.reprice()
+		slope := dot(a.here.G, a.step) - a.fine(a.here)
+		a.predicted = max(-slope-curvature/2, curvature/2)
+		enough := share * a.wanted()
+		if a.predicted <= enough {
+			return settled
+		}
+		if end := a.advance(min(slope, -curvature/2), enough); end != settled {
+			return end
+		}
+	}
+	return stalled
+}
+
+// advance searches along the step for a point that is better on the same scenarios. It returns settled when the
+// subproblem should be solved again: after a move, or after a lesson that changes it.
+func (a *searcher) advance(slope, enough float64) ending {
+	share, corrected, taught := 1.0, !a.nonlinear, false
+	for trial := 0; trial < maxTrials && -share*slope > enough; trial++ {
+		if !a.affordable() {
+			return halted
+		}
+		a.place(share)
+		if !a.try() {
+			if a.beware() {
+				return settled
+			}
+			share *= max(0.5/float64(1+trial*trial), 1e-3)
+			continue
+		}
+		a.priceSurprises(-share * slope)
+		rise, bend := a.rise(), dot(a.s, a.y)
+		if rise <= sufficient*share*slope {
+			// A step that stops short of the wall that the last one hit knows less about the curvature.
+			if !taught || bend > -0.1*share*slope {
+				a.teach(true, share == 1, -share*slope)
+			}
+			return a.accept()
+		}
+		if a.separable != nil {
+			a.teach(false, false, -slope)
+			return settled
+		}
+		if !corrected {
+			if corrected = true; a.correct() {
+				continue
+			}
+		}
+		promise := -share * slope
+		cut := promise / (2 * (rise + promise)) // the least of a parabola
+		if bend > 0 && rise < bend-promise {
+			cut = min(cut, 1.2*(bend-promise-rise)/bend) // just past where the two tangents meet
+		}
+		if cut > 0.1 && bend > 0 && !taught {
+			a.teach(false, false, promise)
+			taught = true
+		}
+		share *= max(min(cut, 0.5), max(0.1/float64(1+9*trial*trial), 1e-3))
+	}
+	return stalled
+}
+
+// rise is the change of the merit from the centre to the trial point. Where sampled values are rough, and differ by
+// no more than their noise, the gradients at the two ends tell it better.
+func (a *searcher) rise() float64 {
+	change := a.trial.F - a.here.F
+	if a.inexact && !a.sample.Exact {
+		if smooth := (dot(a.here.G, a.s) + dot(a.trial.G, a.s)) / 2; math.Abs(smooth-change) <= 4*a.objectiveError {
+			change = smooth
+		}
+	}
+	return change + a.fine(a.trial) - a.fine(a.here)
+}
+
+// teach shows the metric the step to the trial point, unless it is so short that only the sample's grain shows.
+func (a *searcher) teach(taken, whole bool, promise float64) {
+	if promise > a.grain || a.separable != nil {
+		a.metric.learn(lesson{a.x, a.here.G, a.s, a.y, taken, whole})
+	}
+}
+
+// correct bends a rejected step back towards curved rows (a second-order correction), if they are why it failed.
+func (a *searcher) correct() bool {
+	if a.trial.F+a.fine(a.trial)/10 >= a.meritOf(a.here) {
+		return false
+	}
+	for row, r := range a.Rows {
+		if r.Form != model.Linear {
+			a.steps.B[row] = a.along(row, a.here.J, a.s) - a.trial.C[row]
+		}
+	}
+	copy(a.y, a.step)
+	if a.nearest(a.y, a.spare.C) != project.Done {
+		return false
+	}
+	change, length := 0.0, 0.0
+	for i, size := range a.size {
+		change += math.Pow((a.y[i]-a.step[i])/size, 2)
+		length += math.Pow(a.step[i]/size, 2)
+	}
+	if change > length/16 || change == 0 {
+		return false
+	}
+	copy(a.step, a.y)
+	return true
+}

@@ -1,0 +1,131 @@
+package auto
+
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/oracle"
+	"github.com/sqgc/sqgc/runtime/internal/search"
+	"github.com/sqgc/sqgc/runtime/model"
+)
+
+const (
+	replicates = oracle.Replicates
+	// lossMargin turns the expected loss from a gradient's noise into a 95% limit. With one free direction and eight
+	// replicates F(1, 7) asks for 5.6; the rest allows for the metric's error and for skewed noise.
+	lossMargin = 10
+	// tiltMargin is the multiple of each replicate's error that a kinked objective must withstand.
+	tiltMargin = 2
+	// rowMargin is the one-sided 95% limit of a row's error, in standard errors.
+	rowMargin = 2.5
+)
+
+// noise is what the replicates' disagreement says of the stage's sample.
+type noise struct {
+	// objectiveError and rowError are standard errors of the values.
+	objectiveError float64
+	rowError       []float64
+	// loss is the expected cost of the gradient's error, and grain the gain below which steps teach nothing.
+	loss, grain float64
+}
+
+// measureNoise reads the replicates of the latest evaluation. With losses the subproblem must be solved at the centre.
+func (a *searcher) measureNoise(losses bool) {
+	a.objectiveError, a.loss = 0, 0
+	clear(a.rowError)
+	if a.separable != nil {
+		clear(a.separable.spread)
+	}
+	if a.sample.Exact {
+		return
+	}
+	deviation := a.spare
+	for r := range replicates {
+		a.oracle.Deviation(r, deviation)
+		a.objectiveError += deviation.F * deviation.F
+		for row := 0; a.statistical && row < len(a.Rows); row++ {
+			a.rowError[row] += deviation.C[row] * deviation.C[row]
+		}
+		if a.statistical {
+			a.addRows(deviation.G, deviation.J, a.multipliers, 1)
+		}
+		if losses {
+			a.loss += a.metric.loss(&a.subproblem, deviation.G) / replicates
+		}
+		for i := 0; a.dense != nil && i < len(a.x); i++ {
+			a.dense.tilts[r*len(a.x)+i] = tiltMargin * deviation.G[i]
+		}
+	}
+	a.objectiveError = math.Sqrt(a.objectiveError / replicates)
+	for row := 0; a.statistical && row < len(a.Rows); row++ {
+		a.rowError[row] = math.Sqrt(a.rowError[row] / replicates)
+		if a.oracle.Chance(row) > 0 { // a count is never surer than one scenario
+			a.rowError[row] = max(a.rowError[row], 1/float64(a.oracle.Size(a.sample)))
+		}
+	}
+}
+
+// rowLoss is what the errors of the rows' values may cost, at their prices. Unlike the gradient's, it is first order.
+func (a *searcher) rowLoss() float64 {
+	squares, slack := 0.0, 0.0
+	for row := 0; a.statistical && row < len(a.Rows); row++ {
+		if a.Rows[row].Form == model.Statistical {
+			squares += math.Pow(a.multipliers[row]*a.rowError[row], 2)
+			slack += math.Abs(a.multipliers[row] * a.here.C[row])
+		}
+	}
+	if !a.inexact {
+		slack = 0 // the descent counts it
+	}
+	return rowMargin*math.Sqrt(squares) + slack
+}
+
+// rowDoubt is the largest ratio of a row's possible violation to what it is allowed.
+func (a *searcher) rowDoubt() (worst float64, which int) {
+	for row := 0; a.statistical && row < len(a.Rows); row++ {
+		if a.Rows[row].Form != model.Statistical {
+			continue
+		}
+		c := a.here.C[row]
+		if a.Pattern.Equal[row] {
+			c = math.Abs(c)
+		}
+		if doubt := (c + rowMargin*a.rowError[row]) / a.oracle.Allowance(row, a.x, a.here.J, a.tolerance()); doubt > worst {
+			worst, which = doubt, row
+		}
+	}
+	return worst, which
+}
+
+// bias is the loss from the width of the differences or the smoothing, judged by doubling it.
+func (a *searcher) bias() float64 {
+	if a.Estimator < model.Smoothing {
+		return 0
+	}
+	a.oracle.Width *= 2
+	ok := a.evaluate(a.x, a.trial)
+	a.oracle.Width /= 2
+	a.current = false
+	if !ok {
+		return math.Inf(1)
+	}
+	for i, g := range a.here.G {
+		a.y[i] = (g - a.trial.G[i]) / 2
+	}
+	a.addRows(a.y, a.here.J, a.multipliers, 0.5)
+	a.addRows(a.y, a.trial.J, a.multipliers, -0.5)
+	return a.metric.loss(&a.subproblem, a.y)
+}
+
+// spread is the standard deviation of the objective between single scenarios.
+func (a *searcher) spread() float64 {
+	const count = 32
+	squares := 0.0
+	for k := range count {
+		a.oracle.Glance(a.x, search.Batch{Number: k, Count: 1, Quasi: true}, a.spare)
+		if difference := a.spare.F - a.here.F; finite(difference) {
+			squares += difference * difference
+		}
+	}
+	a.current = false
+	return math.Sqrt(squares / count)
+}

@@ -1,0 +1,250 @@
+package auto
+
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/oracle"
+	"github.com/sqgc/sqgc/runtime/internal/search"
+	"github.com/sqgc/sqgc/runtime/model"
+	"github.com/sqgc/sqgc/runtime/project"
+)
+
+const (
+	maxRounds  = 200
+	maxEscapes = 12
+	// distrust multiplies what the metric predicts to be left, where no cuts confirm it.
+	distrust = 10
+)
+
+// runStage solves the stage's sample and measures the gap. It returns the factor by which the sample must grow,
+// or 0 if the search is over.
+func (a *searcher) runStage() (growth int, end ending) {
+	first := a.growth == 0 && math.IsNaN(a.expected) || a.sample.Exact && a.growth == 0
+	if a.inexact {
+		a.measureNoise(false)
+		a.setBands()
+	}
+	before := a.meritOf(a.here)
+	end = a.solveSample()
+	for escapes := 0; first && !a.convex && end <= stalled && escapes < maxEscapes; escapes++ {
+		if found := a.escape(); found != improved {
+			if found != settled {
+				end = found
+			}
+			break
+		}
+		end = a.solveSample()
+	}
+	if end > stalled {
+		return 8, end
+	}
+	if a.sample.Replicates < replicates {
+		a.expected = 0
+		return 8, settled
+	}
+	// On nested samples the expected gain of a stage is the difference of the two expected gaps.
+	history := 0.0
+	if a.growth > 1 && !a.sample.Exact && !a.inexact {
+		history = (before - a.meritOf(a.here)) / (a.growth - 1)
+	}
+	return a.judge(end, history)
+}
+
+// usesCuts reports whether the level method can check the stage.
+func (a *searcher) usesCuts() bool { return a.dense != nil && !a.inexact }
+
+// solveSample lowers the sampled objective as far as is wanted. The shortfall is proved only at kinks.
+func (a *searcher) solveSample() ending {
+	n := len(a.x)
+	share, iterations := 1.0/distrust, 400+40*min(n, 500)
+	switch {
+	case a.usesCuts() && !a.Smooth:
+		iterations = 12 + 2*n
+	case a.dense == nil && a.separable == nil:
+		share /= 30
+	}
+	end := a.descend(share, iterations)
+	if end == stalled {
+		a.noticeZero()
+	}
+	a.shortfall = distrust * a.predicted
+	if end > stalled {
+		return end
+	}
+	if end == stalled && a.Estimator >= model.Differences && a.shortfall > 30*a.wanted() && a.feasible(a.here) {
+		if end = a.compass(); end == settled {
+			a.shortfall = a.wanted()
+		}
+	}
+	if a.usesCuts() && !a.Smooth {
+		return a.prove()
+	}
+	if end <= stalled && !a.feasible(a.here) && a.sample.Replicates == replicates {
+		fine, before := a.fine(a.here), a.here.F
+		if restored := a.restore(); restored != settled {
+			return restored
+		}
+		a.shortfall += max(a.here.F-before-fine, 0)
+	}
+	return end
+}
+
+// prove runs the level method until it bounds the shortfall at a feasible centre.
+func (a *searcher) prove() ending {
+	for range maxRounds {
+		end := a.certify()
+		if end == improved {
+			if end = a.descend(1.0/distrust, 400); end <= stalled {
+				continue
+			}
+		}
+		if end > stalled || a.feasible(a.here) {
+			return end
+		}
+		before := a.meritOf(a.here)
+		if restored := a.restore(); restored != settled {
+			return restored
+		}
+		if rise := a.here.F - before; rise <= a.wanted()/2 || end == stalled {
+			a.shortfall += max(rise, 0)
+			return end
+		}
+		for row := range a.penalty {
+			a.penalty[row] *= 2 // feasibility cost more than the merit allowed
+		}
+	}
+	a.shortfall = math.Inf(1)
+	return stalled
+}
+
+// judge measures the gap at the end of a stage, and either ends the search or sizes the next sample.
+func (a *searcher) judge(end ending, history float64) (growth int, _ ending) {
+	kinked := a.usesCuts() && !a.Smooth
+	if !a.sample.Exact && (!a.current || kinked) {
+		if end := a.recentre(); end != settled {
+			return 0, end
+		}
+	}
+	if !kinked {
+		a.pose(a.here)
+		if _, status := a.metric.solve(&a.subproblem, a.x, a.here.G, a.step, a.multipliers); status != project.Done {
+			return 4, stalled
+		}
+	}
+	a.measureNoise(!kinked)
+	doubt, doubted := a.rowDoubt()
+	rare := doubt > 1 && a.oracle.Chance(doubted) > 0 && a.oracle.Chance(doubted) < 10*a.tolerance()
+	if math.Abs(a.here.F) <= oracle.Confidence*a.objectiveError && a.oracle.Size(a.sample) >= oracle.ZeroSize {
+		a.zeroScale = max(a.zeroScale, a.spread())
+	}
+	target, rows, bias := a.target(), a.rowLoss(), 0.0
+	noise := max(lossMargin*a.loss, history)
+	if a.inexact {
+		bias = a.bias()
+		noise = math.Pow(math.Sqrt(noise)+math.Sqrt(bias), 2)
+	}
+	a.grain = a.loss
+
+	// The dearer checks run where the stage may be the last.
+	limit, _ := a.Budget()
+	last := a.sample.Exact || a.Samples()+16*a.oracle.Size(a.sample) > limit
+	gap, sure := a.shortfall+noise+rows, false
+	if noise+rows <= 0.8*target && doubt <= 1 || last {
+		a.expected = noise + rows
+		gap, sure, end = a.check(noise, rows, end)
+		if end > stalled {
+			return 0, end
+		}
+	}
+	a.monitor.Measured(gap)
+	a.outcome = search.Outcome{Gap: gap, HasGap: sure && finite(gap)}
+	if sure && gap <= target && doubt <= 1 && a.Tolerance > 0 {
+		if a.confirm() {
+			a.outcome.Ending = search.Converged
+			return 0, settled
+		}
+		return 4, settled
+	}
+
+	switch {
+	case rare:
+		a.outcome.Note = "a probability is too small to estimate within the limits"
+	case doubt > 1:
+		a.outcome.Note = "a constraint on a statistic is not yet known to hold within the tolerance"
+	case a.dense == nil && a.separable == nil && !a.Smooth && !a.inexact:
+		a.outcome.Note = "no gap can be measured at the kinks of a model this large"
+		if a.sample.Exact || noise < target/100 {
+			return 0, settled
+		}
+	}
+	narrower := bias > max(lossMargin*a.loss, target/8) && a.narrowing > 1e-6
+	if narrower {
+		a.narrowing /= 2
+	}
+	switch a.expected = min(gap, noise+rows); {
+	case narrower && (a.sample.Exact || lossMargin*a.loss < bias/4):
+		return 1, settled
+	case a.sample.Exact && a.Tolerance == 0:
+		return 0, settled
+	case a.sample.Exact:
+		return 0, stalled
+	}
+	// Losses fall at best as the square of the sample, and a row's error as the sample itself.
+	need := max(math.Pow(gap/(0.6*target), 0.6), doubt*1.5, 2*rows/target)
+	for growth = 2; growth < 16 && float64(growth) < need; {
+		growth *= 2
+	}
+	return growth, settled
+}
+
+// check bounds the gap by the surest means that the metric has, and says whether that succeeded.
+func (a *searcher) check(noise, rows float64, end ending) (gap float64, sure bool, _ ending) {
+	switch {
+	case a.separable != nil:
+		gap, end = a.enclose(max(a.target(), 2*a.expected))
+		return max(gap, noise), end == settled, end
+	case !a.usesCuts():
+		return a.shortfall + noise + rows, a.Smooth || a.inexact, end
+	case !a.Smooth && !a.sample.Exact:
+		loss, ok := a.withstand(max(0.95*a.target()-rows, 3*a.shortfall))
+		return max(loss, a.shortfall+noise) + rows, ok, end
+	case !a.Smooth:
+	case a.verified && a.growth == 0 && a.dense.surprise < 4 && end == settled:
+		// A warm start that met no surprise keeps the last search's proof of its metric.
+	default:
+		a.expected = max(a.expected, a.target())
+		end = a.prove()
+		a.verified = end == settled
+	}
+	return a.shortfall + noise + rows, finite(a.shortfall), end
+}
+
+// confirm makes the final estimate, and reports whether those fresh scenarios agree with the search's.
+func (a *searcher) confirm() bool {
+	blocks := 1
+	if a.statistical {
+		blocks = a.sample.Blocks
+	}
+	o := a.oracle
+	o.Estimate(a.x, blocks, a.monitor.EstimateLimit())
+	if a.sample.Exact {
+		return true
+	}
+	fresh := o.Final.Objective
+	if o.Layout.Maximize {
+		fresh.Value = -fresh.Value
+	}
+	// A sample that missed costly scenarios makes the point look better than it is.
+	agree := fresh.Value-a.here.F <= 2*fresh.Margin+2*oracle.Confidence*a.objectiveError+a.target()
+	for row := 0; a.statistical && row < len(a.Rows); row++ {
+		c := o.Final.Rows[row]
+		if a.Pattern.Equal[row] {
+			c.Value = math.Abs(c.Value)
+		}
+		agree = agree && c.Value <= o.Allowance(row, a.x, a.here.J, a.tolerance())
+	}
+	if !agree {
+		a.outcome = search.Outcome{Note: "fresh scenarios contradict those of the search"}
+	}
+	return agree
+}

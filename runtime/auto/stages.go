@@ -1,0 +1,206 @@
+package auto
+
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/oracle"
+	"github.com/sqgc/sqgc/runtime/internal/search"
+	"github.com/sqgc/sqgc/runtime/model"
+)
+
+const (
+	// listedAtOnce is the number of outcomes up to which no sample is worth drawing.
+	listedAtOnce = 2048
+	// trustedSize is the sample from which an infeasible or unbounded stage says so of the model.
+	trustedSize = 1 << 14
+	// pilotAccuracy is the share of the objective that the first, small stage is solved to.
+	pilotAccuracy = 2e-3
+	maxBlocks     = 1 << 22
+	maxStages     = 64
+)
+
+// stages is the state that outlasts one sample.
+type stages struct {
+	// expected is the gap that noise is expected to leave on this stage, past which there is no point in solving it.
+	expected float64
+	// shortfall is what may be left to gain on the sample.
+	shortfall float64
+	// zeroScale stands for the objective's size once it cannot be told from zero.
+	zeroScale float64
+	// growth is the factor by which the sample last grew, and narrowing scales the estimator's width.
+	growth, narrowing float64
+	// verified says that the cuts have confirmed the metric.
+	verified bool
+	outcome  search.Outcome
+}
+
+// Search implements search.Searcher.
+func (a *searcher) Search(x, multipliers []float64, warm bool) search.Outcome {
+	a.x, a.multipliers = x, multipliers
+	a.classify()
+	end := a.begin(warm)
+	for stage := 0; ; stage++ {
+		growth := 8
+		if end == settled {
+			growth, end = a.runStage()
+		}
+		doubtful := (end == infeasible && a.statistical || end == runaway) && !a.sample.Exact && a.oracle.Size(a.sample) < trustedSize
+		if end != settled && !doubtful || growth == 0 || stage == maxStages {
+			return a.finish(end)
+		}
+		if !a.grow(growth) {
+			return a.finish(halted)
+		}
+		if doubtful {
+			a.returnToStart()
+			end = a.start()
+		} else {
+			end = a.reenter()
+		}
+	}
+}
+
+// begin picks the first sample and evaluates the centre on it.
+func (a *searcher) begin(warm bool) ending {
+	a.outcome, a.zeroScale, a.growth = search.Outcome{}, 0, 0
+	if a.dense != nil {
+		a.dense.surprise = 1
+	}
+	if warm && a.own > 0 {
+		a.sample.Exact = a.sample.Exact && a.oracle.Outcomes() > 0
+		if end := a.polish(model.Linear); end != settled {
+			return end
+		}
+		if a.affordable() && a.reenter() == settled {
+			return settled
+		}
+	}
+	a.expected, a.grain, a.narrowing, a.verified = math.NaN(), 0, 1, false
+	a.sample = oracle.Sample{Replicates: 1, Blocks: a.oracle.LeastBlocks(), Plain: a.plain}
+	switch outcomes := a.oracle.Outcomes(); {
+	case outcomes > 0 && outcomes <= max(listedAtOnce, a.oracle.Size(a.sample)):
+		a.sample.Exact, a.sample.Replicates, a.expected = true, replicates, 0
+	case a.inexact:
+		a.sample.Replicates = replicates // judging a step takes the noise
+	case a.oracle.Work() > 1000:
+		a.sample.Replicates = 2 // for two threads
+	}
+	for limit, _ := a.Budget(); a.sample.Blocks > 1 && 16*a.oracle.Size(a.sample) > limit && !a.sample.Exact; {
+		a.sample.Blocks /= 2
+	}
+	a.setWidth()
+	return a.start()
+}
+
+func (a *searcher) returnToStart() {
+	for i := range a.x {
+		if a.x[i] = max(a.Low[i], min(0, a.High[i])); a.Started[i] {
+			a.x[i] = a.oracle.Inside(i)
+		}
+	}
+}
+
+// grow moves to a larger sample, as far as the limits allow, and reports whether it could.
+func (a *searcher) grow(factor int) bool {
+	limit, _ := a.Budget()
+	before := a.oracle.Size(a.sample)
+	for ; factor >= 1; factor /= 2 {
+		s := a.sample
+		if s.Replicates < replicates {
+			s.Replicates = replicates
+		} else {
+			s.Blocks *= factor
+		}
+		outcomes := a.oracle.Outcomes()
+		s.Exact = s.Exact || outcomes > 0 && outcomes <= 4*a.oracle.Size(s)
+		if a.Going() && s.Blocks <= maxBlocks && a.Samples()+4*a.oracle.Size(s) <= limit {
+			a.sample, a.growth = s, float64(a.oracle.Size(s))/float64(before)
+			a.expected /= a.growth * a.growth
+			if a.grain /= a.growth * a.growth; s.Exact {
+				a.expected, a.grain = 0, 0
+			}
+			a.setWidth()
+			return true
+		}
+		if factor == 2 {
+			break
+		}
+	}
+	return false
+}
+
+// setWidth shrinks the estimator's width as the sample grows, at the rate that balances its bias and its noise.
+func (a *searcher) setWidth() {
+	if a.Estimator >= model.Smoothing {
+		a.oracle.Width = a.narrowing / 2 * math.Pow(float64(max(a.oracle.Size(a.sample), 512))/512, -1.0/6)
+	}
+}
+
+// reenter evaluates the centre on a new sample or new data. If it is undefined there, it starts over from it.
+func (a *searcher) reenter() ending {
+	if a.dense != nil {
+		a.dense.cuts.clear()
+	}
+	if a.separable != nil {
+		a.separable.dropKnots()
+	}
+	if end := a.recentre(); end != undefined {
+		return end
+	}
+	a.returnToStart()
+	a.verified = false
+	return a.start()
+}
+
+// finish makes the centre meet the plain rows to rounding, and reports how the search ended.
+func (a *searcher) finish(end ending) search.Outcome {
+	out := a.outcome
+	switch end {
+	case infeasible:
+		return search.Outcome{Ending: search.Infeasible}
+	case runaway:
+		return search.Outcome{Ending: search.Unbounded, Decision: a.fugitive}
+	case undefined:
+		return search.Outcome{Ending: search.Undefined}
+	case stalled:
+		out.Note = "the search can make no more progress"
+	}
+	if out.Ending != search.Converged {
+		a.oracle.Final.Fresh = false
+		copy(a.kept, a.x)
+		if a.polish(model.General) != settled {
+			copy(a.x, a.kept)
+		}
+	}
+	return out
+}
+
+// tolerance is the relative gap to work towards; a search that runs to a limit works down to rounding.
+func (a *searcher) tolerance() float64 { return max(a.Tolerance, 1e-11) }
+
+// target is the gap to stop at.
+func (a *searcher) target() float64 {
+	if math.Abs(a.here.F) <= 1e-26*a.own {
+		a.noticeZero()
+	}
+	return a.tolerance() * max(math.Abs(a.here.F), a.zeroScale)
+}
+
+// noticeZero lets an objective that rounding cannot tell from zero be judged on the model's own scale.
+func (a *searcher) noticeZero() {
+	if math.Abs(a.here.F) <= 1e-13*a.own {
+		a.zeroScale = max(a.zeroScale, 1e-6*a.own)
+	}
+}
+
+// wanted is the accuracy to which the stage's sample is solved.
+func (a *searcher) wanted() float64 {
+	share, expected := 0.4, a.expected
+	if !a.Smooth && !a.sample.Exact {
+		share = 0.2
+	}
+	if math.IsNaN(expected) {
+		expected = pilotAccuracy * math.Abs(a.here.F)
+	}
+	return share * max(a.target(), expected)
+}

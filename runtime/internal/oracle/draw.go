@@ -1,0 +1,123 @@
+package oracle
+
+import (
+	"math/rand/v2"
+
+	"github.com/sqgc/sqgc/runtime/sample"
+	"github.com/sqgc/sqgc/runtime/vec"
+)
+
+// externWork is the supposed cost of one call of an extern, in draws.
+const externWork = 200
+
+// Uniform implements model.Scenarios.
+func (w *worker) Uniform(dst *vec.Block, stream int) *vec.Block {
+	dst, ready := w.job.cache.take(dst, w.shelf, stream, standard)
+	if !ready {
+		w.Fresh(dst, stream)
+	}
+	return dst
+}
+
+// Normal implements model.Scenarios.
+func (w *worker) Normal(dst *vec.Block, stream int) *vec.Block {
+	dst, ready := w.job.cache.take(dst, w.shelf, stream, standard)
+	if !ready {
+		w.FreshNormal(dst, stream)
+	}
+	return dst
+}
+
+// Exponential implements model.Scenarios.
+func (w *worker) Exponential(dst *vec.Block, stream int) *vec.Block {
+	dst, ready := w.job.cache.take(dst, w.shelf, stream, standard)
+	if !ready {
+		w.Fresh(dst, stream)
+		sample.Exponential(dst, dst)
+	}
+	return dst
+}
+
+// Pick implements model.Scenarios.
+func (w *worker) Pick(dst *vec.Block, stream int, table *sample.Table) *vec.Block {
+	dst, ready := w.job.cache.take(dst, w.shelf, stream, fromData)
+	if !ready {
+		w.discrete(dst, stream, table, 0)
+		table.Draw(dst, dst)
+	}
+	return dst
+}
+
+// Bernoulli implements model.Scenarios.
+func (w *worker) Bernoulli(dst *vec.Block, stream int, p float64) *vec.Block {
+	dst, ready := w.job.cache.take(dst, w.shelf, stream, fromData)
+	if !ready {
+		w.discrete(dst, stream, nil, 1-p)
+		vec.GreaterScalar(dst, dst, 1-p)
+	}
+	return dst
+}
+
+// discrete draws the uniforms behind a table, or behind two outcomes that meet at split.
+func (w *worker) discrete(dst *vec.Block, stream int, table *sample.Table, split float64) {
+	if w.job.phase == rehearsing {
+		w.draws++
+		w.o.listing.note(stream, table, split)
+	}
+	if w.job.exact {
+		w.o.listing.uniforms(dst, stream, w.block)
+	} else {
+		w.points(dst, stream)
+	}
+}
+
+func (w *worker) points(dst *vec.Block, stream int) {
+	if w.job.quasi {
+		sample.Quasi(dst, w.key, stream, w.block)
+	} else {
+		sample.Plain(dst, w.key, stream, w.block)
+	}
+}
+
+// Fresh implements model.Scenarios.
+func (w *worker) Fresh(dst *vec.Block, stream int) {
+	w.continuous(1)
+	w.points(dst, stream)
+}
+
+// FreshNormal implements model.Scenarios.
+func (w *worker) FreshNormal(dst *vec.Block, stream int) {
+	w.Fresh(dst, stream)
+	sample.Normal(dst, dst)
+}
+
+// Recall implements model.Scenarios.
+func (w *worker) Recall(stream int) *vec.Block {
+	return w.job.cache.find(w.shelf, stream, fromData)
+}
+
+// Keep implements model.Scenarios.
+func (w *worker) Keep(stream int, drawn *vec.Block) {
+	if kept, ready := w.job.cache.take(nil, w.shelf, stream, fromData); kept != nil && !ready {
+		vec.Copy(kept, drawn)
+	}
+}
+
+// Generator implements model.Scenarios.
+func (w *worker) Generator(stream, lane int) *rand.Rand {
+	if lane == 0 {
+		w.continuous(externWork)
+	}
+	w.continuous(0)
+	key := sample.Key(w.key, uint64(stream), uint64(w.block*vec.Size+lane))
+	w.pcg.Seed(key, sample.Key(key))
+	return w.generator
+}
+
+// continuous notes, in a rehearsal, a draw whose outcomes cannot be listed.
+func (w *worker) continuous(work int) {
+	if w.job.phase == rehearsing {
+		w.draws += work
+		w.o.listing.possible = false
+	}
+}

@@ -1,0 +1,236 @@
+// Package oracle evaluates a generated model: values and gradients on samples of scenarios, on several threads, with
+// the same bits whatever their number.
+package oracle
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/search"
+	"github.com/sqgc/sqgc/runtime/model"
+	"github.com/sqgc/sqgc/runtime/project"
+)
+
+// Replicates is the number of independent randomisations in a sample. Their spread measures its noise.
+const Replicates = 8
+
+// Oracle evaluates one model. It implements search.Oracle.
+type Oracle struct {
+	Layout *model.Layout
+	// Low, High and Start are as the model gives them; Start is NaN where it gives none.
+	Low, High, Start []float64
+	// Scale is each decision's typical size, or 0 where none is known. A method may improve it.
+	Scale   []float64
+	Rows    []search.Row
+	Pattern project.Pattern
+
+	Seed uint64
+	// Samples counts the scenarios evaluated.
+	Samples int
+	// Halt is polled, from any thread, during long evaluations; one that it cuts short gives NaN.
+	Halt func() bool
+	// Width is the relative size of difference steps and smoothing kernels in Evaluate. Reach stretches the kernels
+	// until they touch some scenario, so that a probability of 0 or 1 still has a slope.
+	Width float64
+	Reach bool
+	// Failure is the error or panic of an extern. Every evaluation after it gives NaN.
+	Failure error
+	// Final is the latest Estimate.
+	Final Estimate
+
+	model      model.Model
+	v          []float64
+	chain      chain
+	functions  []function // the objective, then the rows
+	statistics []statistic
+	place      []int32 // for each slot, its statistic
+	settles    bool    // whether some statistic needs a mean or a quantile first
+	curved     bool    // whether the functions are nonlinear in the statistics
+	work       int     // rough cost of one scenario, in draws
+
+	crew
+	listing   listing
+	caches    [2]cache // of the search and of the final estimate
+	baselines []float64
+	based     bool // whether the baselines are set
+	totals    []float64
+	selection []weighted
+	tracking  tracking
+	probes    probes
+	last      *search.Point // of the latest Evaluate
+}
+
+// function is the objective or a row, turned so that it is minimised or at most zero.
+type function struct {
+	slot, left int32
+	sign       float64
+}
+
+// New allocates all that a model's evaluation needs.
+func New(m model.Model, threads int) (*Oracle, error) {
+	l := m.Layout()
+	n := l.Decisions
+	o := &Oracle{
+		Layout: l, model: m, Width: 1,
+		Low: make([]float64, n), High: make([]float64, n), Start: make([]float64, n), Scale: make([]float64, n),
+		v: make([]float64, l.Slots),
+	}
+	o.listFunctions()
+	o.listStatistics()
+	o.workers = []*worker{newWorker(o)}
+	if err := o.readBounds(); err != nil {
+		return nil, err
+	}
+	o.rehearse(&o.chain.recorded)
+	if err := o.chain.link(o); err != nil {
+		return nil, err
+	}
+	o.allocateParts()
+	o.listing.allocate(l.Additive)
+	o.allocateCaches()
+	o.allocateProbes()
+	o.allocateEstimate()
+	o.hire(threads)
+	o.refresh()
+	return o, nil
+}
+
+var errReshaped = errors.New("the new data changes the model's sizes, or which decisions its terms and constraints hold; make a new solver for it")
+
+// Reload takes up a change of the model's data.
+func (o *Oracle) Reload() error {
+	l := o.model.Layout()
+	if l.Decisions != len(o.Low) || l.Slots != len(o.v) || l.Streams != o.caches[0].streams {
+		return errReshaped
+	}
+	o.Layout = l
+	if err := o.readBounds(); err != nil {
+		return err
+	}
+	// Recording over the old pattern saves a copy; after a mismatch the caller reloads the old data.
+	again := o.chain.recorded
+	o.rehearse(&again)
+	if o.Failure == nil && again.fingerprint() != o.chain.fingerprint {
+		return errReshaped
+	}
+	if o.Failure != nil {
+		return o.Failure
+	}
+	o.refresh()
+	return nil
+}
+
+// Reset forgets all that earlier evaluations taught.
+func (o *Oracle) Reset() {
+	o.based = false
+	o.Width, o.Reach = 1, false
+	o.tracking.steps = 0
+	for k := range o.statistics {
+		s := &o.statistics[k]
+		s.centre, s.excess, s.moved, s.settled = 0, 0, 0, false
+	}
+	for i := range o.Scale {
+		if o.Scale[i] = o.High[i] - o.Low[i]; math.IsInf(o.Scale[i], 0) {
+			o.Scale[i] = 0
+		}
+	}
+}
+
+// Begin readies the oracle for a search or an estimate.
+func (o *Oracle) Begin() {
+	o.Samples = 0
+	o.Final.Fresh = false
+	o.Final.round = 0
+	if !o.chain.broken {
+		o.Failure = nil
+	}
+}
+
+// Work is the rough cost of one scenario, in draws.
+func (o *Oracle) Work() int { return o.work }
+
+func (o *Oracle) listFunctions() {
+	l := o.Layout
+	objective := function{slot: int32(l.Objective.First), sign: 1}
+	if l.Maximize {
+		objective.sign = -1
+	}
+	o.functions = []function{objective}
+	for _, c := range l.Constraints {
+		sign := 1.0
+		if c.Sense == model.AtLeast {
+			sign = -1
+		}
+		for k := range c.Count {
+			o.functions = append(o.functions, function{int32(c.First + k), int32(c.Left + k), sign})
+			o.Rows = append(o.Rows, search.Row{Form: c.Form})
+			o.Pattern.Equal = append(o.Pattern.Equal, c.Sense == model.Exactly)
+		}
+	}
+}
+
+func (o *Oracle) readBounds() error {
+	for i := range o.Low {
+		o.Low[i], o.High[i], o.Start[i] = math.Inf(-1), math.Inf(1), math.NaN()
+	}
+	o.model.Bounds(o.Low, o.High, o.Start)
+	for i, low := range o.Low {
+		switch high := o.High[i]; {
+		case math.IsNaN(low) || math.IsNaN(high) || math.IsInf(low, 1) || math.IsInf(high, -1):
+			return o.badDecision(i, fmt.Sprintf("has the bounds [%v, %v], which hold no number", low, high))
+		case math.IsInf(o.Start[i], 0):
+			return o.badDecision(i, fmt.Sprintf("starts at %v", o.Start[i]))
+		}
+	}
+	return nil
+}
+
+// refresh recomputes what follows from the data alone.
+func (o *Oracle) refresh() {
+	row := 0
+	for _, c := range o.Layout.Constraints {
+		for range c.Count {
+			o.Rows[row].Convex, o.Rows[row].Unmet = c.Convex || c.Form == model.Linear, c.Unmet
+			row++
+		}
+	}
+	o.listing.refresh()
+	for k := range o.caches {
+		o.caches[k].forgetData()
+	}
+	o.chain.freezeLinearRows(o)
+	o.curved = o.isCurved()
+	o.Final.Fresh = false
+}
+
+// rehearse runs the model once to record its pattern of partials and its draws.
+func (o *Oracle) rehearse(r *recording) {
+	for i := range o.Low {
+		o.v[i] = o.Inside(i)
+	}
+	r.clear()
+	o.Failure = nil
+	o.listing.restart(o.Layout.Streams)
+	d := &o.chain.partials
+	d.RecordIn(&r.Pattern)
+	o.model.Prepare(o.v, d)
+	r.sampleFrom = len(r.Column)
+	w := o.workers[0]
+	w.rehearse(&r.Pattern)
+	r.sampleTo = len(r.Column)
+	o.model.Combine(o.v, d)
+	o.work = 1 + w.draws + (r.sampleTo-r.sampleFrom)/2
+	o.Failure = w.panicked
+}
+
+// Inside returns the start of a decision if it has one, and otherwise a plain value within its bounds.
+func (o *Oracle) Inside(i int) float64 {
+	low, high, x := o.Low[i], o.High[i], o.Start[i]
+	if math.IsNaN(x) {
+		if x = low/2 + high/2; math.IsNaN(x) || math.IsInf(x, 0) {
+			x = 0
+		}
+	}
+	return max(min(x, high), low)
+}

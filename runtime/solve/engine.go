@@ -1,0 +1,211 @@
+package solve
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/sqgc/sqgc/runtime/internal/oracle"
+	"github.com/sqgc/sqgc/runtime/internal/search"
+	"github.com/sqgc/sqgc/runtime/model"
+	"github.com/sqgc/sqgc/runtime/vec"
+)
+
+// Method is a method with its options, from package auto or package method.
+type Method = search.Method
+
+// Engine runs a method on a generated model. Generated solvers wrap one. It serves one goroutine at a time.
+type Engine struct {
+	// Result, X (all decisions), Constraints (all rows, in the layout's order) and Reports (likewise) are filled by
+	// Solve and Evaluate. The slices are allocated once, so views of them stay valid.
+	Result      Result
+	X           []float64
+	Constraints []Constraint
+	Reports     []Estimate
+	// Low and High are the bounds of X.
+	Low, High []float64
+
+	oracle   *oracle.Oracle
+	problem  search.Problem
+	searcher search.Searcher
+	monitor  monitor
+
+	// x is where the next search starts, where it is not NaN. It is apart from X, which callers may write to.
+	x, multipliers []float64
+	warm           bool
+	point          *search.Point
+}
+
+// NewEngine checks the settings and the bounds, and allocates all there is to allocate.
+func NewEngine(m model.Model, method Method, settings Settings) (*Engine, error) {
+	if err := settings.check(); err != nil {
+		return nil, err
+	}
+	if err := vec.Check(); err != nil {
+		return nil, err
+	}
+	o, err := oracle.New(m, settings.Threads)
+	if err != nil {
+		return nil, err
+	}
+	n := len(o.Low)
+	e := &Engine{
+		X: make([]float64, n), Reports: make([]Estimate, len(o.Final.Reports)), Low: o.Low, High: o.High,
+		oracle: o, x: make([]float64, n), multipliers: make([]float64, len(o.Rows)),
+	}
+	e.monitor = monitor{settings: settings, oracle: o}
+	o.Halt = e.monitor.halted
+	e.problem = search.Problem{
+		Oracle: o, Monitor: &e.monitor, Low: o.Low, High: o.High, Started: make([]bool, n),
+		Rows: o.Rows, Pattern: o.Pattern, Tolerance: settings.tolerance(),
+	}
+	e.point = e.problem.NewPoint()
+	e.Constraints = make([]Constraint, len(o.Rows))
+	e.describe()
+	e.Reset(settings.Seed)
+	if e.searcher, err = method.Bind(&e.problem); err != nil {
+		o.Close()
+		return nil, err
+	}
+	_, stops := e.searcher.(search.GapMeasurer)
+	e.monitor.setLimits(stops && e.problem.Tolerance > 0)
+	return e, nil
+}
+
+// describe passes on what the layout says of the present data.
+func (e *Engine) describe() {
+	l, p := e.oracle.Layout, &e.problem
+	p.Estimator, p.Smooth, p.Separable = l.Estimator, l.Smooth, l.Separable
+	p.Convex = l.Objective.Convex || l.Objective.Form == model.Linear
+	row := 0
+	for _, c := range l.Constraints {
+		for k := range c.Count {
+			if c.Index != nil {
+				e.Constraints[row].Index = c.Index[k*len(c.Sets) : (k+1)*len(c.Sets)]
+			} else if len(c.Sets) > 0 && e.Constraints[row].Index == nil {
+				e.Constraints[row].Index = rowMajor(k, c.Sets, l.Sizes)
+			}
+			row++
+		}
+	}
+}
+
+func rowMajor(k int, sets, sizes []int) []int32 {
+	index := make([]int32, len(sets))
+	for d := len(sets) - 1; d >= 0; d-- {
+		index[d], k = int32(k%sizes[sets[d]]+1), k/sizes[sets[d]]
+	}
+	return index
+}
+
+// Reload takes up a change of the model's data, and refuses one of sizes or patterns. The next Solve starts warm.
+// After an error the caller restores the old data and calls Reload again.
+func (e *Engine) Reload() error {
+	if err := e.oracle.Reload(); err != nil {
+		return err
+	}
+	e.describe()
+	return nil
+}
+
+// Start makes the next Solve begin at x. NaN keeps a decision's own start.
+func (e *Engine) Start(x []float64) {
+	e.Reset(e.problem.Seed)
+	for i, value := range x[:min(len(x), len(e.x))] {
+		if !math.IsInf(value, 0) {
+			e.x[i] = value
+		}
+	}
+}
+
+// Reset makes the next Solve cold, as the first was, with the given seed.
+func (e *Engine) Reset(seed uint64) {
+	e.problem.Seed, e.oracle.Seed, e.warm = seed, seed, false
+	for i := range e.x {
+		e.x[i] = math.NaN()
+	}
+}
+
+// Solve searches. The error is nil for Converged and Limit, the context's for Interrupted, and otherwise an *Error.
+func (e *Engine) Solve(ctx context.Context) error {
+	e.begin(ctx)
+	o := e.oracle
+	for i, x := range e.x {
+		e.problem.Started[i] = !math.IsNaN(x) || !math.IsNaN(o.Start[i])
+		if math.IsNaN(x) {
+			x = o.Start[i]
+		}
+		if math.IsNaN(x) {
+			x = 0
+		}
+		e.x[i] = max(min(x, o.High[i]), o.Low[i])
+	}
+	for i, low := range o.Low {
+		if low > o.High[i] {
+			return e.fail(Infeasible, fmt.Sprintf("%s must be at least %v and at most %v", o.DecisionName(i), low, o.High[i]))
+		}
+	}
+	if o.Failure != nil {
+		return e.fail(Failed, "")
+	}
+	outcome := e.searcher.Search(e.x, e.multipliers, e.warm)
+	return e.conclude(outcome)
+}
+
+// Evaluate estimates objective, constraints and reports at x. A plan outside its bounds is an error with status Failed.
+func (e *Engine) Evaluate(ctx context.Context, x []float64) error {
+	o := e.oracle
+	if len(x) == len(e.X) {
+		copy(e.X, x)
+	}
+	e.begin(ctx)
+	if len(x) != len(e.X) {
+		return e.refuse(Failed, fmt.Sprintf("the plan has %d decisions and the model %d", len(x), len(e.X)))
+	}
+	for i, value := range e.X {
+		if !(value >= o.Low[i] && value <= o.High[i]) || math.IsInf(value, 0) {
+			return e.refuse(Failed, fmt.Sprintf("the plan has %s = %v, outside its bounds [%v, %v]", o.DecisionName(i), value, o.Low[i], o.High[i]))
+		}
+	}
+	// With no search to pay for, the estimate can afford more digits.
+	o.Estimate(e.X, min(128, (1<<14)/o.Work()), e.monitor.EstimateLimit())
+	if !e.report(e.X, nil) {
+		return e.refuse(Failed, e.fault(e.X))
+	}
+	if row := e.violated(e.X); row >= 0 {
+		e.Result.Message = "the plan violates " + o.RowName(row)
+	}
+	e.end(Evaluated)
+	return nil
+}
+
+func (e *Engine) begin(ctx context.Context) {
+	e.Result = Result{}
+	if !e.warm {
+		e.oracle.Reset()
+	}
+	e.oracle.Begin()
+	e.monitor.begin(ctx)
+}
+
+func (e *Engine) end(status Status) {
+	r := &e.Result
+	r.Status, r.Iterations, r.Samples = status, e.monitor.iterations, e.oracle.Samples
+	r.Elapsed = time.Since(e.monitor.began)
+}
+
+// Outcomes returns, for the statistic at that place in the layout, its first slot's value in each of count fresh scenarios at X.
+func (e *Engine) Outcomes(statistic, count int) []float64 {
+	s := e.oracle.Layout.Statistics[statistic]
+	if s.Count == 0 || count <= 0 {
+		return nil
+	}
+	return e.oracle.Scenarios(e.X, s.First, count)
+}
+
+// Layout describes the model on its data.
+func (e *Engine) Layout() *model.Layout { return e.oracle.Layout }
+
+// Close stops the engine's threads.
+func (e *Engine) Close() { e.oracle.Close() }
