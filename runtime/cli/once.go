@@ -64,6 +64,9 @@ func (p *program) runOnce(ctx context.Context, loader *data.Loader) int {
 	} else if planFile != nil {
 		p.tell("note: %s is not written, since the status is %s", p.out, run.Status)
 	}
+	if pageFile != nil {
+		failures = append(failures, pageFile.commit(run.WritePage(pageFile, history, engine.Outcomes, append(notes, planNotes...))))
+	}
 	if err := errors.Join(append(failures, p.print(run))...); err != nil {
 		return p.fail(err)
 	}

@@ -42,6 +42,7 @@ type Loader struct {
 	declared []declaration
 	patches  []patch
 	notes    []string
+	fault    error // in source 0
 }
 
 // NewLoader starts from the values that p holds, usually the model's defaults.
@@ -131,6 +132,9 @@ func (l *Loader) Set(assignment string) error {
 
 // Fill matches the sources' labels and writes all sets and params to p. After an error p is as it was.
 func (l *Loader) Fill(p model.Inputs) (*Origin, error) {
+	if l.fault != nil {
+		return nil, l.fault
+	}
 	r := newResolver(l)
 	if err := r.resolve(); err != nil {
 		return nil, err

@@ -68,7 +68,9 @@ type entry struct {
 	values        []float64 // NaN for a blank that another row may fill
 	// members stands in for values where the param holds labels of a set.
 	members *axis
-	place   func(value int) string
+	// positions says that the labels of members are only positions, whatever labels the set comes to have.
+	positions bool
+	place     func(value int) string
 	// repeats says that an element may be given again with the same value, as in a table with further label columns.
 	repeats bool
 }

@@ -1,6 +1,7 @@
 package data
 
 import (
+	"fmt"
 	"math"
 	"reflect"
 	"slices"
@@ -20,7 +21,10 @@ func (l *Loader) readParams(p model.Inputs) {
 			continue
 		}
 		if labels[s] = fields.FieldByName(set.Field).Interface().([]string); len(labels[s]) > 0 {
-			l.declared = append(l.declared, declaration{set: s, name: defaultsName, axis: labelled(labels[s], defaultsName)})
+			d := declaration{set: s, name: defaultsName, axis: labelled(labels[s], defaultsName)}
+			if l.declared = append(l.declared, d); d.size < len(labels[s]) {
+				l.fault = fmt.Errorf("%s already holds a label twice", set.Field)
+			}
 		}
 	}
 	for which, param := range l.schema.Params {
@@ -31,6 +35,7 @@ func (l *Loader) readParams(p model.Inputs) {
 		var memberLabels []string
 		if param.Member != "" {
 			e.members, memberLabels = &axis{place: e.place}, labels[l.set(param.Member)]
+			e.positions = len(memberLabels) == 0
 		}
 		e.readField(fields.FieldByName(param.Field), nil, memberLabels)
 		if e.count() > 0 {

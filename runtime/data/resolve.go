@@ -223,10 +223,8 @@ func (r *resolver) numbers(e *entry) ([]float64, error) {
 	positions := make([]float64, e.members.size)
 	for i, label := range e.members.labels {
 		member := m.refer(label)
-		if e.source == 0 && m.position(label) >= 0 && !slices.ContainsFunc(r.declared, func(d declaration) bool {
-			return d.source == 0 && r.sets[d.set] == m
-		}) && r.schema.Sets[r.set(m.name)].Labels == nil {
-			member = m.position(label) // a default is a position, whatever labels the data brings
+		if e.positions {
+			member = m.position(label)
 		}
 		if member < 0 {
 			return nil, m.unknown(e.members.place(i), label)

@@ -132,7 +132,10 @@ func (r *resolver) labelsOfValues(sized *members, uses []use) *members {
 	m := &members{name: sized.name, axis: named[0].axis, from: named[0].entry.name}
 	if i := slices.IndexFunc(named, func(u use) bool { return r.required(u.entry.param) }); i >= 0 {
 		m.axis, m.from = named[i].axis, named[i].entry.name
-	} else if len(named) > 1 {
+	} else {
+		if references := r.labelsOfReferences(sized); references != nil && sized.size == 0 {
+			named = append(named, use{axis: references.axis})
+		}
 		first := &members{axis: m.axis}
 		m.axis = labelled(m.labels, m.from)
 		for _, u := range named[1:] {

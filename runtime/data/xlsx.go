@@ -3,9 +3,12 @@ package data
 import (
 	"bytes"
 	"cmp"
+	"encoding/xml"
 	"fmt"
+	"io"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -69,27 +72,46 @@ func (l *Loader) readWorkbook(name string, content []byte) (s *sheet, err error)
 
 // checkExtent refuses a workbook whose cells lie so far out that excelize, which fills the gaps, would exhaust memory.
 func checkExtent(book *excelize.File) error {
-	var err error
+	fits := true
 	book.Pkg.Range(func(_, part any) bool {
-		text, _ := part.([]byte)
-		cells, rowEnd := 0, 0
-		for found := true; found && cells+rowEnd <= maxWorksheetCells; {
-			if _, text, found = bytes.Cut(text, []byte(` r=`)); !found || len(text) < 2 {
-				break
-			}
-			reference, _, _ := bytes.Cut(text[1:min(len(text), 16)], text[:1])
-			if column, _, bad := excelize.CellNameToCoordinates(string(reference)); bad == nil {
-				rowEnd = max(rowEnd, column)
-			} else {
-				cells, rowEnd = cells+rowEnd, 0
-			}
+		if text, _ := part.([]byte); bytes.Contains(text, []byte("sheetData")) {
+			fits = extent(text) <= maxWorksheetCells
 		}
-		if cells+rowEnd > maxWorksheetCells {
-			err = fmt.Errorf("a sheet spans more than %d cells, the limit for workbooks; save it as CSV", maxWorksheetCells)
-		}
-		return err == nil
+		return fits
 	})
-	return err
+	if !fits {
+		return fmt.Errorf("a sheet spans more than %d cells, the limit for workbooks; save it as CSV", maxWorksheetCells)
+	}
+	return nil
+}
+
+// extent counts a worksheet's rows and cells with the gaps before them. It stops once they pass the limit.
+func extent(text []byte) int {
+	decoder := xml.NewDecoder(bytes.NewReader(text))
+	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
+	cells, rows, width := 0, 0, 0
+	for cells+rows+width <= maxWorksheetCells {
+		token, err := decoder.RawToken()
+		if err != nil {
+			break
+		}
+		tag, _ := token.(xml.StartElement)
+		reference := ""
+		for _, attribute := range tag.Attr {
+			if attribute.Name.Local == "r" {
+				reference = attribute.Value
+			}
+		}
+		switch tag.Name.Local {
+		case "row":
+			number, _ := strconv.ParseInt(strings.TrimSpace(reference), 10, 32)
+			cells, rows, width = cells+width, max(rows+1, int(number)), 0
+		case "c":
+			column, number, _ := excelize.CellNameToCoordinates(reference)
+			rows, width = max(rows, number), max(width+1, column)
+		}
+	}
+	return cells + rows + width
 }
 
 type worksheet struct {
