@@ -174,7 +174,7 @@ func (c *count) expand(u, z float64) float64 {
 	x := c.mean - 0.5 + sd*z + skew*(zz-1)*(1.0/6) + z*r*((kurtosis*(zz-3)-1)*(1.0/24)-skew*skew*(2*zz-5)*(1.0/36))
 	k := math.Ceil(x)
 	doubt := (0.025+zz*(0.0125+zz*0.00625))*r*r + 1e-9*sd*math.Abs(z)
-	if c.variance > wide || math.Abs(k-x-0.5) < 0.5-doubt && k > 0 && k < c.n {
+	if c.variance > wide || math.Abs(k-x-0.5) < 0.5-doubt && zz < c.variance/2 {
 		return k
 	}
 	return c.search(u, min(max(k, 0), c.n))

@@ -19,8 +19,8 @@ func Pow(dst, a, b *Block) {
 	}
 }
 
-// PowScalar sets dst = a^s, as accurately as [Pow]. Small multiples of 1/2 take
-// only products and a square root.
+// PowScalar sets dst = a^s, as accurately as [Pow]. A negative a gives NaN unless
+// s is whole. Small multiples of 1/2 take only products and a square root.
 func PowScalar(dst, a *Block, s float64) {
 	switch size := math.Abs(s); {
 	case s == 0:

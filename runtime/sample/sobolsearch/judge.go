@@ -13,10 +13,10 @@ import (
 // earlier dimensions can be summed beforehand, point by point.
 type judge struct {
 	count   int
-	pairs   [points]float64 // sum over all dimensions, the first ones weighted more
-	recent  [points]float64 // sum over the latest, since neighbours in a model often interact
-	orders  [3][points]float64
-	weight  [points]float64
+	pairs   [points]float64    // sum over all dimensions, the first ones weighted more
+	recent  [points]float64    // sum over the latest, since neighbours in a model often interact
+	orders  [3][points]float64 // see add
+	weight  [points]float64    // all of these together
 	scratch [points]uint16
 	// covariance[x] belongs to two scrambled points whose digits differ by x.
 	covariance [points]float64
@@ -37,11 +37,11 @@ func (j *judge) add(m *matrix) {
 	early := 1 / (1 + float64(j.count)/8)
 	for i, x := range &j.scratch {
 		c := j.covariance[x]
-		j.pairs[i] += (1 + 8*early) * c
-		j.recent[i] = 0.9*j.recent[i] + 4*c
+		j.pairs[i] += (1 + 3*early) * c
+		j.recent[i] = 0.9*j.recent[i] + c
 		// Sums over the sets of one, two and three dimensions stand for higher
 		// interactions, which matter among the first few.
-		share := 0.3 * early * early * c
+		share := 0.2 * early * early * c
 		j.orders[2][i] += share * j.orders[1][i]
 		j.orders[1][i] += share * j.orders[0][i]
 		j.orders[0][i] += share

@@ -1,10 +1,9 @@
 // Command sobolsearch computes the direction numbers of package sample.
 //
-// It adds one dimension at a time. Each takes the next irreducible polynomial
-// (Faure and Lemieux show that they need not be primitive), and its free
-// initial numbers are chosen by a seeded local search. The search minimises the
-// variance that a smooth interaction with the earlier dimensions has under
-// nested scrambling, at every power of two from 16 to 8192 points.
+// It adds one dimension at a time. A seeded local search chooses one of the
+// smallest unused irreducible polynomials, and its free initial numbers. It
+// minimises the variance that a smooth interaction with the earlier dimensions
+// has under nested scrambling, at every power of two from 16 to 8192 points.
 package main
 
 import (
@@ -16,6 +15,7 @@ import (
 	"math/bits"
 	"math/rand/v2"
 	"os"
+	"slices"
 )
 
 const (
@@ -23,6 +23,7 @@ const (
 	fewest     = 4  // log2 of the smallest sample that is judged
 	most       = 13 // log2 of the largest
 	points     = 1 << most
+	choices    = 12 // polynomials that compete for a dimension
 )
 
 // matrix holds a generator matrix by columns, the first digit in the lowest bit.
@@ -53,43 +54,53 @@ func search(n int) []matrix {
 	j := newJudge()
 	j.add(&identity)
 	random := rand.New(rand.NewPCG(1, 2))
-	for polynomial := uint32(3); len(found) < n; polynomial += 2 {
-		if irreducible(polynomial) {
-			best := improve(j, polynomial, 2+256/(len(found)+8), random)
-			j.add(&best)
-			found = append(found, best)
+	var pool []uint32 // unused polynomials in increasing order
+	for next := uint32(3); len(found) < n; {
+		for ; len(pool) < choices; next += 2 {
+			if irreducible(next) {
+				pool = append(pool, next)
+			}
 		}
+		var best matrix
+		bestCost, chosen := math.Inf(1), 0
+		for start := range 1 + 2048/(len(found)+16) { // the first dimensions matter most
+			k := (start + 2*len(found)) % choices
+			if m, cost := descend(j, pool[k], random); cost < bestCost {
+				best, bestCost, chosen = m, cost, k
+			}
+		}
+		j.add(&best)
+		found = append(found, best)
+		// A polynomial that has lost until its degree is far behind gives up its place.
+		degree := bits.Len32(pool[chosen])
+		pool = slices.DeleteFunc(slices.Delete(pool, chosen, chosen+1), func(p uint32) bool { return bits.Len32(p) < degree-3 })
 	}
 	return found
 }
 
-// improve returns the best matrix that several descents from random starts reach.
-func improve(j *judge, polynomial uint32, starts int, random *rand.Rand) matrix {
+// descend starts from random initial numbers and changes one at a time while that helps.
+func descend(j *judge, polynomial uint32, random *rand.Rand) (m matrix, cost float64) {
 	degree := bits.Len32(polynomial) - 1
 	draw := func(k int) uint32 { return 1<<k | random.Uint32N(1<<k) }
-	var best matrix
-	bestCost := math.Inf(1)
-	for range starts {
-		var m matrix
-		for k := range degree {
-			m[k] = draw(k)
-		}
-		m.extend(polynomial)
-		cost := j.cost(&m)
-		for range 4 * degree * degree {
-			trial := m
-			k := random.IntN(degree)
+	for k := range degree {
+		m[k] = draw(k)
+	}
+	m.extend(polynomial)
+	cost = j.cost(&m)
+	for range 4 * degree * degree {
+		trial := m
+		k := random.IntN(degree)
+		if k > 0 && random.IntN(3) > 0 {
+			trial[k] ^= 1 << random.IntN(min(k, 4)) // the leading digits count most
+		} else {
 			trial[k] = draw(k)
-			trial.extend(polynomial)
-			if c := j.cost(&trial); c < cost {
-				m, cost = trial, c
-			}
 		}
-		if cost < bestCost {
-			best, bestCost = m, cost
+		trial.extend(polynomial)
+		if c := j.cost(&trial); c < cost {
+			m, cost = trial, c
 		}
 	}
-	return best
+	return m, cost
 }
 
 // extend fills the columns after the initial ones by Sobol's recurrence.
