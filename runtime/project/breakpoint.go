@@ -57,8 +57,7 @@ func (f *rootFinder) evaluate(k *knapsack, t float64) excess {
 			speed := w[j] * a
 			z := y[j] - t*speed
 			x := clamp(z, low[j], high[j])
-			// Selecting bits compiles to a conditional move.
-			free := math.Float64bits(speed * a)
+			free := math.Float64bits(speed * a) // as bits, for a conditional move
 			if math.Float64bits(x) != math.Float64bits(z) {
 				free = 0
 			}
@@ -212,7 +211,7 @@ func (f *rootFinder) place(x []float64, k *knapsack, t float64) Status {
 		x, y, w, low, high := x[from:to], k.y[from:to], f.weights(k, from, to)[:len(a)], k.low[from:to], k.high[from:to]
 		for j, a := range a {
 			v := clamp(y[j]-t*(w[j]*a), low[j], high[j])
-			if x[j] = v; !(v >= low[j]) || !finite(v) {
+			if x[j] = v; !within(v, low[j], high[j]) {
 				return failure(low[j], high[j])
 			}
 		}
@@ -233,7 +232,7 @@ func (f *rootFinder) project(x []float64, k knapsack, equal bool, slack, guess f
 		floor = 0
 	}
 	total, negligible := 0.0, 0.0
-	for range 6 {
+	for range 12 {
 		t, e, found := f.root(&k, guess, floor-total, math.Inf(1))
 		if !finite(e.value) {
 			break
@@ -255,9 +254,7 @@ func (f *rootFinder) project(x []float64, k knapsack, equal bool, slack, guess f
 		// Far from the set, y - t*w*a has lost the digits that the row needs.
 		// Solving again from that point restores them.
 		f.move(x, &k, t)
-		if total == 0 {
-			negligible = epsilon * epsilon * math.Abs(t) * e.slope
-		}
+		negligible = max(negligible, epsilon*epsilon*epsilon*math.Abs(t)*e.slope)
 		k.y, total, guess = x, total+t, 0
 	}
 	for j := range x {

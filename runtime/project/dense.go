@@ -6,42 +6,33 @@ import (
 	"github.com/sqgc/sqgc/runtime/qp"
 )
 
-// ownSolverBudget bounds, in matrix entries, the solvers that belong to one group
-// and so start warm. Further groups share one solver.
-const ownSolverBudget = 1 << 18
-
-// denseGroups projects groups with the dense QP, through one set of buffers.
+// denseGroups projects groups with the dense QP, all through one solver.
 type denseGroups struct {
 	pattern  *Pattern
 	position []int32
 	groups   []denseGroup
-	shared   *qp.Solver
+	solver   *qp.Solver
+	loaded   *denseGroup // the group whose metric and active set the solver holds
+	weight   []float64   // that the metric came from
 	scratch  gathered
 	problem  qp.Problem
 }
 
+// denseGroup keeps its last multipliers, to start from the same active set.
 type denseGroup struct {
 	group
-	solver *qp.Solver // nil if it uses the shared one
-	weight []float64  // that solver's metric came from
+	rowMultipliers, boundMultipliers []float64
 }
 
 func newDenseGroups(p *Pattern, groups []group, position []int32) denseGroups {
 	d := denseGroups{pattern: p, position: position}
-	var variables, rows, entries, sharedVariables, sharedRows, spent int
+	var variables, rows, entries int
 	for _, g := range groups {
 		n, m := len(g.columns), len(g.rows)
 		variables, rows, entries = max(variables, n), max(rows, m), max(entries, n*m)
-		member := denseGroup{group: g}
-		if spent < ownSolverBudget {
-			member.solver, member.weight = qp.NewSolver(n, m), slices.Repeat([]float64{1}, n)
-			spent += (n + 4) * (n + 4)
-		} else {
-			sharedVariables, sharedRows = max(sharedVariables, n), max(sharedRows, m)
-		}
-		d.groups = append(d.groups, member)
+		d.groups = append(d.groups, denseGroup{g, make([]float64, m), make([]float64, n)})
 	}
-	d.shared, d.scratch = qp.NewSolver(sharedVariables, sharedRows), newGathered(variables)
+	d.solver, d.scratch, d.weight = qp.NewSolver(variables, rows), newGathered(variables), make([]float64, variables)
 	d.problem = qp.Problem{
 		A: make([]float64, entries), B: make([]float64, rows), Slack: make([]float64, rows), Equal: make([]bool, rows),
 	}
@@ -51,8 +42,8 @@ func newDenseGroups(p *Pattern, groups []group, position []int32) denseGroups {
 func (d *denseGroups) project(t *task) Status {
 	for i := range d.groups {
 		g := &d.groups[i]
-		solver := d.load(t, g)
-		status := solver.Solve(&d.problem)
+		d.load(t, g)
+		status := d.solver.Solve(&d.problem)
 		if status != qp.Optimal {
 			clear(t.multipliers)
 		}
@@ -60,34 +51,37 @@ func (d *denseGroups) project(t *task) Status {
 			return Stalled
 		}
 		for k, row := range g.rows {
-			t.report(row, solver.RowMultipliers[k])
+			t.report(row, d.solver.RowMultipliers[k])
 		}
 		if status == qp.Infeasible {
 			return Empty
 		}
+		copy(g.rowMultipliers, d.solver.RowMultipliers)
+		copy(g.boundMultipliers, d.solver.BoundMultipliers)
 		for k, j := range g.columns {
-			t.x[j] = solver.X[k]
+			t.x[j] = d.solver.X[k]
 		}
 	}
 	return Done
 }
 
-// load poses g's projection as d.problem and returns the solver for it.
-func (d *denseGroups) load(t *task, g *denseGroup) *qp.Solver {
+// load poses g's projection as d.problem and readies the solver for it.
+func (d *denseGroups) load(t *task, g *denseGroup) {
 	n, m, p, s, q := len(g.columns), len(g.rows), d.pattern, &d.scratch, &d.problem
 	s.gather(g.columns, t.y, t.weight, t.Low, t.High)
-	solver, reweighted := g.solver, !slices.Equal(g.weight, s.weight)
-	if solver == nil {
-		solver = d.shared
-		solver.Resize(n)
+	reweighted := d.loaded != g || !slices.Equal(d.weight[:n], s.weight)
+	if d.loaded != g {
+		d.loaded = g
+		d.solver.Resize(n)
+		d.solver.Guess(g.rowMultipliers, g.boundMultipliers)
 	}
-	copy(g.weight, s.weight)
+	copy(d.weight, s.weight)
 	for k, w := range s.weight {
 		s.weight[k] = 1 / w
 		s.y[k] *= -s.weight[k]
 	}
 	if reweighted {
-		solver.SetDiagonal(s.weight)
+		d.solver.SetDiagonal(s.weight)
 	}
 	q.G, q.Low, q.High = s.y, s.low, s.high
 	q.A, q.B, q.Slack, q.Equal = q.A[:n*m], q.B[:m], q.Slack[:m], q.Equal[:m]
@@ -98,13 +92,12 @@ func (d *denseGroups) load(t *task, g *denseGroup) *qp.Solver {
 			q.A[k*n+int(d.position[p.Column[e]])] = t.A[e]
 		}
 	}
-	return solver
 }
 
 func (d *denseGroups) reset() {
+	d.loaded = nil
 	for _, g := range d.groups {
-		if g.solver != nil {
-			g.solver.Reset()
-		}
+		clear(g.rowMultipliers)
+		clear(g.boundMultipliers)
 	}
 }

@@ -9,7 +9,7 @@ const (
 	acceptable = 5e-11
 	// warmSteps is how long Newton's method may try before the interior method helps it.
 	warmSteps  = 25
-	finalSteps = 200
+	finalSteps = 400
 )
 
 // dual projects a large group by maximising over the multipliers, which needs a
@@ -81,11 +81,7 @@ func (d *dual) project(t *task) Status {
 	status := d.load(t)
 	if status == Done {
 		d.begin()
-		if status = d.newton(warmSteps); status == Stalled {
-			if status = d.interior.approach(d); status == Done {
-				status = d.newton(finalSteps)
-			}
-		}
+		status = d.solve()
 	}
 	if status != Done {
 		clear(t.multipliers)
@@ -103,6 +99,33 @@ func (d *dual) project(t *task) Status {
 		t.x[j] = d.x[k]
 	}
 	return Done
+}
+
+func (d *dual) solve() Status {
+	if status := d.newton(warmSteps, true); status == Empty || status == Done && d.drift() <= 1e-10 {
+		return status
+	}
+	status := d.interior.approach(d)
+	if status == Done {
+		status = d.newton(finalSteps, false)
+	}
+	if status == Done && !(d.drift() <= 1e-7) {
+		return Stalled
+	}
+	return status
+}
+
+// drift returns how far x is from what the multipliers give, as a share of the size
+// of x and y. Rounding in a very long step is what would part them.
+func (d *dual) drift() float64 {
+	worst, reach := 0.0, tiny
+	for j, y := range d.y {
+		w, x := d.weight[j], d.x[j]
+		force, _ := d.a.columnTimes(j, d.lambda)
+		off := clamp(y-w*force, d.low[j], d.high[j]) - x
+		worst, reach = max(worst, off*off/w), max(reach, (x*x+y*y)/w)
+	}
+	return math.Sqrt(worst / reach)
 }
 
 // load copies the group's numbers, sets x to y within its bounds, and catches what

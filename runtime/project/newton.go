@@ -4,18 +4,21 @@ import "math"
 
 // newton climbs the dual, which is concave and piecewise quadratic, for at most
 // the given number of steps.
-func (d *dual) newton(steps int) Status {
-	previous := math.Inf(1)
-	for step := range steps {
+//
+// A bold climb changes many pieces at once, which is fast but can zigzag. The
+// other kind is an active-set method: what stopped one step is part of the next.
+func (d *dual) newton(steps int, bold bool) Status {
+	previous, last := math.Inf(1), stuck
+	for range steps {
 		worst := d.measure()
 		switch {
-		case worst <= 1 || max(worst, previous) <= acceptable/target && d.withinSlack():
+		case worst <= 1 || max(worst, previous) <= acceptable/target && d.isAcceptable():
 			return Done
 		case math.IsNaN(worst):
 			return Stalled
 		}
 		// While Newton's steps converge fast, the pieces are right and need no sweep.
-		if step == 0 || worst > previous/100 {
+		if last == stuck || bold && worst > previous/100 {
 			if d.sweep() == Empty {
 				return Empty
 			}
@@ -24,15 +27,25 @@ func (d *dual) newton(steps int) Status {
 			}
 		}
 		previous = worst
-		if d.advance() == Empty {
+		if last = d.advance(bold, bold || last != blocked); last == unbounded {
 			return Empty
 		}
 	}
 	return Stalled
 }
 
-// withinSlack reports whether no row exceeds a slack that dominates its tolerance.
-func (d *dual) withinSlack() bool {
+// outcome says how a line search ended.
+type outcome int
+
+const (
+	stuck     outcome = iota // the direction does not rise
+	peaked                   // at the top of the line
+	blocked                  // an inequality's multiplier reached zero
+	unbounded                // the set is empty, and lambda proves it
+)
+
+// isAcceptable loosens the rounding in each row's tolerance, but not its slack.
+func (d *dual) isAcceptable() bool {
 	for i, slack := range d.slack {
 		if d.rowError(i, d.residual[i]) > slack+(d.tolerance[i]-slack)*(acceptable/target) {
 			return false
@@ -72,8 +85,9 @@ func (d *dual) sweep() Status {
 }
 
 // advance takes Newton's step on the current piece. Where rows depend on each
-// other but disagree, the dual rises linearly, and it follows that slope as well.
-func (d *dual) advance() Status {
+// other but disagree, the dual rises linearly, and it follows that slope first.
+// Violated inequalities whose multiplier is zero take part only if admit is set.
+func (d *dual) advance(bold, admit bool) outcome {
 	for j, z := range d.z {
 		d.free[j] = 0
 		if d.x[j] == z && d.low[j] < d.high[j] {
@@ -82,7 +96,7 @@ func (d *dual) advance() Status {
 	}
 	for i, r := range d.residual {
 		d.extra[i] = 0
-		if !d.equal[i] && d.lambda[i] == 0 && r <= 0 || d.norm[i] == 0 {
+		if !d.equal[i] && d.lambda[i] == 0 && (r <= 0 || !admit) || d.norm[i] == 0 {
 			d.extra[i] = math.Inf(1)
 		}
 	}
@@ -101,12 +115,12 @@ func (d *dual) advance() Status {
 		sloped = d.directions()
 	}
 	if sloped {
-		if d.climb(d.other, 0) == Empty {
-			return Empty
+		if result := d.climb(d.other, true, bold); result == unbounded || result != stuck && !bold {
+			return result
 		}
 		d.measure()
 	}
-	return d.climb(d.step, 1)
+	return d.climb(d.step, false, bold)
 }
 
 // directions sets step to Newton's step, and other to a direction of linear
@@ -130,25 +144,20 @@ func (d *dual) directions() (sloped bool) {
 	return sloped
 }
 
-// climb maximises the dual along a direction, which it may change. An inequality's
-// multiplier stops at zero while the others go on, for a few such bends.
-func (d *dual) climb(direction []float64, guess float64) Status {
+// cancelled is the share of its terms below which an entry of a direction, or of
+// its effect on a variable, is taken for rounding.
+const cancelled = 1e-11
+
+// climb maximises the dual along Newton's step or a linear direction, which it may
+// change. If bold, an inequality's multiplier stops at zero while the others go on,
+// for a few such bends.
+func (d *dual) climb(direction []float64, linear, bold bool) outcome {
+	result, guess, longest := stuck, 1.0, 16.0
+	if linear {
+		guess, longest = 0, math.Inf(1)
+	}
 	for range 4 {
-		heaviest := 0.0
-		for i, v := range direction {
-			heaviest = max(heaviest, math.Abs(v)*d.norm[i])
-		}
-		ceiling, rise := math.Inf(1), 0.0
-		for i, v := range direction {
-			if !d.equal[i] && v < 0 && d.lambda[i] == 0 || math.Abs(v)*d.norm[i] < rounding*heaviest {
-				direction[i] = 0
-				continue
-			}
-			if !d.equal[i] && v < 0 {
-				ceiling = min(ceiling, d.lambda[i]/-v)
-			}
-			rise += v * d.residual[i]
-		}
+		rise, ceiling := d.trim(direction, linear)
 		if !(rise > 0) {
 			break
 		}
@@ -156,15 +165,15 @@ func (d *dual) climb(direction []float64, guess float64) Status {
 		k := knapsack{y: d.z, a: d.along, low: d.low, high: d.high, weight: d.weight, b: -rise}
 		for j, x := range d.x {
 			sum, size := d.a.columnTimes(j, direction)
-			if math.Abs(sum) <= 1e-11*size {
+			if math.Abs(sum) <= cancelled*size {
 				sum = 0
 			}
 			d.along[j] = sum
 			k.b += sum * x
 		}
-		t, _, found := d.finder.root(&k, min(guess, ceiling), 0, ceiling)
-		if (!found || guess == 0) && d.proves(direction) {
-			return Empty
+		t, _, _ := d.finder.root(&k, min(guess, ceiling), 0, min(longest, ceiling))
+		if (linear || t == longest) && d.proves(direction) {
+			return unbounded
 		}
 		d.finder.move(d.z, &k, t)
 		for i, v := range direction {
@@ -175,10 +184,41 @@ func (d *dual) climb(direction []float64, guess float64) Status {
 			}
 		}
 		if t < ceiling {
+			return peaked
+		}
+		if result = blocked; !bold {
 			break
 		}
 		guess = max(guess-t, 0)
 		d.measure()
 	}
-	return Done
+	return result
+}
+
+// trim zeroes the entries of a direction that are rounding or cannot be followed.
+// It returns the dual's slope along the rest, and the step at which the first
+// inequality's multiplier reaches zero.
+func (d *dual) trim(direction []float64, linear bool) (rise, ceiling float64) {
+	noise := 0.0
+	if linear {
+		for i, v := range direction {
+			noise = max(noise, cancelled*math.Abs(v)*d.norm[i])
+		}
+	}
+	ceiling = math.Inf(1)
+	for i, v := range direction {
+		if !d.equal[i] && v < 0 && d.lambda[i] == 0 || math.Abs(v)*d.norm[i] <= noise {
+			direction[i] = 0
+			continue
+		}
+		if !d.equal[i] && v < 0 {
+			ceiling = min(ceiling, d.lambda[i]/-v)
+		}
+		rise += v * d.residual[i]
+		if linear {
+			// A slope within rounding must not be followed: it may go on for ever.
+			rise -= math.Abs(v)*(d.tolerance[i]-d.slack[i])/100 + noise*math.Abs(d.residual[i])/d.norm[i]
+		}
+	}
+	return rise, ceiling
 }

@@ -110,8 +110,8 @@ func NewPolyhedron(n int, p *Pattern) (Projector, error) {
 			dense = append(dense, g)
 		default:
 			return nil, fmt.Errorf("projection: %d linear constraints tie %d variables together too densely: "+
-				"the limit for one connected group is %d variables and %d coefficients, zeros included, "+
-				"or any size that factorises in %.0e multiplications (%.0f constraints that all overlap, fewer if they are long)",
+				"the limit for one connected group is %d variables and %d variables times constraints, "+
+				"or any size that is sparse enough to factorise in %.0e multiplications (at most %.0f constraints that all overlap)",
 				rows, variables, maxDenseVariables, maxDenseEntries, float64(maxDualWork), math.Cbrt(6*maxDualWork))
 		}
 	}

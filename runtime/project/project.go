@@ -140,8 +140,21 @@ func (b box) Project(x, y, _ []float64, set *Set, _ []float64) Status {
 
 func (box) Reset() {}
 
-// clamp has no branches to mispredict, and passes a NaN on.
-func clamp(v, low, high float64) float64 { return min(max(v, low), high) }
+// clamp passes on a NaN in v. Selecting bits compiles to conditional moves, which
+// cannot be mispredicted and cost less than min and max.
+func clamp(v, low, high float64) float64 {
+	bits, lowBits, highBits := math.Float64bits(v), math.Float64bits(low), math.Float64bits(high)
+	if v < low {
+		bits = lowBits
+	}
+	if v > high {
+		bits = highBits
+	}
+	return math.Float64frombits(bits)
+}
+
+// within reports whether v is a finite number between its bounds.
+func within(v, low, high float64) bool { return low <= v && v <= high && finite(v) }
 
 func finite(v float64) bool { return v-v == 0 }
 
@@ -149,7 +162,7 @@ func clampAll(x, y, low, high []float64) Status {
 	y, low, high = y[:len(x)], low[:len(x)], high[:len(x)]
 	for j := range x {
 		v := clamp(y[j], low[j], high[j])
-		if x[j] = v; !(v >= low[j]) || !finite(v) {
+		if x[j] = v; !within(v, low[j], high[j]) {
 			return failure(low[j], high[j])
 		}
 	}

@@ -19,7 +19,7 @@ func (t *task) report(row int32, multiplier float64) {
 func (t *task) loose(columns []int32) Status {
 	for _, j := range columns {
 		v := clamp(t.y[j], t.Low[j], t.High[j])
-		if t.x[j] = v; !(v >= t.Low[j]) || !finite(v) {
+		if t.x[j] = v; !within(v, t.Low[j], t.High[j]) {
 			return failure(t.Low[j], t.High[j])
 		}
 	}

@@ -47,6 +47,15 @@ func (s *Separable) Project(x, y, weight, low, high []float64, row Function) (mu
 		return 0, status
 	}
 	value := row.Evaluate(s.point, s.gradient)
+	if math.IsNaN(value) {
+		// A term such as x log x is undefined on its bound, but not next to it.
+		for j, slope := range s.gradient {
+			if !finite(slope) {
+				s.point[j] = stepInside(s.point[j], low[j], high[j])
+			}
+		}
+		value = row.Evaluate(s.point, s.gradient)
+	}
 	if value <= 0 {
 		copy(x, s.point)
 		return 0, Done
@@ -66,14 +75,30 @@ func (s *Separable) Project(x, y, weight, low, high []float64, row Function) (mu
 		return multiplier, status
 	}
 	s.multiplier = multiplier
-	copy(x, s.point)
+	for j, v := range s.point {
+		if x[j] = v; math.Abs(v) == tiny && low[j] < 0 && high[j] > 0 {
+			x[j] = 0
+		}
+	}
 	return multiplier, Done
+}
+
+// stepInside moves x off a bound by the least amount.
+func stepInside(x, low, high float64) float64 {
+	switch x {
+	case low:
+		return min(math.Nextafter(x+tiny, high), high)
+	case high:
+		return max(math.Nextafter(x-tiny, low), low)
+	}
+	return x
 }
 
 // reading is what the latest evaluation says about a multiplier.
 type reading struct {
 	value   float64 // c at the point
 	size    float64 // of the terms of c
+	doubt   float64 // bounds the distance from value to c at the exact roots
 	settled bool    // the point solves its equations
 }
 
@@ -103,10 +128,7 @@ func (s *Separable) search(row Function, value float64) (float64, Status) {
 			above = multiplier
 		}
 		if !finite(above) && (multiplier >= hopeless || s.minimal(r.value)) {
-			if r, ok = s.solve(row, multiplier, true); ok && r.value <= rounding*r.size {
-				return multiplier, Done
-			}
-			return 1, Empty
+			return s.conclude(row, multiplier)
 		}
 		next := s.newton(multiplier, miss)
 		slow := !(math.Abs(miss) < previous/4)
@@ -135,6 +157,26 @@ func (s *Separable) search(row Function, value float64) (float64, Status) {
 	return 0, Stalled
 }
 
+// conclude decides, where the row can fall no further, whether it is met to rounding.
+func (s *Separable) conclude(row Function, multiplier float64) (float64, Status) {
+	r, ok := s.solve(row, multiplier, true)
+	if !ok {
+		return 0, Stalled
+	}
+	tolerance := rounding*r.size + r.doubt
+	if multiplier >= hopeless {
+		// A smooth minimum of exactly zero is approached but never reached.
+		for j := range s.terms {
+			t := &s.terms[j]
+			tolerance += (t.y - t.last.x) * (t.y - t.last.x) / (t.weight * multiplier)
+		}
+	}
+	if r.value <= tolerance {
+		return multiplier, Done
+	}
+	return 1, Empty
+}
+
 // outward returns the larger of a Newton step, if that is usable, and a stride.
 func outward(newton, stride float64) float64 {
 	if newton > stride && newton < hopeless {
@@ -148,7 +190,7 @@ func (s *Separable) newton(multiplier, miss float64) float64 {
 	slope := 0.0
 	for j := range s.terms {
 		t := &s.terms[j]
-		if !finite(t.last.slope) {
+		if !finite(t.last.slope) || t.pinned() {
 			continue
 		}
 		root := t.predict(multiplier)
@@ -178,33 +220,44 @@ func (s *Separable) solve(row Function, multiplier float64, fully bool) (r readi
 	for j := range s.terms {
 		s.terms[j].enclose(multiplier)
 	}
+	r.size = math.Inf(1)
 	for range 500 {
 		extent := 0.0
 		for j := range s.terms {
 			t := &s.terms[j]
-			extent = max(extent, (t.last.x*t.last.x+1e-24*t.y*t.y)/t.weight)
+			x := clamp(0, t.from, t.to)
+			extent = max(extent, (x*x+1e-24*t.y*t.y)/t.weight)
 		}
 		for j := range s.terms {
-			s.point[j] = s.terms[j].propose(multiplier, extent)
+			t := &s.terms[j]
+			floor := 1e-16 * math.Sqrt(extent*t.weight)
+			// Where the row is steep, even a minute change of x matters.
+			if steep := 1e-14 * r.size / math.Abs(t.last.slope); steep < floor && finite(t.last.slope) {
+				floor = steep
+			}
+			s.point[j] = t.propose(multiplier, floor+2*tiny)
 		}
 		r = reading{value: row.Evaluate(s.point, s.gradient), settled: true}
-		doubt := 0.0
+		worst := 0.0
 		for j := range s.terms {
 			t := &s.terms[j]
 			if !t.record(s.point[j], s.gradient[j], multiplier) {
 				return r, false
 			}
+			slope := math.Abs(t.last.slope)
 			if width := t.to - t.from; width > 0 {
-				r.settled = r.settled && width <= t.resolution
-				doubt += width * max(math.Abs(t.last.slope), math.Abs(t.y-t.last.x)/(multiplier*t.weight))
+				r.settled = r.settled && width <= t.resolution && finite(slope)
+				r.doubt += width * max(slope, math.Abs(t.y-t.last.x)/(multiplier*t.weight))
+				if width > 2*tiny {
+					worst = max(worst, width*slope)
+				}
 			}
-			if finite(t.last.slope) {
-				r.size += math.Abs(t.last.slope * t.last.x)
-			} else if t.low < t.high {
-				r.settled = r.settled && t.from == t.to
+			if finite(slope) {
+				r.size += slope * math.Abs(t.last.x)
 			}
 		}
-		if r.settled || !fully && doubt < math.Abs(r.value+margin*r.size)/2 {
+		r.settled = r.settled && worst <= margin/10*r.size
+		if r.settled || !fully && finite(r.value) && r.doubt < math.Abs(r.value+margin*r.size)/2 {
 			return r, !math.IsNaN(r.value)
 		}
 	}

@@ -75,6 +75,7 @@ type cholesky struct {
 	start        []int
 	index        []int32
 	value, pivot []float64
+	size         []float64 // of the terms whose rounding has reached each pivot
 	work         []float64
 	// While factorising, cursor is the next entry of each finished column, and
 	// head and next link the columns by the row of that entry.
@@ -86,12 +87,12 @@ func newCholesky(start []int, index []int32) cholesky {
 	m := len(start) - 1
 	return cholesky{
 		start: start, index: index, value: make([]float64, len(index)),
-		pivot: make([]float64, m), work: make([]float64, m),
+		pivot: make([]float64, m), size: make([]float64, m), work: make([]float64, m),
 		cursor: make([]int, m), head: make([]int32, m), next: make([]int32, m),
 	}
 }
 
-// dependent is the share of its diagonal below which a pivot is rounding.
+// dependent is the share of its terms below which a pivot is rounding.
 const dependent = 1e-13
 
 // factorise leaves out the rows whose extra is infinite: their pivot is infinite.
@@ -113,11 +114,12 @@ func (c *cholesky) factorise(a *matrix, w, extra []float64) {
 				}
 			}
 		}
-		diagonal := work[k]
+		size := work[k]
 		for earlier := c.head[k]; earlier >= 0; {
 			following, at, end := c.next[earlier], c.cursor[earlier], c.start[earlier+1]
 			if scale := c.value[at] * c.pivot[earlier]; included && scale != 0 {
 				values := c.value[at:end]
+				size += values[0] * values[0] * c.size[earlier]
 				for e, i := range c.index[at:end] {
 					work[i] -= scale * values[e]
 				}
@@ -126,12 +128,12 @@ func (c *cholesky) factorise(a *matrix, w, extra []float64) {
 			earlier = following
 		}
 		pivot, reciprocal := work[k]+extra[k], 0.0
-		if pivot > dependent*diagonal {
+		if pivot > dependent*size {
 			reciprocal = 1 / pivot
 		} else {
 			pivot = 0
 		}
-		c.pivot[k], work[k] = pivot, 0
+		c.pivot[k], c.size[k], work[k] = pivot, size, 0
 		for e := c.start[k]; e < c.start[k+1]; e++ {
 			i := c.index[e]
 			c.value[e], work[i] = work[i]*reciprocal, 0
@@ -162,7 +164,7 @@ func (c *cholesky) forward(v []float64) {
 	}
 }
 
-// backward replaces v by the solution of L'u = v, with zero in the rows left out.
+// backward replaces v by the solution of L'u = v.
 func (c *cholesky) backward(v []float64) {
 	for k := len(v) - 1; k >= 0; k-- {
 		for e := c.start[k]; e < c.start[k+1]; e++ {

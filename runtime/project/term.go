@@ -2,6 +2,9 @@ package project
 
 import "math"
 
+// tiny is the least distance from zero that the search tells apart.
+const tiny = 1e-300
+
 // sample is a term's slope at one point. It holds for every multiplier.
 type sample struct{ x, slope float64 }
 
@@ -11,8 +14,12 @@ type term struct {
 
 	last        sample
 	left, right sample  // the nearest samples on either side of the root
-	curvature   float64 // of the latest secant; kept between projections
 	resume      float64 // the last projection's answer, to be tried first; else NaN
+
+	// What is learnt about the function's shape is kept between projections, as a hint.
+	curvature float64    // of the latest secant
+	kinked    bool       // the slope has been seen to jump
+	kink      [2]float64 // just before and after the jump; around zero if none was seen
 
 	from, to   float64 // enclose the root
 	resolution float64 // the width at which the root counts as found
@@ -26,6 +33,9 @@ func (t *term) begin(x, slope float64, warm bool) bool {
 	t.resume = math.NaN()
 	if warm {
 		t.resume = clamp(t.last.x, t.low, t.high)
+	}
+	if !t.kinked {
+		t.kink = [2]float64{-tiny, tiny}
 	}
 	t.last = sample{x, t.defined(x, slope)}
 	t.left, t.right = t.last, t.last
@@ -73,29 +83,52 @@ func (t *term) predict(multiplier float64) float64 {
 	return t.last.x + (t.y-pull*t.last.slope-t.last.x)/(1+pull*t.curvature)
 }
 
-// propose returns the next point to sample. The square of the typical size of the
-// variables, over their weight, is extent.
-func (t *term) propose(multiplier, extent float64) float64 {
-	floor := 1e-16*math.Sqrt(extent*t.weight) + 1e-300
+// pinned reports whether the root sits on the kink.
+func (t *term) pinned() bool { return t.kinked && t.kink[0] <= t.from && t.to <= t.kink[1] }
+
+// propose returns the next point to sample. A change of the variable below floor
+// does not matter.
+func (t *term) propose(multiplier, floor float64) float64 {
 	x, guess := t.last.x, t.predict(multiplier)
-	if !math.IsNaN(t.resume) {
-		x, guess = t.resume, t.resume
-	}
 	// Steps shorter than this could not close the enclosure from the far side.
 	least := (1e-13*math.Abs(x) + floor) / 2
+	// Sampling an end again teaches nothing.
+	known := guess <= t.from && t.from == t.left.x && x != t.from || guess >= t.to && t.to == t.right.x && x != t.to
 	switch {
+	case !math.IsNaN(t.resume):
+		guess = t.resume
 	case t.to-t.from <= 2*least && finite(t.last.slope):
 		guess = x
-	case !math.IsNaN(t.resume):
-	case t.split || !finite(guess):
-		guess, t.residual = between(t.from, t.to, floor/2), math.Inf(1)
-	case x == t.from:
-		guess = max(guess, x+least)
-	case x == t.to:
-		guess = min(guess, x-least)
+	case t.split || known || !finite(guess):
+		guess, t.residual = t.stopAtKink(t.from, t.to, between(t.from, t.to, floor/2)), math.Inf(1)
+	default:
+		if x == t.from {
+			guess = max(guess, x+least)
+		} else if x == t.to {
+			guess = min(guess, x-least)
+		}
+		if t.kinked || t.curvature == 0 {
+			guess = t.stopAtKink(max(min(x, guess), t.from), min(max(x, guess), t.to), guess)
+		}
 	}
 	guess = clamp(guess, t.from, t.to)
 	t.resolution = 1e-13*math.Abs(guess) + floor
+	return guess
+}
+
+// stopAtKink returns a side of the kink that lies inside (from, to), the farther
+// from the last sample first, or else guess.
+func (t *term) stopAtKink(from, to, guess float64) float64 {
+	near, far := t.kink[0], t.kink[1]
+	if t.last.x > near {
+		near, far = far, near
+	}
+	for _, x := range [...]float64{far, near} {
+		if from < x && x < to {
+			t.residual = math.Inf(1)
+			return x
+		}
+	}
 	return guess
 }
 
@@ -108,7 +141,10 @@ func (t *term) record(x, slope, multiplier float64) bool {
 	// The secant is known only up to rounding in the slopes; within that, the old one stands.
 	secant := (s.slope - t.last.slope) / (x - t.last.x)
 	noise := 4 * epsilon * math.Abs(s.slope/(x-t.last.x))
-	if finite(secant) && finite(noise) && math.IsNaN(t.resume) {
+	across := t.kinked && min(x, t.last.x) <= t.kink[0] && t.kink[1] <= max(x, t.last.x)
+	if secant == 0 && math.Abs(x) > tiny {
+		t.curvature = 0
+	} else if finite(secant) && finite(noise) && math.IsNaN(t.resume) && !across {
 		t.curvature = max(0, clamp(t.curvature, secant-noise, secant+noise))
 	}
 	residual := math.Abs(x + multiplier*t.weight*s.slope - t.y)
@@ -118,11 +154,15 @@ func (t *term) record(x, slope, multiplier float64) bool {
 		t.resume, t.residual = math.NaN(), math.Inf(1)
 	}
 	t.narrow(s, multiplier)
+	l, r := t.left, t.right
+	if t.low < l.x && l.x < r.x && r.x < t.high && r.x-l.x <= t.resolution && r.slope-l.slope > 1e-6*(math.Abs(l.slope)+math.Abs(r.slope)) {
+		t.kinked, t.kink, t.curvature = true, [2]float64{l.x, r.x}, 0
+	}
 	return true
 }
 
-// between splits an interval: at zero, where kinks are common, then by orders of
-// magnitude down to floor, and then in half.
+// between splits an interval: at zero, then by orders of magnitude down to floor,
+// and then in half.
 func between(from, to, floor float64) float64 {
 	switch {
 	case from < 0 && to > 0:

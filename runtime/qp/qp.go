@@ -158,6 +158,20 @@ func (s *Solver) Reset() {
 	s.stale = true
 }
 
+// Guess makes the next Solve start from the constraints that have a nonzero among
+// these multipliers, such as those saved from an earlier solution. A wrong guess
+// costs only time.
+func (s *Solver) Guess(rowMultipliers, boundMultipliers []float64) {
+	s.Reset()
+	for k, multipliers := range [...][]float64{boundMultipliers, rowMultipliers} {
+		for i, m := range multipliers {
+			if m != 0 && len(s.active) < s.n {
+				s.active = append(s.active, constraint{id: k*s.n + i, sign: math.Copysign(1, m)})
+			}
+		}
+	}
+}
+
 // Solve solves p with the current metric. Anything in p may change between
 // calls, the number of rows included.
 func (s *Solver) Solve(p *Problem) Status {

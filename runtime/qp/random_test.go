@@ -109,6 +109,8 @@ func TestWarmStartFromAnotherProblem(t *testing.T) {
 			in.B[i] = floats.Dot(in.row(i), in.solution)
 		}
 		expectOptimal(t, seed, in, s)
+		s.Guess(normals(rng, len(in.B)), normals(rng, rng.IntN(n)))
+		expectOptimal(t, seed, in, s)
 	}
 }
 
