@@ -1,8 +1,6 @@
 package parser
 
 import (
-	"errors"
-	"io"
 	"sync"
 
 	"github.com/alecthomas/participle/v2"
@@ -88,12 +86,11 @@ type (
 		Primary  *primaryRule  `parser:"@@"`
 	}
 	primaryRule struct {
-		Atom    *lexer.Token  `parser:"  @(Number | Label | 'inf')"`
+		Atom    *lexer.Token  `parser:"  @(Number | Label | Numbers | 'inf')"`
 		Name    *lexer.Token  `parser:"| @(Name | 'E')"`
 		Args    *roundRule    `parser:"  @@?"`
 		Indexes []*squareRule `parser:"  @@*"`
 		Round   *roundRule    `parser:"| @@"`
-		Numbers *numbersRule  `parser:"| @@"`
 		List    *squareRule   `parser:"| @@"`
 		If      *ifRule       `parser:"| @@"`
 		Tokens  []lexer.Token
@@ -119,61 +116,6 @@ type (
 	}
 )
 
-// numbersRule is a list of plain numbers. It is read without reflection, since
-// tables are most of a large file.
-type numbersRule struct{ items []Expr }
-
-// Parse implements participle.Parseable.
-func (n *numbersRule) Parse(tokens *lexer.PeekingLexer) error {
-	ahead := *tokens
-	for separator := "["; ahead.Next().Value == separator; separator = "," {
-		first, sign := ahead.Next(), 1.0
-		digits := first
-		if first.Value == "-" {
-			digits, sign = ahead.Next(), -1
-		}
-		if digits.Type != kindNumber {
-			break
-		}
-		value, _ := numberValue(digits.Value) // the scanner has checked it
-		n.items = append(n.items, &Number{Node{spanOf(*first).To(spanOf(*digits))}, sign * value})
-		if ahead.Peek().Value == "]" {
-			ahead.Next()
-			*tokens = ahead
-			return nil
-		}
-	}
-	return participle.NextMatch
-}
-
-// kindInfix lets the grammar match any binary operator in one step.
-const kindInfix = kindInvalid + 1
-
-// tokenFeed hands one statement's tokens to participle. A token's Pos.Offset and
-// Pos.Column carry the two ends of its span.
-type tokenFeed struct{ rest chunk }
-
-// Symbols implements lexer.Definition.
-func (*tokenFeed) Symbols() map[string]lexer.TokenType {
-	return map[string]lexer.TokenType{"EOF": lexer.EOF, "Name": kindName, "Number": kindNumber, "Label": kindLabel, "Infix": kindInfix}
-}
-
-// Lex implements lexer.Definition.
-func (*tokenFeed) Lex(string, io.Reader) (lexer.Lexer, error) { return nil, errors.ErrUnsupported }
-
-// Next implements lexer.Lexer.
-func (f *tokenFeed) Next() (lexer.Token, error) {
-	if len(f.rest) == 0 {
-		return lexer.EOFToken(lexer.Position{Offset: -1}), nil
-	}
-	t := f.rest[0]
-	f.rest = f.rest[1:]
-	if precedenceOf(t.text) != 0 {
-		t.kind = kindInfix
-	}
-	return lexer.Token{Type: t.kind, Value: t.text, Pos: lexer.Position{Offset: t.span.Start, Column: t.span.End}}, nil
-}
-
 var grammar = sync.OnceValue(func() *participle.Parser[statementRule] {
-	return participle.MustBuild[statementRule](participle.Lexer(&tokenFeed{}), participle.UseLookahead(0))
+	return participle.MustBuild[statementRule](participle.Lexer(&feed{}), participle.UseLookahead(0))
 })

@@ -38,6 +38,7 @@ type parser struct {
 	diags    diag.List
 	chunks   []chunk
 	comments []token
+	current  chunk // the statement being shaped
 	// misused holds the reserved words that the model tried to declare.
 	misused []string
 	// depth counts the operators that the current expression is nested in.
@@ -76,6 +77,7 @@ func (p *parser) statement(c chunk, doc string) Statement {
 	}
 	head.Keyword = c[0].text
 	if rule := p.match(c); rule != nil {
+		p.current = c
 		return p.shape(rule, head)
 	}
 	return &Broken{head, c.mayDeclare()}
@@ -90,10 +92,10 @@ func (p *parser) match(c chunk) *statementRule {
 		p.tooDeep(t.span)
 		return nil
 	}
-	tokens, _ := lexer.Upgrade(&tokenFeed{c}) // the feed never fails
+	tokens, _ := lexer.Upgrade(&feed{chunk: c}) // the feed never fails
 	rule, err := grammar().ParseFromLexer(tokens, participle.AllowTrailing(true))
 	if err != nil || !tokens.Peek().EOF() {
-		p.explain(c, tokens.Cursor(), expectation(err))
+		p.explain(c, tokens.Peek().Pos.Line, expectation(err))
 		return nil
 	}
 	return rule

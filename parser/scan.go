@@ -28,7 +28,7 @@ func scan(text string, diags *diag.List) (tokens, comments []token, ok bool) {
 		diags.Errorf(diag.Span{}, "the file is larger than the limit of %d MiB", MaxFileBytes>>20).Helpf(moveToData)
 		return nil, nil, false
 	}
-	s := scanner{text: text, line: 1, breaks: 1, diags: diags}
+	s := scanner{text: text, line: 1, breaks: 1, diags: diags, tokens: make([]token, 0, min(len(text)/3, maxTokens))}
 	for s.at < len(text) {
 		if len(s.tokens)+len(s.comments) >= maxTokens {
 			diags.Errorf(s.from(s.at), "the model is longer than the limit of %d words, numbers and signs", maxTokens).Helpf(moveToData)

@@ -101,12 +101,12 @@ func (p *parser) primary(r *primaryRule) Expr {
 	case r.Round != nil:
 		p.diags.Errorf(node.Span, "round brackets hold exactly one expression").Helpf("a table is written `[1, 2, 3]`, and a call `max(a, b)`")
 		return &Bad{node}
-	case r.Numbers != nil:
-		return &List{node, r.Numbers.items}
 	case r.List != nil:
 		return &List{node, p.items(r.List.Items)}
 	case r.If != nil:
 		return &If{node, p.expr(r.If.Cond), p.expr(r.If.Then), p.expr(r.If.Else)}
+	case r.Atom.Type == kindNumbers:
+		return &List{node, p.current.numbers(r.Atom.Pos.Line)}
 	case r.Atom.Type == kindLabel:
 		return &Label{node, unquoted(r.Atom.Value)}
 	case r.Atom.Value == "inf":

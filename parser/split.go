@@ -11,11 +11,11 @@ type chunk []token
 func (c chunk) last() token { return c[len(c)-1] }
 
 // split cuts tokens into statements. It also marks "to" and "start" as keywords
-// where they are, and drops trailing commas.
+// where they are, and drops trailing commas. The chunks reuse the memory of tokens.
 func split(tokens []token) []chunk {
 	var (
 		chunks        []chunk
-		current       chunk
+		current       = chunk(tokens[:0])
 		depth, blocks int
 		hasStart      bool
 	)
@@ -28,7 +28,7 @@ func split(tokens []token) []chunk {
 		}
 		endsBlock := t.text == "}" && blocks > 0 && depth == 0
 		if len(current) > 0 && (endsBlock || current.endsBefore(t, depth)) {
-			chunks, current, depth, hasStart = append(chunks, current), nil, 0, false
+			chunks, current, depth, hasStart = append(chunks, slices.Clip(current)), current[len(current):], 0, false
 		}
 		switch n := len(current); {
 		case t.text == "}" && n == 0:
