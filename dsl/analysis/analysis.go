@@ -57,6 +57,7 @@ type analyzer struct {
 	earlier  map[*graph.Node]bool
 	bits     map[*graph.Symbol]uint64
 	funded   map[*graph.Symbol]bool
+	merging  bool
 }
 
 func newAnalyzer(m *graph.Model) *analyzer {

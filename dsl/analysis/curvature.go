@@ -58,8 +58,10 @@ func (a *analyzer) curvatureOfNode(n *graph.Node, c curvature) *proof {
 			return isNot(n, c)
 		}
 		return a.curvatures.through(n.Symbol, c)
-	case graph.Add, graph.Mean:
-		return a.curvatures.each(n.Args, c)
+	case graph.Add:
+		return a.orMerged(a.curvatures.each(n.Args, c), n, c)
+	case graph.Mean:
+		return is(n.Args[0], c)
 	case graph.Sum:
 		if form := a.quadraticForm(n); form != nil {
 			return form.prove(a, n, c)
@@ -79,7 +81,7 @@ func (a *analyzer) curvatureOfNode(n *graph.Node, c curvature) *proof {
 		return a.curvatureOfPower(n, n.Args[0], n.Args[1], c)
 	case graph.Sub:
 		if c <= concave {
-			return all(is(n.Args[0], c), is(n.Args[1], c.opposite()))
+			return a.orMerged(all(is(n.Args[0], c), is(n.Args[1], c.opposite())), n, c)
 		}
 	}
 	switch c {

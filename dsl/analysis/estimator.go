@@ -32,7 +32,7 @@ func (a *analyzer) estimator(list *diag.List) graph.Estimator {
 	case option.Name == "spsa":
 		return graph.SPSA
 	case option.Name == "pathwise" && needed > graph.Pathwise, option.Name == "score" && needed > graph.Score:
-		d := list.Errorf(jump.span, "gradient = %s would be biased: %s, so a scenario's value can jump", option.Name, jump.what).
+		d := list.Errorf(jump.span, "gradient = %s would be biased by a jump: %s", option.Name, jump.what).
 			Helpf("leave the gradient option out to use %s", estimatorText(needed))
 		noteMethod(d, option, "the gradient is chosen here")
 	}
@@ -43,7 +43,7 @@ func estimatorText(e graph.Estimator) string {
 	return [...]string{
 		graph.Pathwise:    "the derivative of each scenario",
 		graph.Score:       "a likelihood ratio",
-		graph.Smoothing:   "smoothing",
+		graph.Smoothing:   "a smoothed step at each condition",
 		graph.Differences: "differences on common random numbers",
 		graph.SPSA:        "simultaneous perturbations on common random numbers",
 	}[e]

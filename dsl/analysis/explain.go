@@ -52,8 +52,8 @@ type Function struct {
 	Convex     bool     `json:"convex"`
 	Conditions []string `json:"conditions,omitempty"`
 	Broken     *Term    `json:"broken,omitempty"`
-	// Unlikely says that the model's defaults, or positive values where it has none, fail a condition.
-	Unlikely bool `json:"unlikely,omitempty"`
+	// Unlikely is the first condition that the model's defaults fail, or positive values where it has none.
+	Unlikely *Term `json:"unlikely,omitempty"`
 }
 
 // Choice is something that was chosen, and why.
@@ -109,10 +109,24 @@ func (a *analyzer) describe(name string, f function, shape graph.Shape) Function
 	}
 	if p := a.convexity(f); p.failed() {
 		d.Broken = a.term(cmp.Or(p.broken.Span, f.value.Span), p.why)
-	} else {
-		d.Unlikely = p != nil && p.doubt == unlikely
+	} else if c := firstUnlikely(p, map[*proof]bool{}); c != nil {
+		_, text := comparison(c.value, c.sign)
+		d.Unlikely = a.term(cmp.Or(c.value.Span, f.value.Span), text+" fails for the defaults, or for positive values where there are none")
 	}
 	return d
+}
+
+func firstUnlikely(p *proof, seen map[*proof]bool) *claim {
+	if p == nil || p.doubt != unlikely || seen[p] {
+		return nil
+	}
+	seen[p] = true
+	for _, part := range p.parts {
+		if c := firstUnlikely(part, seen); c != nil {
+			return c
+		}
+	}
+	return p.claim
 }
 
 // longestExcerpt is the most characters of a term that are quoted.

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 )
@@ -22,10 +23,10 @@ func (e Explanation) Text() string {
 	line("decisions", e.Decisions)
 	line("draws", e.Draws+" a scenario")
 	line("objective", e.Objective.Name+": "+e.Objective.text())
-	cause(e.Objective.Broken)
+	cause(cmp.Or(e.Objective.Broken, e.Objective.Unlikely))
 	for _, c := range e.Constraints {
 		line("constraint", c.Name+": "+c.text())
-		cause(c.Broken)
+		cause(cmp.Or(c.Broken, c.Unlikely))
 	}
 	line("convexity", e.convexityText())
 	if e.Smooth {
@@ -66,8 +67,6 @@ func (f Function) text() string {
 		parts = append(parts, "not proved "+shape)
 	case len(f.Conditions) == 0:
 		parts = append(parts, shape)
-	case f.Unlikely:
-		parts = append(parts, shape+" only if "+strings.Join(f.Conditions, " and "), "which is unlikely")
 	default:
 		parts = append(parts, shape+" if "+strings.Join(f.Conditions, " and "))
 	}
@@ -75,13 +74,15 @@ func (f Function) text() string {
 }
 
 func (e Explanation) convexityText() string {
-	conditional := len(e.Objective.Conditions) > 0
-	for _, c := range e.Constraints {
-		conditional = conditional || len(c.Conditions) > 0
+	conditional, unlikely := false, false
+	for _, f := range append([]Function{e.Objective}, e.Constraints...) {
+		conditional, unlikely = conditional || len(f.Conditions) > 0, unlikely || f.Unlikely != nil
 	}
 	switch {
 	case !e.Convex:
 		return "not proved, so an optimum may be only local"
+	case unlikely:
+		return "proved only for data unlike the defaults, so an optimum may be only local"
 	case conditional:
 		return "proved for data that meets the conditions above; on such data an optimum is global"
 	}

@@ -76,7 +76,7 @@ func (a *analyzer) influenceOfNode(n *graph.Node) influence {
 	case graph.If:
 		return total.and(a.influences.of(n.Args[0]).anyWay())
 	}
-	if factor, _ := fixedFactor(n); factor != nil {
+	if factor := fixedFactor(n); factor != nil {
 		switch s, p := a.signOfFactor(factor); {
 		case p.failed(), s == nonzero:
 		case s.below():
@@ -88,16 +88,15 @@ func (a *analyzer) influenceOfNode(n *graph.Node) influence {
 	return total.anyWay()
 }
 
-// fixedFactor splits a random product or quotient into a factor that is not random and the rest. It returns nil
-// for any other node.
-func fixedFactor(n *graph.Node) (factor, rest *graph.Node) {
+// fixedFactor returns the factor or divisor of a random product that is not random itself, or nil.
+func fixedFactor(n *graph.Node) *graph.Node {
 	switch {
 	case n.Op == graph.Mul && !isRandom(n.Args[0]):
-		return n.Args[0], n.Args[1]
+		return n.Args[0]
 	case (n.Op == graph.Mul || n.Op == graph.Div) && !isRandom(n.Args[1]):
-		return n.Args[1], n.Args[0]
+		return n.Args[1]
 	}
-	return nil, nil
+	return nil
 }
 
 // signOfFactor returns the most that can be said of a factor's sign on data like the defaults.

@@ -113,6 +113,9 @@ func (a *analyzer) jumpsOfNode(n *graph.Node) jumps {
 		}
 		return j.hardened("it is multiplied by another jump")
 	case graph.Div:
+		if x, y := unscaled(n.Args[0]), unscaled(n.Args[1]); j.slides && (a.foldsOver(x, y) || a.foldsOver(y, x)) {
+			return j.with(site{span: n.Span, what: "a decision moves the sign that this quotient takes"})
+		}
 		if !a.jumps.of(n.Args[1]).abrupt() {
 			return j
 		}
@@ -128,6 +131,24 @@ func (a *analyzer) jumpsOfNode(n *graph.Node) jumps {
 		}
 	}
 	return j.hardened(notLinear)
+}
+
+// foldsOver reports whether n is |u|, max(u, 0) or min(u, 0) for a u that can change its sign. Their quotient
+// is a step in disguise.
+func (a *analyzer) foldsOver(n, u *graph.Node) bool {
+	isU := func(n *graph.Node) bool { return a.same(unscaled(n), u) }
+	isZero := func(n *graph.Node) bool { return isNumber(n, 0) }
+	folds := false
+	switch n.Op {
+	case graph.Abs:
+		folds = isU(n.Args[0])
+	case graph.Sqrt:
+		square := n.Args[0]
+		folds = square.Op == graph.Pow && isU(square.Args[0]) || square.Op == graph.Mul && every(square.Args, isU)
+	case graph.Min, graph.Max:
+		folds = slices.ContainsFunc(n.Args, isU) && slices.ContainsFunc(n.Args, isZero)
+	}
+	return folds && a.signs.prove(u, nonnegative) != nil && a.signs.prove(u, nonpositive) != nil
 }
 
 func (a *analyzer) jumpsOfStatistic(n *graph.Node) jumps {

@@ -99,7 +99,11 @@ func minus(n *graph.Node, value float64) *graph.Node { return arithmetic(graph.S
 func product(factors []*graph.Node) *graph.Node {
 	total := number(1)
 	for _, factor := range factors {
-		total = arithmetic(graph.Mul, total, factor)
+		if factor.Op == graph.Div && isNumber(factor.Args[0], 1) {
+			total = apply(graph.Div, total, factor.Args[1])
+		} else {
+			total = arithmetic(graph.Mul, total, factor)
+		}
 	}
 	return total
 }

@@ -46,7 +46,7 @@ func (a *analyzer) coefficient(f *factors) *graph.Node {
 	}
 	total := product(append([]*graph.Node{product(tabular)}, others...))
 	if f.negated {
-		return arithmetic(graph.Sub, number(0), total)
+		return negated(total)
 	}
 	return total
 }

@@ -44,7 +44,7 @@ func (a *analyzer) regularityOfNode(n *graph.Node, r regularity) *proof {
 		return nil
 	}
 	p := a.regularity.operands(n, r)
-	if factor, _ := fixedFactor(n); factor != nil {
+	if factor := fixedFactor(n); factor != nil {
 		if _, assumed := a.signOfFactor(factor); !assumed.failed() {
 			return all(p, assumed)
 		}
