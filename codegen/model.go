@@ -1,0 +1,167 @@
+package codegen
+
+import (
+	"github.com/dave/jennifer/jen"
+
+	"github.com/sqgc/sqgc/internal/derive/expr"
+	"github.com/sqgc/sqgc/internal/derive/ir"
+	"github.com/sqgc/sqgc/internal/derive/stage"
+	"github.com/sqgc/sqgc/internal/graph"
+)
+
+func (g *generator) addFields(group *jen.Group, sampler bool) {
+	for _, f := range g.Fields {
+		if f.Sampler == sampler && f.Type != ir.Method {
+			group.Id(g.fields[f]).Add(g.fieldType(f.Type))
+		}
+	}
+}
+
+func values() *jen.Statement { return jen.Id("v").Index().Float64() }
+
+func (g *generator) modelType() {
+	g.declare(topName("model", g.Options) + " is the model on its data. Tables are flat, in row-major order.").
+		Type().Add(g.top("model")).StructFunc(func(fields *jen.Group) {
+		fields.Id("given").Add(g.top("Params"))
+		fields.Id("data").Op("*").Add(g.of("load", "Loader"))
+		fields.Empty()
+		g.addFields(fields, false)
+	})
+	g.newModel()
+
+	partials := jen.Id("d").Op("*").Add(g.of("model", "Partials"))
+	g.method("m", "model", "Load", "Load checks and copies the data, and works out all that follows from it alone.").
+		Params(jen.Id("p").Add(g.top("Params"))).Error().
+		Block(append([]jen.Code{jen.Id("m").Dot("given").Op("=").Id("p")}, g.body(g.Load, "m", "p")...)...)
+	g.method("m", "model", "Layout", "Layout describes the slots.").Params().Op("*").Add(g.of("model", "Layout")).
+		Block(jen.Return(jen.Op("&").Id("m").Dot("data").Dot("Layout")))
+	g.method("m", "model", "Bounds", "Bounds writes the bounds and starts that the model gives.").
+		Params(jen.List(jen.Id("low"), jen.Id("high"), jen.Id("start")).Index().Float64()).Block(g.body(g.Bounds, "m", "low", "high", "start")...)
+	g.method("m", "model", "Prepare", "Prepare computes what needs only the decisions, with its partial derivatives.").
+		Params(values(), partials).Block(g.body(g.Prepare, "m", "v", "d")...)
+	g.method("m", "model", "Combine", "Combine computes what needs the statistics, with its partial derivatives.").
+		Params(values(), partials).Block(g.body(g.Combine, "m", "v", "d")...)
+}
+
+func (g *generator) samplerType() {
+	scratch := jen.Index(jen.Lit(g.Scratch)).Add(g.of("vec", "Block"))
+	g.declare(topName("sampler", g.Options) + " holds the blocks of scenarios that one thread works on.").
+		Type().Add(g.top("sampler")).StructFunc(func(fields *jen.Group) {
+		fields.Op("*").Add(g.top("model"))
+		fields.Id("block").Op("*").Add(scratch).Comment("allocated apart, which aligns it")
+		g.addFields(fields, true)
+	})
+	g.method("m", "model", "NewSampler", "NewSampler allocates what one thread needs.").Params().Add(g.of("model", "Sampler")).BlockFunc(func(body *jen.Group) {
+		body.Id("s").Op(":=").Op("&").Add(g.top("sampler")).Values(keyed(
+			pair{topName("model", g.Options), jen.Id("m")}, pair{"block", jen.New(scratch)})...)
+		for _, statement := range g.body(g.NewSampler, "s", "m") {
+			body.Add(statement)
+		}
+		body.Return(jen.Id("s"))
+	})
+
+	block := jen.Id("b").Op("*").Add(g.of("model", "Block"))
+	g.method("s", "sampler", "Sample", "Sample computes the statistics on one block of scenarios, with their partial derivatives.").
+		Params(values(), block).Block(g.body(g.Sample, "s", "v", "b")...)
+	for _, helper := range g.Helpers {
+		parameters := []jen.Code{values(), block}
+		if helper.Payoff {
+			parameters = append(parameters, jen.Id("payoff").Op("*").Add(g.of("vec", "Block")))
+		}
+		name := g.fields[helper.Name]
+		g.method("s", "sampler", name, name+" "+helper.Doc).Params(parameters...).Block(g.body(helper.Func, "s", "v", "b", "payoff")...)
+	}
+}
+
+func (g *generator) newModel() {
+	var sets, params []jen.Code
+	line := func(start int) pair { return pair{"Line", jen.Lit(g.model.Source.Line(start))} }
+	for _, set := range g.model.Sets {
+		sets = append(sets, jen.Values(keyed(line(set.Span.Start))...))
+	}
+	for _, p := range g.symbols(graph.Param) {
+		params = append(params, jen.Values(keyed(line(p.Span.Start),
+			pair{"Formula", unlessZero(p.Formula != nil)}, pair{"Unlimited", unlessZero(stage.Unlimited(p))})...))
+	}
+	fields := []pair{{"data", g.of("load", "New").Call(jen.Id("layout"), jen.Op("&").Id("defaults"), jen.Id("sets"), jen.Id("params"))}}
+	for _, start := range g.Starts {
+		fields = append(fields, pair{g.fields[start.Field], jen.Index().Float64().Add(g.table(start.Values, nil))})
+	}
+	declarations := func(elements []jen.Code) *jen.Statement {
+		return jen.Index().Add(g.of("load", "Declaration")).Values(elements...)
+	}
+	g.declare().Func().Add(g.top("newModel")).Params().Op("*").Add(g.top("model")).Block(
+		jen.Id("layout").Op(":=").Add(g.layout()),
+		jen.Id("sets").Op(":=").Add(declarations(sets)),
+		jen.Id("params").Op(":=").Add(declarations(params)),
+		jen.Id("defaults").Op(":=").Add(g.top("DefaultParams")).Call(),
+		jen.Return(jen.Op("&").Add(g.top("model")).Values(keyed(fields...)...)),
+	)
+}
+
+// familyOf returns the braces of a model.Family with no slots yet.
+func (g *generator) familyOf(name, doc string, line int, axes []*expr.Var, listed bool) *jen.Statement {
+	var sets []*graph.Set
+	for _, axis := range axes {
+		sets = append(sets, axis.Set)
+	}
+	var index *jen.Statement
+	if listed {
+		index = jen.Index().Int32().Values()
+	}
+	return jen.Values(keyed(pair{"Name", jen.Lit(name)}, pair{"Line", jen.Lit(line)}, pair{"Sets", g.setList(sets)},
+		pair{"Index", index}, pair{"Doc", unlessZero(doc)})...)
+}
+
+func (g *generator) layout() *jen.Statement {
+	plan, facts := g.Plan, g.Plan.Facts
+	array := func(a *expr.Array) *jen.Statement {
+		doc := ""
+		if a.Symbol != nil {
+			doc = a.Symbol.Doc
+		}
+		return g.familyOf(a.Name, doc, a.Line, a.Axes, false)
+	}
+	rows := func(f *stage.Function) *jen.Statement {
+		return g.familyOf(f.Name, f.Doc, f.Line, stage.Loops(f.Frames), !stage.Dense(f.Frames))
+	}
+	function := func(f *stage.Function, shape graph.Shape) *jen.Statement {
+		form := [...]string{graph.Bound: "Linear", graph.Linear: "Linear", graph.Separable: "Separable", graph.General: "General", graph.Statistical: "Statistical"}
+		return g.of("model", "Function").Values(keyed(pair{"Family", g.of("model", "Family").Add(rows(f))},
+			pair{"Form", g.of("model", form[shape.Form])}, pair{"Convex", unlessZero(shape.Proved)})...)
+	}
+
+	var variables, lets, statistics, constraints, reports []jen.Code
+	for _, v := range plan.Variables {
+		variables = append(variables, array(v.Array))
+	}
+	for _, d := range plan.Lets() {
+		lets = append(lets, array(d.Array))
+	}
+	for _, s := range plan.Statistics {
+		kind := map[graph.Op]string{graph.Mean: "Mean", graph.Prob: "Prob", graph.Variance: "Variance", graph.CVaR: "CVaR"}[s.Op]
+		statistics = append(statistics, jen.Values(keyed(pair{"Family", g.of("model", "Family").Add(array(s.Array))},
+			pair{"Kind", g.of("model", kind)}, pair{"Report", unlessZero(s.Report)})...))
+	}
+	for k, f := range plan.Constraints {
+		sense := [...]string{graph.AtMost: "AtMost", graph.AtLeast: "AtLeast", graph.Exactly: "Exactly"}[g.model.Constraints[k].Sense]
+		constraints = append(constraints, jen.Values(keyed(pair{"Function", function(f, facts.Constraints[k])}, pair{"Sense", g.of("model", sense)})...))
+	}
+	for _, f := range plan.Reports {
+		reports = append(reports, rows(f))
+	}
+	estimator := [...]string{graph.Pathwise: "Pathwise", graph.Score: "Score", graph.Smoothing: "Smoothing", graph.Differences: "Differences", graph.SPSA: "SPSA"}
+	return g.of("model", "Layout").Add(stacked(keyed(
+		pair{"Variables", g.list("model", "Family", variables)},
+		pair{"Lets", g.list("model", "Family", lets)},
+		pair{"Statistics", g.list("model", "Statistic", statistics)},
+		pair{"Objective", function(plan.Objective, facts.Objective)},
+		pair{"Maximize", unlessZero(g.model.Objective.Maximize)},
+		pair{"Constraints", g.list("model", "Constraint", constraints)},
+		pair{"Reports", g.list("model", "Family", reports)},
+		pair{"Estimator", g.of("model", estimator[facts.Estimator])},
+		pair{"Smooth", unlessZero(facts.Smooth)},
+		pair{"Separable", unlessZero(facts.Separable)},
+		pair{"Additive", unlessZero(facts.Additive)},
+	)...))
+}

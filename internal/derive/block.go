@@ -1,0 +1,231 @@
+package derive
+
+import (
+	"github.com/sqgc/sqgc/internal/derive/expr"
+	"github.com/sqgc/sqgc/internal/derive/ir"
+	"github.com/sqgc/sqgc/internal/derive/stage"
+	"github.com/sqgc/sqgc/internal/graph"
+)
+
+// target is a block to write: a variable, which gets its scratch block when it is first written, or an element of a table.
+type target struct {
+	variable *ir.Var
+	pointer  *ir.Expr
+}
+
+func scratch(hint string) *target { return &target{variable: &ir.Var{Hint: hint}} }
+
+func (l *lowerer) pointer(t *target) *ir.Expr {
+	if t.pointer == nil {
+		l.reserve(t, t.variable.Scratch())
+	}
+	return t.pointer
+}
+
+func (l *lowerer) reserve(t *target, value *ir.Expr) {
+	l.emit(&ir.Stmt{Action: ir.Reserve, Var: t.variable, X: value, Writes: t.variable})
+	t.pointer = t.variable.Use()
+}
+
+// write calls a function whose first parameter is the block that it writes.
+func (l *lowerer) write(t *target, function *ir.Expr, args ...*ir.Expr) {
+	call := function.Call(append([]*ir.Expr{l.pointer(t)}, args...)...)
+	l.emit(&ir.Stmt{Action: ir.Do, X: call, Writes: t.variable})
+}
+
+func (l *lowerer) kernel(t *target, name string, args ...*ir.Expr) {
+	l.write(t, ir.Of("vec", name), args...)
+}
+
+// block returns a pointer to the values of an expression in the scenarios, which must not be written to.
+func (l *lowerer) block(e *expr.Expr) *ir.Expr {
+	switch {
+	case !e.Is(expr.Vector):
+	case e.Op == graph.Ref:
+		return l.element(e)
+	case e.Op == expr.Local:
+		return l.binding(e.Var)
+	case e.Op == expr.Frozen, e.Op == expr.Scored:
+		return l.block(e.Args[0])
+	}
+	return l.once(valueKey{e, true}, func() *ir.Expr {
+		t := &target{variable: l.variable(e)}
+		switch simpler := l.expandPower(e); {
+		case !e.Is(expr.Vector):
+			l.kernel(t, "Fill", l.number(e))
+		case simpler != nil:
+			return l.block(simpler)
+		case borrowed(e):
+			l.draw(t, e)
+		default:
+			l.compute(t, e)
+		}
+		return t.pointer
+	})
+}
+
+func (l *lowerer) blocks(args []*expr.Expr) (lowered []*ir.Expr) {
+	for _, arg := range args {
+		lowered = append(lowered, l.block(arg))
+	}
+	return lowered
+}
+
+// store writes an expression to a given block.
+func (l *lowerer) store(t *target, e *expr.Expr) {
+	if simpler := l.expandPower(e); simpler != nil {
+		e = simpler
+	}
+	switch {
+	case !e.Is(expr.Vector):
+		l.kernel(t, "Fill", l.number(e))
+	case e.Op == graph.Ref, e.Op == expr.Local, e.Op == expr.Frozen, e.Op == expr.Scored, borrowed(e), !l.open(e):
+		l.kernel(t, "Copy", l.block(e))
+	default:
+		l.compute(t, e)
+	}
+}
+
+func (l *lowerer) compute(t *target, e *expr.Expr) {
+	if base, slope, intercept := l.affine(e); base != e {
+		l.kernel(t, "Affine", l.block(base), l.number(slope), l.number(intercept))
+		return
+	}
+	switch e.Op {
+	case graph.Add, graph.Sub:
+		l.addition(t, e)
+	case graph.Sum:
+		l.sum(t, e, false)
+	case graph.Prod, graph.Least, graph.Greatest:
+		l.kernel(t, "Fill", ir.Num(stage.Neutral(e.Op)))
+		l.reduce(e, func(term *expr.Expr) { l.kernel(t, spelling(e.Op).name, t.pointer, l.block(term)) })
+	case expr.Branch:
+		l.pointer(t)
+		l.branch(e, func(side *expr.Expr) { l.store(t, side) })
+	case graph.If:
+		l.kernel(t, "Select", l.blocks(e.Args)...)
+	case graph.Not:
+		l.kernel(t, "EqualScalar", l.block(e.Args[0]), ir.Num(0))
+	case expr.Gather:
+		l.kernel(t, "Gather", l.storage(e.Array).From(l.integer(e.Args[0])), l.block(e.Args[1]))
+	case expr.Quantile:
+		l.write(t, ir.Of("sample", e.Name), l.blocks(e.Args)...)
+	case expr.Variate:
+		l.fresh(t, e)
+	case graph.Call:
+		l.call(t, e)
+	default:
+		l.elementwise(t, e)
+	}
+}
+
+// elementwise calls an operation's kernel, in the form that takes a number where there is one.
+func (l *lowerer) elementwise(t *target, e *expr.Expr) {
+	name := spelling(e.Op).name
+	first, last := e.Args[0], e.Args[len(e.Args)-1]
+	switch {
+	case !last.Is(expr.Vector):
+		switch e.Op {
+		case graph.Min, graph.Max, graph.Pow, graph.Less, graph.LessEq, graph.Equal:
+			l.kernel(t, name+"Scalar", l.block(first), l.number(last))
+			return
+		}
+	case !first.Is(expr.Vector) && e.Op == graph.Div:
+		l.kernel(t, "ScalarDiv", l.number(first), l.block(last))
+		return
+	case !first.Is(expr.Vector):
+		mirrored := map[graph.Op]string{graph.Min: name, graph.Max: name, graph.Equal: name, graph.Less: "Greater", graph.LessEq: "GreaterEq"}
+		if mirrored[e.Op] != "" {
+			l.kernel(t, mirrored[e.Op]+"Scalar", l.block(last), l.number(first))
+			return
+		}
+	}
+	l.kernel(t, name, l.blocks(e.Args)...)
+}
+
+// addition adds two blocks, and folds a product into the kernel.
+func (l *lowerer) addition(t *target, e *expr.Expr) {
+	x, y := e.Args[0], e.Args[1]
+	if _, plain := l.factor(y); e.Op == graph.Add && plain == y && !l.fusable(y) {
+		x, y = y, x
+	}
+	scale, plain := l.factor(y)
+	if e.Op == graph.Sub {
+		scale = l.b.Neg(scale)
+	}
+	l.addScaled(t, l.block(x), scale, plain)
+}
+
+// addScaled writes start + scale*e.
+func (l *lowerer) addScaled(t *target, start *ir.Expr, scale, e *expr.Expr) {
+	switch {
+	case scale.Equals(1) && l.fusable(e):
+		l.kernel(t, "MulAdd", l.block(e.Args[0]), l.block(e.Args[1]), start)
+	case scale.Equals(1):
+		l.kernel(t, "Add", start, l.block(e))
+	case scale.Equals(-1):
+		l.kernel(t, "Sub", start, l.block(e))
+	default:
+		l.kernel(t, "AddScaled", start, l.block(e), l.number(scale))
+	}
+}
+
+func (l *lowerer) fusable(e *expr.Expr) bool {
+	return e.Op == graph.Mul && e.Args[0].Is(expr.Vector) && l.open(e)
+}
+
+// factor writes a block as a number times another block.
+func (l *lowerer) factor(e *expr.Expr) (scale, rest *expr.Expr) {
+	scale = l.b.Const(1)
+	if e.Op == graph.Neg && l.open(e) {
+		scale, e = l.b.Const(-1), e.Args[0]
+	}
+	if e.Op == graph.Mul && !e.Args[0].Is(expr.Vector) && l.open(e) {
+		scale, e = l.b.Mul(scale, e.Args[0]), e.Args[1]
+	}
+	return scale, e
+}
+
+// affine writes a block as slope*base + intercept, where base is e itself if it has no such form.
+// Only for a continuous variate does it rearrange the arithmetic: elsewhere a rounding error could break a tie.
+func (l *lowerer) affine(e *expr.Expr) (base, slope, intercept *expr.Expr) {
+	b := l.b
+	base, slope, intercept = e, b.Const(1), b.Const(0)
+	if e.Op < graph.Neg || e.Op > graph.Div {
+		return base, slope, intercept
+	}
+	k := len(e.Args) - 1
+	if e.Args[0].Is(expr.Vector) {
+		if k > 0 && e.Args[k].Is(expr.Vector) {
+			return base, slope, intercept
+		}
+		k = 0
+	}
+	switch inner := e.Args[k]; {
+	case e.Base != nil && !l.known(inner) && (e.Op != graph.Div || !e.Args[1].Is(expr.Wild)):
+		base, slope, intercept = l.affine(inner)
+	case e.Op == graph.Div:
+		return base, slope, intercept
+	case e.Op == graph.Add || e.Op == graph.Sub:
+		slope, base = l.factor(inner)
+	default:
+		base = inner
+	}
+	at := func(x *expr.Expr) *expr.Expr {
+		return b.Map(e, func(j int, arg *expr.Expr) *expr.Expr {
+			if j == k {
+				return x
+			}
+			return arg
+		})
+	}
+	switch {
+	case e.Op == graph.Sub && k == 1:
+		return base, b.Neg(slope), at(intercept)
+	case e.Op == graph.Add || e.Op == graph.Sub:
+		return base, slope, at(intercept)
+	case intercept.Equals(0):
+		return base, at(slope), intercept
+	}
+	return base, at(slope), at(intercept)
+}

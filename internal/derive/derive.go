@@ -1,0 +1,228 @@
+// Package derive turns a checked model into the statements that compute its values and derivatives.
+//
+// Package stage decides when each part is computed, on expressions of package expr. This package lowers them to
+// package ir on demand: asking for a value emits what it needs, once, outside every loop that it does not vary with.
+// Derivatives are taken in reverse mode by building the adjoints as further expressions.
+package derive
+
+import (
+	"github.com/sqgc/sqgc/internal/derive/expr"
+	"github.com/sqgc/sqgc/internal/derive/ir"
+	"github.com/sqgc/sqgc/internal/derive/stage"
+	"github.com/sqgc/sqgc/internal/graph"
+)
+
+// Program is the methods of a generated model and of its sampler.
+//
+// The receivers are m and s. The parameters are those of the runtime's interfaces: v, d, b, low, high and start.
+// Load reads the Params in m.given through the loader m.data.
+type Program struct {
+	Plan   *stage.Plan
+	Fields []*ir.Field
+	// Sizes has the field that counts each set, and Starts the fields that are to hold the tables of starts.
+	Sizes  map[*graph.Set]*ir.Field
+	Starts []Start
+
+	Load, Bounds, Prepare, Combine, NewSampler, Sample *ir.Func
+	Helpers                                            []Helper
+	// Scratch counts the sampler's scratch blocks.
+	Scratch int
+}
+
+// Start is a table of starts.
+type Start struct {
+	Field  *ir.Field
+	Values []float64
+}
+
+// Helper is a method of the sampler that takes v, b and, with Payoff, a block of that name.
+type Helper struct {
+	Name   *ir.Field
+	Doc    string // what follows the name in its comment
+	Payoff bool
+	Func   *ir.Func
+}
+
+type lowerer struct {
+	*Program
+	b *expr.Builder
+
+	fields map[fieldKey]*ir.Field
+	// buffers has the sampler's fields, with the arrays that give their sizes.
+	buffers []buffer
+
+	scope *scope
+	// root is the scope of the slot being differentiated. No adjoint leaves it.
+	root *scope
+	// partials is what takes Begin and Add.
+	partials *ir.Expr
+	// slot is the slot of the statistic being lowered.
+	slot *ir.Expr
+	// weight is the adjoint of a mean.
+	weight *expr.Expr
+	// cautious keeps an expression that needs a check from moving above it.
+	cautious bool
+}
+
+type fieldKey struct {
+	array *expr.Array
+	axis  *expr.Var
+	role  string
+}
+
+type buffer struct {
+	field *ir.Field
+	array *expr.Array
+}
+
+// Lower derives the program of a model.
+func Lower(m *graph.Model, facts *graph.Facts) (*Program, error) {
+	plan, err := stage.New(m, facts)
+	if err != nil {
+		return nil, err
+	}
+	l := &lowerer{Program: &Program{Plan: plan, Sizes: map[*graph.Set]*ir.Field{}}, b: plan.Builder, fields: map[fieldKey]*ir.Field{}}
+	for _, set := range m.Sets {
+		l.Sizes[set] = &ir.Field{Hint: "n_" + set.Name, Type: ir.Int}
+		l.Fields = append(l.Fields, l.Sizes[set])
+	}
+	for _, d := range stage.Definitions(plan.Load) {
+		if d.Array != nil && d.Array.Storage == expr.Data {
+			l.storage(d.Array)
+		}
+	}
+	l.sampler()
+	l.NewSampler = l.function(0, l.newSampler)
+	l.Load = l.function(0, l.load)
+	l.Bounds = l.function(0, l.bounds)
+	l.partials = ir.Id("d")
+	l.Prepare = l.function(0, func() { l.slots(plan.Prepare, false) })
+	l.Combine = l.function(0, func() { l.slots(plan.Combine, true) })
+	return l.Program, nil
+}
+
+// function lowers one method, whose scratch blocks begin at the given one.
+func (l *lowerer) function(scratch int, body func()) *ir.Func {
+	l.scope = newScope(nil, functionScope)
+	body()
+	f := ir.Tidy(l.scope.body, scratch)
+	l.Scratch = max(l.Scratch, f.Scratch)
+	return f
+}
+
+func (l *lowerer) field(key fieldKey, made ir.Field) *ir.Field {
+	if l.fields[key] == nil {
+		l.fields[key] = &made
+		l.Fields = append(l.Fields, &made)
+		if made.Sampler && made.Type != ir.Method {
+			l.buffers = append(l.buffers, buffer{&made, key.array})
+		}
+	}
+	return l.fields[key]
+}
+
+// storage returns the field that holds an array, or the place where it begins.
+func (l *lowerer) storage(a *expr.Array) *ir.Expr {
+	made := ir.Field{Hint: a.Name}
+	switch a.Storage {
+	case expr.Data:
+		if made.Type = ir.Floats; len(a.Axes) == 0 {
+			made.Type = ir.Float
+		}
+	case expr.Slots:
+		made.Hint += "_slot"
+	case expr.Streams:
+		a, made.Hint = a.Group, a.Group.Name+"_stream"
+	case expr.Picks:
+		made.Hint, made.Type = a.Name+"_table", ir.Picks
+	case expr.Factors:
+		made.Hint, made.Type = a.Name+"_factor", ir.Factors
+	case expr.Blocks:
+		made.Type, made.Sampler = ir.Blocks, true
+	case expr.Normals:
+		made.Hint, made.Type, made.Sampler = a.Name+"_noise", ir.Normals, true
+	}
+	return l.field(fieldKey{array: a}, made).Use()
+}
+
+// adjoints returns the table of the adjoints of a table.
+func (l *lowerer) adjoints(a *expr.Array) *ir.Expr {
+	return l.field(fieldKey{array: a, role: "adjoint"}, ir.Field{Hint: a.Name + "_adjoint", Type: ir.Blocks, Sampler: true}).Use()
+}
+
+// extent returns the field that covers all the values of a range's variable.
+func (l *lowerer) extent(axis *expr.Var) *ir.Expr {
+	return l.field(fieldKey{axis: axis}, ir.Field{Hint: axis.Name + "_range", Type: ir.Range}).Use()
+}
+
+func (l *lowerer) size(axis *expr.Var) *ir.Expr {
+	if axis.Set == nil {
+		return l.extent(axis).Dot("Count")
+	}
+	return l.Sizes[axis.Set].Use()
+}
+
+func (l *lowerer) sizes(axes []*expr.Var) (each []*ir.Expr) {
+	for _, axis := range axes {
+		each = append(each, l.size(axis))
+	}
+	return each
+}
+
+func (l *lowerer) length(axes []*expr.Var) *ir.Expr {
+	product := ir.Whole(1)
+	for _, axis := range axes {
+		product = product.Times(l.size(axis))
+	}
+	return product
+}
+
+// offset returns the place of an element within its array.
+func (l *lowerer) offset(ref *expr.Expr) *ir.Expr {
+	flat := ir.Whole(0)
+	for k, arg := range ref.Args {
+		axis, first := ref.Array.Axes[k], ir.Whole(1)
+		if axis.Set == nil {
+			first = l.extent(axis).Dot("Low")
+		}
+		flat = flat.Times(l.size(axis)).Plus(l.integer(arg).Minus(first))
+	}
+	if flat.Kind == ir.Integer && flat.Value < 0 {
+		return ir.Whole(0) // Go would refuse it, and load lets nothing reach it
+	}
+	return flat
+}
+
+// address returns the number of a slot or a stream.
+func (l *lowerer) address(ref *expr.Expr) *ir.Expr {
+	offset := l.offset(ref)
+	if a := ref.Array; a.Storage == expr.Streams {
+		offset = offset.Times(ir.Whole(a.Group.Width)).Shift(a.Place)
+	}
+	return l.storage(ref.Array).Plus(offset)
+}
+
+// element returns an element of an array: a number, or a pointer to anything larger.
+func (l *lowerer) element(ref *expr.Expr) *ir.Expr {
+	switch a := ref.Array; {
+	case a.Storage == expr.Slots:
+		return ir.Id("v").At(l.address(ref))
+	case a.Storage == expr.Blocks:
+		return ir.Prefix("&", l.storage(a).At(l.offset(ref)))
+	case a.Storage == expr.Normals:
+		return l.storage(a).Dot("At").At(l.offset(ref))
+	case a.Storage == expr.Data && len(a.Axes) == 0:
+		return l.storage(a)
+	default:
+		return l.storage(a).At(l.offset(ref))
+	}
+}
+
+func (l *lowerer) setNumber(set *graph.Set) int {
+	for k, candidate := range l.Plan.Model.Sets {
+		if candidate == set {
+			return k
+		}
+	}
+	return -1
+}

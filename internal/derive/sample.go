@@ -1,0 +1,204 @@
+package derive
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/sqgc/sqgc/internal/derive/expr"
+	"github.com/sqgc/sqgc/internal/derive/ir"
+	"github.com/sqgc/sqgc/internal/derive/stage"
+	"github.com/sqgc/sqgc/internal/graph"
+)
+
+// sampler lowers Sample and the methods that it calls.
+func (l *lowerer) sampler() {
+	l.partials = ir.Id("b")
+	audit := l.field(fieldKey{role: "audit"}, ir.Field{Hint: "audit", Type: ir.Method, Sampler: true})
+	l.Sample = l.function(0, func() { l.sample(audit) })
+	// Sample's blocks are live while it calls the others.
+	first := l.Sample.Scratch
+	for _, step := range l.Plan.Tables {
+		if name := l.fields[reverseKey(step)]; name != nil {
+			doc := fmt.Sprintf("passes the adjoints of %s on to what it is computed from.", describe(step))
+			l.Helpers = append(l.Helpers, Helper{name, doc, scores(step), l.function(first, func() { l.reverse(step) })})
+		}
+	}
+	if len(l.Plan.Audit) > 0 {
+		doc := "shows the random values to the runtime, which looks for the first NaN."
+		l.Helpers = append(l.Helpers, Helper{Name: audit, Doc: doc, Func: l.function(first, l.audit)})
+	}
+}
+
+func describe(step stage.Step) string {
+	d := step.Definitions[0]
+	if step.Time != nil {
+		return fmt.Sprintf("the for block with %s (line %d)", d.Name, d.Line)
+	}
+	return fmt.Sprintf("%s (line %d)", d.Name, d.Line)
+}
+
+func (l *lowerer) sample(audit *ir.Field) {
+	b := ir.Id("b")
+	l.weight = l.local(b.Dot("Weight"), expr.Vector)
+	for _, step := range l.Plan.Tables {
+		l.comment("Compute " + describe(step) + ".")
+		fill := func() { l.each(step, ir.Each, l.fill) }
+		if slices.ContainsFunc(step.Definitions, func(d *stage.Definition) bool { return !d.Report }) {
+			fill()
+		} else {
+			l.when(b.Dot("Reports").Op("||", b.Dot("Audit")), fill)
+		}
+	}
+	if len(l.Plan.Audit) > 0 {
+		l.when(b.Dot("Audit"), func() { l.do(audit.Use().Call(ir.Id("v"), b)) })
+	}
+	for _, s := range l.Plan.Statistics {
+		kind := map[graph.Op]string{graph.Mean: "mean", graph.Prob: "probability", graph.Variance: "variance", graph.CVaR: "CVaR"}[s.Op]
+		l.comment(fmt.Sprintf("The %s in %s (line %d).", kind, s.Name, s.Line))
+		all := func() { l.within(s.Frames, func() { l.statistic(s) }) }
+		if s.Report {
+			l.when(b.Dot("Reports"), all)
+		} else {
+			all()
+		}
+	}
+}
+
+// fill computes one element of a table.
+func (l *lowerer) fill(d *stage.Definition) {
+	if d.Array.Storage == expr.Normals {
+		first, factor := d.Value.Args[0], d.Value.Args[1]
+		l.do(l.storage(d.Array).Dot("Draw").Call(ir.Id("b"), l.offset(first), l.element(factor), l.address(first)))
+		return
+	}
+	l.store(&target{pointer: l.element(l.b.Own(d.Array))}, d.Value)
+}
+
+// statistic emits one slot of a statistic.
+func (l *lowerer) statistic(s *stage.Statistic) {
+	b, e := ir.Id("b"), s.Value
+	l.root, l.slot = l.scope, l.address(l.b.Own(s.Array))
+	derived := !s.Report && l.Plan.Facts.Estimator < graph.Differences
+	mean := s.Op == graph.Mean || s.Op == graph.Prob
+	if derived && mean && l.holdsSum(e) {
+		l.deriving(func() { l.begin(s) })
+		y := scratch("y")
+		l.sum(y, e, true)
+		l.do(b.Dot("Mean").Call(l.slot, y.pointer))
+		l.deriving(func() { l.reverseTables(s, y.pointer) })
+		return
+	}
+
+	y, seed := l.block(e), l.weight
+	if mean {
+		l.do(b.Dot("Mean").Call(l.slot, y))
+	} else {
+		lanes := l.pointer(scratch("adjoint"))
+		if seed = l.local(lanes, expr.Vector); s.Op == graph.CVaR {
+			l.do(b.Dot("CVaR").Call(lanes, l.slot, y, l.number(s.Level)))
+		} else {
+			l.do(b.Dot("Variance").Call(lanes, l.slot, y))
+		}
+	}
+	if derived {
+		l.deriving(func() {
+			l.begin(s)
+			l.push(e, adjoint{scale: l.b.Const(1), lanes: seed})
+			l.score(e, func() *expr.Expr { return l.payoff(y) })
+			l.drain()
+			l.reverseTables(s, y)
+		})
+	}
+}
+
+func (l *lowerer) begin(s *stage.Statistic) {
+	l.do(l.partials.Dot("Begin").Call(l.slot))
+	for _, k := range s.Tables {
+		for _, d := range l.Plan.Tables[k].Definitions {
+			if d.Array.Traits&expr.Active != 0 {
+				l.do(ir.Id("clear").Call(l.adjoints(d.Array)))
+			}
+		}
+	}
+}
+
+// payoff returns the adjoint of the log-likelihood of the draws behind y.
+func (l *lowerer) payoff(y *ir.Expr) *expr.Expr {
+	payoff := scratch("payoff")
+	l.write(payoff, ir.Id("b").Dot("Payoff"), l.slot, y)
+	return l.local(payoff.pointer, expr.Vector)
+}
+
+func scores(step stage.Step) bool {
+	return slices.ContainsFunc(step.Definitions, func(d *stage.Definition) bool { return d.Value.Is(expr.Likelihood) })
+}
+
+func reverseKey(step stage.Step) fieldKey {
+	return fieldKey{array: step.Definitions[0].Array, role: "reverse"}
+}
+
+func (l *lowerer) reverseTables(s *stage.Statistic, y *ir.Expr) {
+	var payoff *ir.Expr
+	for _, k := range slices.Backward(s.Tables) {
+		step := l.Plan.Tables[k]
+		if !slices.ContainsFunc(step.Definitions, func(d *stage.Definition) bool { return d.Value.Is(expr.Active | expr.Likelihood) }) {
+			continue
+		}
+		args := []*ir.Expr{ir.Id("v"), ir.Id("b")}
+		if scores(step) {
+			if payoff == nil {
+				payoff = l.block(l.payoff(y))
+			}
+			args = append(args, payoff)
+		}
+		method := ir.Field{Hint: "reverse_" + step.Definitions[0].Name, Type: ir.Method, Sampler: true}
+		l.do(l.field(reverseKey(step), method).Use().Call(args...))
+	}
+}
+
+// reverse sweeps a table, or those of a for block, backwards.
+func (l *lowerer) reverse(step stage.Step) {
+	payoff := l.local(ir.Id("payoff"), expr.Vector)
+	l.each(step, ir.Back, func(d *stage.Definition) {
+		if d.Report {
+			return
+		}
+		own := l.b.Own(d.Array)
+		if d.Value.Is(expr.Vector) && !l.known(d.Value) {
+			l.scope.values[valueKey{d.Value, true}] = l.element(own)
+		}
+		l.sweep(func() {
+			if own.Is(expr.Active) {
+				lanes := l.local(ir.Prefix("&", l.adjoints(d.Array).At(l.offset(own))), expr.Vector)
+				l.push(d.Value, adjoint{l.b.Const(1), lanes, true})
+			}
+			l.score(d.Value, func() *expr.Expr { return payoff })
+		})
+	})
+}
+
+func (l *lowerer) audit() {
+	for _, step := range l.Plan.Audit {
+		l.each(step, ir.Each, func(d *stage.Definition) {
+			sets := &ir.Expr{Kind: ir.List, Text: "int"}
+			args := []*ir.Expr{l.block(d.Value), ir.Whole(d.Line), ir.Text(d.Name), sets}
+			for _, label := range d.Labels {
+				sets.Args = append(sets.Args, ir.Whole(l.setNumber(label.Set)))
+				args = append(args, l.integer(label.Position))
+			}
+			l.do(ir.Id("b").Dot("Inspect").Call(args...))
+		})
+	}
+}
+
+// newSampler allocates the tables of the sampler s.
+func (l *lowerer) newSampler() {
+	for _, buffer := range l.buffers {
+		axes := buffer.array.Axes
+		made := &ir.Expr{Kind: ir.Make, Value: float64(buffer.field.Type), Args: []*ir.Expr{l.length(axes)}}
+		if buffer.field.Type == ir.Normals {
+			made = ir.Of("formula", "NewNormals").Call(l.length(axes), l.size(axes[len(axes)-1]))
+		}
+		l.assign(buffer.field.Use(), made)
+	}
+}

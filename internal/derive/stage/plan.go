@@ -1,0 +1,151 @@
+// Package stage decides when each part of a model is computed: on load, once for each point that the solver tries,
+// for each block of scenarios, or once the statistics are known.
+package stage
+
+import (
+	"github.com/sqgc/sqgc/internal/derive/expr"
+	"github.com/sqgc/sqgc/internal/graph"
+)
+
+// Plan is a model sorted by stage.
+type Plan struct {
+	Model   *graph.Model
+	Facts   *graph.Facts
+	Builder *expr.Builder
+
+	// Load has every declaration in the order of the text: it computes the params and their lets, and checks the rest.
+	Load []Step
+	// Derived is what load computes after that: hoisted values, tables of probabilities and factors.
+	Derived []*Definition
+	// Extents are the contexts whose last frame is a range that some array has as an axis.
+	Extents [][]expr.Frame
+	Streams []*expr.Array // the groups
+	// Spread is what the model needs to be smooth.
+	Spread []Condition
+
+	Variables []*Variable
+	// Prepare and Combine have the lets with slots, and Tables the random values that are not inlined.
+	Prepare, Tables, Combine []Step
+	Statistics               []*Statistic
+	Objective                *Function
+	Constraints, Reports     []*Function
+	// Audit has the random draws and lets, to be shown one by one.
+	Audit []Step
+
+	// Names has the model's names for the expressions that were inlined.
+	Names map[*expr.Expr]string
+}
+
+// Step is one definition, or those of a for block, which are computed in turn for each Time.
+type Step struct {
+	Time        *expr.Var
+	Definitions []*Definition
+}
+
+// Definition gives Array the Value at each point of Frames. On load either may be nil.
+type Definition struct {
+	Place
+	Array  *expr.Array
+	Frames []expr.Frame
+	Value  *expr.Expr
+	// Before is checked before the value is computed, and After afterwards.
+	Before, After []Check
+	// Report marks what only reports use.
+	Report bool
+	// Total demands of a table of probabilities that they sum to 1.
+	Total bool
+}
+
+// Place is what an error names.
+type Place struct {
+	Name   string
+	Line   int
+	Labels []Label
+}
+
+// Label is a position in a set, or in a range where Set is nil. With no Position it is the whole set.
+type Label struct {
+	Set      *graph.Set
+	Position *expr.Expr
+}
+
+// Check is a condition on the data with the text for its failure, or else further checks within a frame.
+type Check struct {
+	Holds  *expr.Expr
+	Format string
+	Args   []*expr.Expr
+
+	Frame  expr.Frame
+	Within []Check
+}
+
+// Variable is a decision. Each of its values may be nil.
+type Variable struct {
+	Array            *expr.Array
+	Frames           []expr.Frame
+	Low, High, Start *expr.Expr
+	// Table holds the starts where the model lists them, and Start reads it.
+	Table *expr.Array
+}
+
+// Statistic is an array of slots that scenarios fill. Its Value is what the statistic is taken of.
+type Statistic struct {
+	Definition
+	Op    graph.Op
+	Level *expr.Expr
+	// Tables are the steps of Plan.Tables that it reads, directly or not, in their order.
+	Tables []int
+}
+
+// Function is the objective, a constraint or a report, with one slot for each point of its Frames that is reached.
+type Function struct {
+	Definition
+	Doc   string
+	Right *expr.Expr // of a constraint, whose Value is the left side
+	// Late marks a function that needs the statistics.
+	Late   bool
+	Convex []Condition
+}
+
+// Condition is a fact that the compiler's proofs assume of the data: Holds, or else that a table is Semidefinite.
+type Condition struct {
+	Holds        *expr.Expr
+	Semidefinite *expr.Array
+	Text         string
+}
+
+// Functions lists the objective, the constraints and the reports.
+func (p *Plan) Functions() []*Function {
+	return append(append([]*Function{p.Objective}, p.Constraints...), p.Reports...)
+}
+
+// Lets lists the lets that have slots.
+func (p *Plan) Lets() []*Definition { return append(Definitions(p.Prepare), Definitions(p.Combine)...) }
+
+// Definitions lists what the steps define.
+func Definitions(steps []Step) (all []*Definition) {
+	for _, step := range steps {
+		all = append(all, step.Definitions...)
+	}
+	return all
+}
+
+// Loops lists the variables that the frames bind.
+func Loops(frames []expr.Frame) (vars []*expr.Var) {
+	for _, frame := range frames {
+		if frame.Var != nil {
+			vars = append(vars, frame.Var)
+		}
+	}
+	return vars
+}
+
+// Dense reports whether the frames reach all combinations of some sets.
+func Dense(frames []expr.Frame) bool {
+	for _, frame := range frames {
+		if frame.Var == nil || frame.Var.Set == nil {
+			return false
+		}
+	}
+	return true
+}
