@@ -57,9 +57,18 @@ func logitQuantiles(dst, u, a, b *vec.Block) {
 // sharedQuantiles is logitQuantiles for lanes that have one distribution.
 func sharedQuantiles(dst, u, z *vec.Block, l logit) {
 	var c curve
-	fitted := l.a >= smoothEnough && l.a < asymptotic && c.fit(&l)
-	if fitted {
+	fitted := true
+	switch {
+	case l.a >= asymptotic:
+		terms := l.expansion()
+		for k := 0; k < len(terms); k += 2 { // a swap mirrors both z and d
+			terms[k] *= l.sign
+		}
+		polynomial(dst, z, terms[:])
+	case l.a >= smoothEnough && c.fit(&l):
 		c.evaluate(dst, z, l.sign)
+	default:
+		fitted = false
 	}
 	for i := range dst {
 		if !fitted || !(math.Abs(z[i]) <= reach) {
@@ -69,7 +78,7 @@ func sharedQuantiles(dst, u, z *vec.Block, l logit) {
 }
 
 // smoothEnough is the argument below which a curve runs out of nodes.
-const smoothEnough = 0.01
+const smoothEnough = 0.15
 
 func positive(x float64) bool { return x > 0 && x <= math.MaxFloat64 }
 

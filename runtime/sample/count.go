@@ -3,6 +3,7 @@ package sample
 import (
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/kernel"
 	"github.com/sqgc/sqgc/runtime/vec"
 )
 
@@ -84,58 +85,70 @@ func (w *walk) next() {
 	w.k++
 }
 
-// level returns the total that the walk must reach for u.
+// pass walks on until the total exceeds level.
+func (w *walk) pass(level float64) {
+	for w.total <= level && w.k < longest {
+		w.next()
+	}
+}
+
+// level returns the total that the walk must exceed for u. At a tie the count
+// of successes is the smaller one.
 func (w *walk) level(u float64) float64 {
 	if w.mirrored {
-		return 1 - u + 0x1p-53 // a tie goes to the smaller count of successes
+		return 1 - u
 	}
-	return u
+	return u * belowOne
 }
 
-func (w *walk) successes(k float64) float64 {
-	if w.mirrored {
-		return w.n - k
-	}
-	return k
-}
-
-// quantiles inverts a whole block. A narrow distribution is listed once.
+// quantiles inverts a whole block.
 func (c *count) quantiles(dst, u *vec.Block) {
 	low, high := vec.Smallest(u), vec.Largest(u)
-	if !(c.valid && c.variance < narrow && low > sure && high < 1-sure) {
-		var z vec.Block
-		Normal(&z, u)
-		for i := range dst {
-			dst[i] = c.quantile(u[i], z[i])
-		}
+	central := c.valid && low > sure && high < 1-sure
+	if central && c.variance < narrow {
+		c.list(dst, u, low, high)
 		return
 	}
-	// Positive floats are ordered as their bits are, which allows a search without branches.
-	var totals [longest]int64
-	w := c.walk()
-	listed, span := 0, 1
-	for top := max(w.level(low), w.level(high)); w.total < top && listed < longest-1; w.next() {
-		totals[listed] = int64(math.Float64bits(w.total))
-		listed++
+	var z, x, k vec.Block
+	Normal(&z, u)
+	margin := 0.0 // how near the middle of a step x must be for k to stand
+	if central {
+		terms := c.expansion()
+		polynomial(&x, &z, terms[:])
+		vec.Ceil(&k, &x)
+		margin = 0.5 - c.doubt(max(vec.Largest(&z), -vec.Smallest(&z)))
 	}
-	for span <= listed {
-		span *= 2
-	}
-	for k := listed; k < span; k++ {
-		totals[k] = math.MaxInt64
-	}
-	var levels [vec.Size]int64
-	var found [vec.Size]int
-	for i := range levels {
-		levels[i] = int64(math.Float64bits(w.level(u[i])))
-	}
-	for stride := span / 2; stride > 0; stride /= 2 {
-		for i, k := range &found {
-			found[i] = k + stride&int((totals[(k+stride-1)&(longest-1)]-levels[i])>>63)
+	for i := range dst {
+		if math.Abs(k[i]-x[i]-0.5) < margin {
+			dst[i] = k[i]
+		} else {
+			dst[i] = c.quantile(u[i], z[i])
 		}
 	}
-	for i, k := range &found {
-		dst[i] = w.successes(float64(k))
+}
+
+// list inverts a block, whose u run from low to high, in a single walk.
+func (c *count) list(dst, u *vec.Block, low, high float64) {
+	w := c.walk()
+	var level vec.Block
+	if w.mirrored {
+		vec.Affine(&level, u, -1, 1)
+	} else {
+		vec.Affine(&level, u, belowOne, 0)
+	}
+	bottom, top := min(w.level(low), w.level(high)), max(w.level(low), w.level(high))
+	w.pass(bottom)
+	vec.Fill(dst, w.k)
+	for w.total <= top && w.k < longest {
+		var totals [batch]float64
+		for j := range totals {
+			totals[j] = w.total
+			w.next()
+		}
+		kernel.Rank(dst, dst, &level, &totals)
+	}
+	if w.mirrored {
+		vec.Affine(dst, dst, -1, c.n)
 	}
 }
 
@@ -158,26 +171,47 @@ func (c *count) quantile(u, z float64) float64 {
 		return c.search(u, math.Floor(c.mean))
 	}
 	w := c.walk()
-	for level := w.level(u); w.total < level && w.k < longest-1; {
-		w.next()
+	if w.pass(w.level(u)); w.mirrored {
+		return c.n - w.k
 	}
-	return w.successes(w.k)
+	return w.k
 }
 
-// expand rounds the Cornish-Fisher expansion, and checks the distribution
-// function only when that lands too near a step to be trusted, as Giles does
-// for the Poisson distribution.
+// expand rounds the expansion up, and consults the distribution function only
+// when it lands too near a step to be trusted, as Giles does for the Poisson
+// distribution.
 func (c *count) expand(u, z float64) float64 {
-	sd, zz := math.Sqrt(c.variance), z*z
-	skew, kurtosis := 1-2*c.p, 1-6*c.p*(1-c.p)
-	r := 1 / sd
-	x := c.mean - 0.5 + sd*z + skew*(zz-1)*(1.0/6) + z*r*((kurtosis*(zz-3)-1)*(1.0/24)-skew*skew*(2*zz-5)*(1.0/36))
+	terms := c.expansion()
+	x := horner(z, terms[:])
 	k := math.Ceil(x)
-	doubt := (0.025+zz*(0.0125+zz*0.00625))*r*r + 1e-9*sd*math.Abs(z)
-	if c.variance > wide || math.Abs(k-x-0.5) < 0.5-doubt && zz < c.variance/2 {
+	if c.variance > wide || math.Abs(k-x-0.5) < 0.5-c.doubt(z) {
 		return k
 	}
 	return c.search(u, min(max(k, 0), c.n))
+}
+
+// expansion returns the Cornish-Fisher polynomial in the normal quantile, with
+// the corrections for a lattice, from the constant up.
+func (c *count) expansion() [4]float64 {
+	const sixth = 1.0 / 6
+	sd := math.Sqrt(c.variance)
+	r := 1 / (72 * sd)
+	skew, kurtosis := 1-2*c.p, 1-6*c.p*(1-c.p)
+	return [4]float64{
+		c.mean - 0.5 - skew*sixth,
+		sd + r*(10*skew*skew-9*kurtosis-3),
+		skew * sixth,
+		r * (3*kurtosis - 4*skew*skew),
+	}
+}
+
+// doubt bounds the error of the expansion at z, that of z itself included.
+func (c *count) doubt(z float64) float64 {
+	zz := z * z
+	if zz > c.variance/2 {
+		return 1
+	}
+	return (0.03+zz*(0.015+zz*0.0075))/c.variance + 1e-9*math.Sqrt(zz*c.variance)
 }
 
 // search finds the quantile from the distribution function, galloping out from

@@ -101,21 +101,31 @@ func betaFraction(a, b, x, y, score float64) float64 {
 	return value
 }
 
-// expansion returns the Cornish-Fisher estimate of the quantile that matches
-// the normal quantile z. Its error, in standard deviations, falls as 1/a².
-func (l *logit) expansion(z float64) float64 {
+// expansion returns the Cornish-Fisher polynomial, from the constant up, that
+// turns a normal quantile into d. Its error, in standard deviations, falls as 1/a².
+func (l *logit) expansion() [5]float64 {
 	r, t := 1/l.a, l.a/l.b
 	s := r * t // 1/b
 	v := 1 + r/2 + r*r/6 + t*(1+s/2+s*s/6)
 	sd := math.Sqrt(r * v)
 	unit := sd / (v * v)
-	g1 := unit * (t*t*(1+s) - (1 + r))
-	g2 := unit * unit * v * (2 + 3*r + t*t*t*(2+3*s))
-	g3 := unit * unit * unit * v * v * 6 * (t*t*t*t - 1)
-	zz := z * z
-	w := z + g1*(zz-1)*(1.0/6) + z*(g2*(zz-3)*(1.0/24)-g1*g1*(2*zz-5)*(1.0/36)) +
-		g3*(zz*(zz-6)+3)*(1.0/120) - g1*g2*(zz*(zz-5)+2)*(1.0/24) + g1*g1*g1*(zz*(12*zz-53)+17)*(1.0/324)
-	return s*(0.5+s/12) - r*(0.5+r/12) + sd*w
+	// The third, fourth and fifth standardised cumulants, over their factorials.
+	g3 := unit * (t*t*(1+s) - (1 + r)) / 6
+	g4 := unit * unit * v * (2 + 3*r + t*t*t*(2+3*s)) / 24
+	g5 := unit * unit * unit * v * v * (t*t*t*t - 1) / 20
+	square, cube, mixed := g3*g3, g3*g3*g3*(2.0/3), 6*g3*g4
+	return [5]float64{
+		s*(0.5+s/12) - r*(0.5+r/12) + sd*(-g3+3*g5-2*mixed+17*cube),
+		sd * (1 - 3*g4 + 5*square),
+		sd * (g3 - 6*g5 + 5*mixed - 53*cube),
+		sd * (g4 - 2*square),
+		sd * (g5 - mixed + 12*cube),
+	}
+}
+
+func (l *logit) expand(z float64) float64 {
+	terms := l.expansion()
+	return horner(z, terms[:])
 }
 
 // asymptotic is the size of a and b from which expansion needs no polishing.
@@ -128,7 +138,7 @@ func (l *logit) quantile(u, z float64) float64 {
 	}
 	z *= l.sign
 	if l.a >= asymptotic && math.Abs(z) < 8 || l.a >= asymptotic*asymptotic {
-		return l.sign * l.expansion(z)
+		return l.sign * l.expand(z)
 	}
 	tail := min(u, 1-u)
 	return l.sign * l.solve(tail, z > 0, l.guess(tail, z))
@@ -138,7 +148,7 @@ func (l *logit) quantile(u, z float64) float64 {
 // otherwise the root of the tail's exponential asymptote.
 func (l *logit) guess(tail, z float64) float64 {
 	if l.a >= 0.7 && z*z < 5*l.a {
-		return l.expansion(z)
+		return l.expand(z)
 	}
 	if z > 0 && l.b < 20*l.a && l.b < 20 {
 		return (l.logPeak - (l.a+l.b)*math.Log(l.p) - math.Log(tail*l.b)) / l.b

@@ -81,6 +81,3 @@ func normalTail(p float64) float64 {
 	}
 	return z
 }
-
-// constant reports whether all lanes of a are equal.
-func constant(a *vec.Block) bool { return a[0] == a[1] && vec.Smallest(a) == vec.Largest(a) }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/kernel"
 	"github.com/sqgc/sqgc/runtime/vec"
 )
 
@@ -15,6 +16,7 @@ type Table struct {
 	cumulative []float64
 	guide      []int32 // guide[j] is the first outcome that a u in cell j can give
 	equal      bool
+	few        bool // vector comparisons with every level beat a search
 }
 
 // NewTable returns a table of n equally likely outcomes.
@@ -27,6 +29,7 @@ func NewTable(n int) *Table {
 		cells *= 2
 	}
 	t := &Table{cumulative: make([]float64, n), guide: make([]int32, cells)}
+	t.few = n <= 2*batch+1 && vec.Kernels() != "go"
 	t.setEqual()
 	return t
 }
@@ -95,18 +98,37 @@ func (t *Table) Draw(dst, u *vec.Block) {
 		vec.MinScalar(dst, dst, n)
 		return
 	}
-	cells := float64(len(t.guide))
+	if t.few {
+		t.count(dst)
+		return
+	}
+	guide, cumulative, cells := t.guide, t.cumulative, float64(len(t.guide))
 	for i := range dst {
 		x := dst[i]
 		if math.IsNaN(x) {
 			continue
 		}
-		k := t.guide[int(x*cells)]
-		for t.cumulative[k] <= x {
+		k := guide[int(x*cells)]
+		for cumulative[k] <= x {
 			k++
 		}
 		dst[i] = float64(k + 1)
 	}
+}
+
+// batch is the number of levels that kernel.Rank compares at once.
+const batch = 8
+
+// count inverts u in place by comparing it with every level.
+func (t *Table) count(u *vec.Block) {
+	var position vec.Block
+	vec.Affine(&position, u, 0, 1) // 1, or NaN where u is
+	for rest := t.cumulative[:len(t.cumulative)-1]; len(rest) > 0; {
+		levels := [batch]float64{1, 1, 1, 1, 1, 1, 1, 1}
+		rest = rest[copy(levels[:], rest):]
+		kernel.Rank(&position, &position, u, &levels)
+	}
+	vec.Copy(u, &position)
 }
 
 // Cumulative returns the probability of each position or an earlier one; the

@@ -14,7 +14,7 @@ import (
 
 func TestTableInvertsTheDistribution(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
-	for _, n := range []int{1, 2, 3, 5, 9, 17, 100, 9000} {
+	for _, n := range []int{1, 2, 3, 5, 9, 17, 18, 100, 9000} {
 		for trial := range 6 {
 			weights := slices.Repeat([]float64{1}, n)
 			table := sample.NewTable(n)

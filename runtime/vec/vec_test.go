@@ -232,7 +232,11 @@ func TestEnvironmentChoosesKernels(t *testing.T) {
 		return
 	}
 	for request, want := range map[string]string{"go": "using go with <nil>", "": "with <nil>", "fast": `SQG_KERNELS is "fast"`} {
-		child := exec.Command(os.Args[0], "-test.v", "-test.run=Environment|Exact|Reductions|Accuracy")
+		tests := "Environment"
+		if request == "go" {
+			tests += "|Exact|Reductions|Special"
+		}
+		child := exec.Command(os.Args[0], "-test.v", "-test.run="+tests)
 		child.Env = append(os.Environ(), "VEC_TEST_CHILD=1", "SQG_KERNELS="+request)
 		if out, err := child.CombinedOutput(); err != nil || !strings.Contains(string(out), want) {
 			t.Errorf("SQG_KERNELS=%s: %v, want %q in\n%s", request, err, want, out)

@@ -29,6 +29,7 @@ type operands struct {
 	s, t                 float64
 	seed                 uint64
 	columns              *[6]uint32
+	levels               *[8]float64
 	base, k0, k1, k2, k3 uint32
 	total                float64
 	ok                   bool
@@ -46,7 +47,8 @@ func agrees(set instructionSet) bool {
 	a[3], b[7], b[9] = 0.25, a[7], 0
 	in := operands{
 		a: &a, b: &b, c: &c, s: 0.25, t: -3, seed: 4, columns: &[6]uint32{1, 3, 5, 15, 17, 51},
-		base: 85, k0: 0x243f6a88, k1: 0x85a308d3, k2: 0x13198a2e, k3: 0x03707345,
+		levels: &[8]float64{-1, 0, 0.5, 1, 2, 3, 4, 5},
+		base:   85, k0: 0x243f6a88, k1: 0x85a308d3, k2: 0x13198a2e, k3: 0x03707345,
 	}
 	var x, y operands
 	for _, k := range &catalogue {

@@ -417,6 +417,15 @@ func quasiAVX2(dst *Block, columns *[6]uint32, base, k0, k1, k2, k3 uint32)
 func quasiAVX512(dst *Block, columns *[6]uint32, base, k0, k1, k2, k3 uint32)
 
 //go:noescape
+func Rank(dst, a, b *Block, levels *[8]float64)
+
+//go:noescape
+func rankAVX2(dst, a, b *Block, levels *[8]float64)
+
+//go:noescape
+func rankAVX512(dst, a, b *Block, levels *[8]float64)
+
+//go:noescape
 func Normal(dst, a *Block) bool
 
 //go:noescape
@@ -572,6 +581,9 @@ var catalogue = [...]entry{
 	}},
 	{"Quasi", func(set instructionSet, x *operands) {
 		[...]func(dst *Block, columns *[6]uint32, base, k0, k1, k2, k3 uint32){quasiGo, quasiAVX2, quasiAVX512}[set](x.dst, x.columns, x.base, x.k0, x.k1, x.k2, x.k3)
+	}},
+	{"Rank", func(set instructionSet, x *operands) {
+		[...]func(dst, a, b *Block, levels *[8]float64){rankGo, rankAVX2, rankAVX512}[set](x.dst, x.a, x.b, x.levels)
 	}},
 	{"Normal", func(set instructionSet, x *operands) {
 		x.ok = [...]func(dst, a *Block) bool{normalGo, normalAVX2, normalAVX512}[set](x.dst, x.a)

@@ -148,6 +148,9 @@ TEXT ·Plain(SB), NOSPLIT, $0-16
 TEXT ·Quasi(SB), NOSPLIT, $0-36
 	DISPATCH(·quasiGo, ·quasiAVX2, ·quasiAVX512)
 
+TEXT ·Rank(SB), NOSPLIT, $0-32
+	DISPATCH(·rankGo, ·rankAVX2, ·rankAVX512)
+
 TEXT ·Normal(SB), NOSPLIT, $0-17
 	DISPATCH(·normalGo, ·normalAVX2, ·normalAVX512)
 

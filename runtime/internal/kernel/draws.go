@@ -50,11 +50,32 @@ func quasiGo(dst *Block, columns *[6]uint32, base, k0, k1, k2, k3 uint32) {
 	span := func(a, b, c uint32) [8]uint32 { return [8]uint32{0, a, b, a ^ b, c, c ^ a, c ^ b, c ^ a ^ b} }
 	low, high := span(columns[0], columns[1], columns[2]), span(columns[3], columns[4], columns[5])
 	base ^= k0
-	for i := range uint(Size) {
-		x := (base^low[i%8]^high[i/8])*k1 ^ k2
+	scramble := func(x uint32) uint64 {
+		x = x*k1 ^ k2
 		x *= (x + x) ^ k3
-		x ^= x * 0x53a22866
-		dst[i] = uniform(bits.Reverse32(x))
+		return uint64(x ^ x*0x53a22866)
+	}
+	for i := uint(0); i < Size-1; i += 2 { // two at a time, as reversing bits is costly
+		x := base ^ low[i%8] ^ high[i/8]
+		both := bits.Reverse64(scramble(x)<<32 | scramble(x^low[1]))
+		dst[i], dst[i+1] = uniform(uint32(both)), uniform(uint32(both>>32))
+	}
+}
+
+// rankGo sets dst to a plus the number of levels that b reaches. The levels
+// must be in increasing order.
+func rankGo(dst, a, b *Block, levels *[8]float64) {
+	reaches := func(x float64, j int) (yes int) {
+		if x >= levels[j&7] {
+			yes = 1
+		}
+		return yes
+	}
+	for i := range dst {
+		x := b[i]
+		n := 4 * reaches(x, 3)
+		n += 2 * reaches(x, n+1)
+		dst[i] = a[i] + float64(n+reaches(x, n)+reaches(x, 7))
 	}
 }
 

@@ -19,6 +19,7 @@ import (
 type program struct {
 	suffix    string
 	functions map[string][]instruction
+	locals    map[string]uint64 // size of each function's stack frame
 	symbols   map[string][]byte
 }
 
@@ -36,7 +37,7 @@ type operand struct {
 }
 
 var (
-	textLine   = regexp.MustCompile(`^TEXT ·(\w+)\(SB\)`)
+	textLine   = regexp.MustCompile(`^TEXT ·(\w+)\(SB\), NOSPLIT, \$(\d+)`)
 	dataLine   = regexp.MustCompile(`^DATA (\w+<>)\+\d+\(SB\)/8, \$(\w+)`)
 	vectorName = regexp.MustCompile(`^[XYZK]\d+$`)
 	address    = regexp.MustCompile(`^(?:([^+(]+)\+)?(\d*)\((\w+)\)(?:\((\w+)\*1\))?$`)
@@ -47,7 +48,7 @@ func parse(t *testing.T, file, suffix string) *program {
 	if err != nil {
 		t.Fatal(err)
 	}
-	p := &program{suffix, map[string][]instruction{}, map[string][]byte{
+	p := &program{suffix, map[string][]instruction{}, map[string]uint64{}, map[string][]byte{
 		"·salts": bytesOf(&salts), "·normalPieces": bytesOf(&normalPieces), "·exponentialPieces": bytesOf(&exponentialPieces),
 	}}
 	var function string
@@ -55,6 +56,7 @@ func parse(t *testing.T, file, suffix string) *program {
 		fields := strings.Fields(strings.ReplaceAll(line, ",", " "))
 		if m := textLine.FindStringSubmatch(line); m != nil {
 			function = m[1]
+			p.locals[function] = parseNumber(m[2])
 		} else if m := dataLine.FindStringSubmatch(line); m != nil {
 			word := parseNumber(m[2])
 			p.symbols[m[1]] = append(p.symbols[m[1]], bytesOf(&word)...)
@@ -114,18 +116,20 @@ func (m *machine) allocate(region []byte) uint64 {
 func (p *program) run(k entry, x *operands) {
 	m := &machine{program: p, regions: [][]byte{nil}, general: map[string]uint64{}}
 	pointer := func(region []byte) []byte { return bytesOf(new(m.allocate(region))) }
-	m.general["SP"] = m.allocate(make([]byte, 4*Size))
 	m.frame = map[string][]byte{
 		"dst": pointer(bytesOf(x.dst)), "a": pointer(bytesOf(x.a)), "b": pointer(bytesOf(x.b)), "c": pointer(bytesOf(x.c)),
 		"s": bytesOf(&x.s), "t": bytesOf(&x.t), "seed": bytesOf(&x.seed), "columns": pointer(bytesOf(x.columns)),
-		"base": bytesOf(&x.base), "k0": bytesOf(&x.k0), "k1": bytesOf(&x.k1), "k2": bytesOf(&x.k2), "k3": bytesOf(&x.k3),
+		"levels": pointer(bytesOf(x.levels)),
+		"base":   bytesOf(&x.base), "k0": bytesOf(&x.k0), "k1": bytesOf(&x.k1), "k2": bytesOf(&x.k2), "k3": bytesOf(&x.k3),
 	}
 	for i := range m.vectors { // nothing may depend on what a register held before
 		for lane := range m.vectors[i] {
 			m.vectors[i][lane] = math.MaxUint64 / 3
 		}
 	}
-	code := p.functions[strings.ToLower(k.name[:1])+k.name[1:]+p.suffix]
+	name := strings.ToLower(k.name[:1]) + k.name[1:] + p.suffix
+	code := p.functions[name]
+	m.general["SP"] = m.allocate(make([]byte, p.locals[name]))
 	for pc := 0; code[pc].name != "RET"; pc++ {
 		in := code[pc]
 		m.frame["ret"] = bytesOf(&x.total)
@@ -187,6 +191,8 @@ func (m *machine) scalarStep(in instruction) {
 		m.general[last.name] = m.integer(first, 4) ^ m.integer(last, 4)
 	case "ADDQ":
 		m.general[last.name] += m.integer(first, 8)
+	case "SHRQ":
+		m.general[last.name] >>= first.number
 	case "CMPQ":
 		m.zero, m.carry = m.integer(first, 8) == m.integer(last, 8), m.integer(first, 8) < m.integer(last, 8)
 	case "TESTQ":

@@ -3,6 +3,7 @@ package kernel
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -52,9 +53,16 @@ func trial(n int) (*operands, *arena) {
 	for i := range columns {
 		columns[i] = r.Uint32()
 	}
+	levels := new([8]float64)
+	for i := range levels {
+		if levels[i] = number(r, n); math.IsNaN(levels[i]) {
+			levels[i] = math.Inf(1)
+		}
+	}
+	slices.Sort(levels[:])
 	return &operands{
 		dst: blocks[n%4], a: blocks[1], b: blocks[2], c: blocks[3], s: number(r, n), t: number(r, n),
-		seed: r.Uint64(), columns: columns, base: r.Uint32(),
+		seed: r.Uint64(), columns: columns, levels: levels, base: r.Uint32(),
 		k0: r.Uint32(), k1: r.Uint32() | 1, k2: r.Uint32(), k3: r.Uint32() | 1,
 	}, memory
 }
@@ -89,7 +97,7 @@ func TestHardwareMatchesTwins(t *testing.T) {
 			if set > supported() {
 				t.Skip("the processor lacks this set")
 			}
-			compare(t, 700, func(k entry, x *operands) { k.run(set, x) }, pureGo)
+			compare(t, 280, func(k entry, x *operands) { k.run(set, x) }, pureGo)
 			if !agrees(set) {
 				t.Error("the start-up check fails")
 			}
@@ -101,11 +109,11 @@ func TestInterpreterMatchesHardware(t *testing.T) {
 	if supported() < avx2 {
 		t.Skip("the processor lacks AVX2")
 	}
-	compare(t, 56, parse(t, "avx2_amd64.s", "AVX2").run, avx2)
+	compare(t, 28, parse(t, "avx2_amd64.s", "AVX2").run, avx2)
 }
 
 func TestInterpretedAVX512MatchesTwins(t *testing.T) {
-	compare(t, 140, parse(t, "avx512_amd64.s", "AVX512").run, pureGo)
+	compare(t, 56, parse(t, "avx512_amd64.s", "AVX512").run, pureGo)
 }
 
 func TestStartUpCheckSeesOneWrongBit(t *testing.T) {

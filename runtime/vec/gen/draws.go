@@ -16,6 +16,7 @@ func draws() []kernel {
 	return []kernel{
 		{"Plain", "(dst *Block, seed uint64)", plain},
 		{"Quasi", "(dst *Block, columns *[6]uint32, base, k0, k1, k2, k3 uint32)", quasi},
+		{"Rank", "(dst, a, b *Block, levels *[8]float64)", rank},
 		tabulated("Normal", "normalPieces", 0.5,
 			func(e *emitter, u value) value { return e.min(e.sub(e.constant(1), u), u) },
 			func(e *emitter, u value) value { return e.sub(u, e.constant(0.5)) }),
@@ -99,12 +100,29 @@ func (e *emitter) reverse32(x value) value {
 	return out
 }
 
+func rank(e *emitter) {
+	dst, a, b, levels := e.pointer("dst"), e.pointer("a"), e.pointer("b"), e.pointer("levels")
+	e.loop("next", blockBytes, 4, func() {
+		x := e.load(e.current(b))
+		// Subtracting a mask counts in the low bits of 2^52, which are its units.
+		count := e.constant(0x1p52)
+		for j := range 8 {
+			count = e.binary(e.VPSUBQ, count, e.compare(x, greaterEq, e.unary(e.VBROADCASTSD, value{levels.Offset(8 * j)})))
+		}
+		e.store(dst, e.add(e.sub(count, e.constant(0x1p52)), e.current(a)))
+	})
+}
+
 // tabulated makes a kernel that sets dst = factor(u) * cubic(argument(u)). It
 // reads each lane's coefficients with plain loads, as gather instructions are
 // slow on many processors.
 func tabulated(name, table string, top float64, argument, factor func(e *emitter, u value) value) kernel {
 	return kernel{name, "(dst, a *Block) bool", func(e *emitter) {
 		dst, a, rows := e.pointer("dst"), e.pointer("a"), e.AllocLocal(wordBytes)
+
+		e.hold(e.constant(1))
+		e.hold(e.constant(0.5))
+		e.hold(e.pattern32(511 << 5))
 
 		// The first pass finds each lane's row from the upper word of its argument.
 		origin := e.load(e.pattern32(uint32(math.Float64bits(math.Ldexp(top, -octaves)) >> 32)))
@@ -127,20 +145,22 @@ func tabulated(name, table string, top float64, argument, factor func(e *emitter
 		e.unroll(blockBytes, 2, func() {
 			var c [4]value
 			for way := range e.ways {
-				// Even lanes, then odd lanes; in each the low pair of coefficients, then the high pair.
-				var halves [2][2]value
-				for parity := range 2 {
-					var low, high []memory
-					for pair := range e.lanes / 2 {
-						row := e.GP64()
-						e.MOVL(rows.Offset(e.offset/2+16*pair+8*way+4*parity), row.As32())
-						low, high = append(low, coefficients.Idx(row, 1)), append(high, coefficients.Idx(row, 1).Offset(16))
+				// The lower two coefficients and the upper two, of the even lanes and of the odd.
+				var places [2][2][]memory
+				for pair := range e.lanes / 2 {
+					even, odd := e.GP64(), e.GP64()
+					e.MOVQ(rows.Offset(e.offset/2+16*pair+8*way), odd)
+					e.MOVL(odd.As32(), even.As32())
+					e.SHRQ(operand.U8(32), odd)
+					for half := range places {
+						places[half][0] = append(places[half][0], coefficients.Idx(even, 1).Offset(16*half))
+						places[half][1] = append(places[half][1], coefficients.Idx(odd, 1).Offset(16*half))
 					}
-					halves[parity] = [2]value{{e.pairs(low)}, {e.pairs(high)}}
 				}
-				for half := range 2 {
-					c[2*half] = append(c[2*half], e.binary(e.VUNPCKLPD, halves[0][half], halves[1][half])...)
-					c[2*half+1] = append(c[2*half+1], e.binary(e.VUNPCKHPD, halves[0][half], halves[1][half])...)
+				for half := range places {
+					even, odd := value{e.pairs(places[half][0])}, value{e.pairs(places[half][1])}
+					c[2*half] = append(c[2*half], e.binary(e.VUNPCKLPD, even, odd)...)
+					c[2*half+1] = append(c[2*half+1], e.binary(e.VUNPCKHPD, even, odd)...)
 				}
 			}
 			u := e.load(e.current(a))

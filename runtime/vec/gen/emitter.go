@@ -34,6 +34,7 @@ type emitter struct {
 	index    reg.Register      // byte offset of the running loop, if any
 	offset   int               // further byte offset, for unrolled code
 	pointers map[string]memory // pointer parameters that are in registers
+	held     map[string]value  // constants that are in registers
 	pool     map[string]memory // constants of the file
 }
 
@@ -113,6 +114,23 @@ func (e *emitter) load(v value) value {
 	return e.unary(e.VMOVUPD, v)
 }
 
+// spill moves v to the stack. avo never does so by itself, and long formulas
+// need the registers to work on four vectors at once.
+func (e *emitter) spill(v value) value {
+	if e.wide() {
+		return v // there are twice as many
+	}
+	out := make(value, len(v))
+	for way := range out {
+		out[way] = e.AllocLocal(e.vectorBytes())
+		e.VMOVUPD(v[way], out[way])
+	}
+	return out
+}
+
+// hold keeps a constant in a register for the rest of the kernel.
+func (e *emitter) hold(constant value) { e.held[constant[0].Asm()] = e.load(constant) }
+
 // parameter returns the place of a parameter on the stack.
 func (e *emitter) parameter(name string) memory {
 	basic, err := e.Param(name).Resolve()
@@ -139,6 +157,9 @@ func (e *emitter) pattern(words ...uint64) value {
 		for i := range e.lanes {
 			e.AppendDatum(operand.U64(words[i%len(words)]))
 		}
+	}
+	if v, ok := e.held[e.pool[id].Asm()]; ok {
+		return v
 	}
 	return value{e.pool[id]}
 }

@@ -87,7 +87,7 @@ func assemble(set instructionSet, kernels []kernel) (string, error) {
 		e.Function(k.private(set.name))
 		e.Attributes(attr.NOSPLIT)
 		e.SignatureExpr("func" + strings.ReplaceAll(k.signature, "Block", "[64]float64"))
-		e.pointers, e.ways = map[string]memory{}, 1
+		e.pointers, e.held, e.ways = map[string]memory{}, map[string]value{}, 1
 		k.body(e)
 		e.VZEROUPPER()
 		e.RET()
