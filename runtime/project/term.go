@@ -102,9 +102,10 @@ func (t *term) propose(multiplier, floor float64) float64 {
 	case t.split || known || !finite(guess):
 		guess, t.residual = t.stopAtKink(t.from, t.to, between(t.from, t.to, floor/2)), math.Inf(1)
 	default:
-		if x == t.from {
+		switch x {
+		case t.from:
 			guess = max(guess, x+least)
-		} else if x == t.to {
+		case t.to:
 			guess = min(guess, x-least)
 		}
 		if t.kinked || t.curvature == 0 {
