@@ -64,6 +64,8 @@ const (
 	leastPairs = 30
 	// sufficient is the paper's γ: the share of rε²/4 by which the objective must fall.
 	sufficient = 0.2
+	// margin is the robust form's safety against a chance fall, in standard errors.
+	margin = 3
 )
 
 func (m *monotone) reset(bool) {
@@ -201,10 +203,12 @@ func (m *monotone) compare(value float64, batch search.Batch) {
 func (m *monotone) fell() bool {
 	bound := m.rises.Mean
 	if m.Form == Robust {
-		bound += 3 * math.Sqrt(m.rises.MeanVariance())
+		bound += margin * math.Sqrt(m.rises.MeanVariance())
 	}
-	return bound <= -sufficient*m.rho*m.threshold*m.threshold/4
+	return bound <= -m.requiredFall()
 }
+
+func (m *monotone) requiredFall() float64 { return sufficient * m.rho * m.threshold * m.threshold / 4 }
 
 // squaredDistance is that from x to y, in the walk's units.
 func (m *monotone) squaredDistance(y []float64) float64 {

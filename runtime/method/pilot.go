@@ -1,6 +1,7 @@
 package method
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/sqgc/sqgc/runtime/internal/search"
@@ -55,6 +56,7 @@ func (p *pilot) run(warm bool) bool {
 		rounds = warmRounds
 	} else {
 		clear(p.multipliers)
+		p.refineGuess()
 	}
 	if !p.quiet {
 		most = min(most, max(iterations/2, 1))
@@ -81,7 +83,7 @@ func (p *pilot) run(warm bool) bool {
 func (p *pilot) prepare(samples int) {
 	count := max(p.Options.batch(), 64)
 	if p.statistical {
-		count = max(count, min(samples/1500, 1024)/64*64)
+		count = max(count, min(max(samples/1000, 128), 1024)/64*64)
 	}
 	p.scenarios = search.Batch{Count: max(min(count, samples/50), 1), Width: 1}
 	copy(p.origin, p.x)
@@ -105,17 +107,44 @@ func (p *pilot) round(first, settled bool) (float64, bool) {
 	p.measureBends()
 	p.weigh(settled)
 
-	p.guide.follow(p.x, p.point)
-	if !p.aim(p.guide, p.x, 1, p.point.G, p.target) {
+	if !p.plan() {
 		return 0, false
-	}
-	for _, row := range p.guide.rows() {
-		p.penalty[row] = 2 * max(math.Abs(p.prices[row]), math.Abs(p.multipliers[row]))
-		p.multipliers[row] = p.prices[row]
 	}
 	taken := p.lineSearch()
 	p.resize()
 	return taken, !p.ranAway()
+}
+
+// plan sets the round's target, and the multipliers for the next round's Lagrangian.
+func (p *pilot) plan() bool {
+	if loose := p.loose(); len(loose) > 0 {
+		// The multipliers come from a step that only keeps the violations from growing. Those of the real step also
+		// hold the price of reaching the rows, which would feed back through the curvature and swell without end.
+		copy(p.trial.J, p.point.J)
+		for _, row := range loose {
+			value := p.point.C[row]
+			p.trial.C[row] = value - math.Copysign(p.violation(row, value), value)
+		}
+		p.guide.follow(p.x, p.trial)
+		if !p.aim(p.guide, p.x, 1, p.point.G, p.target) {
+			return false
+		}
+		for _, row := range loose {
+			// Noise alone can make a row look idle for a round.
+			p.multipliers[row] = cmp.Or(p.prices[row], p.multipliers[row]/2)
+		}
+	}
+	p.guide.follow(p.x, p.point)
+	if !p.aim(p.guide, p.x, 1, p.point.G, p.target) {
+		return false
+	}
+	if len(p.loose()) == 0 {
+		copy(p.multipliers, p.prices)
+	}
+	for _, row := range p.loose() {
+		p.penalty[row] = 2 * max(math.Abs(p.prices[row]), math.Abs(p.multipliers[row]))
+	}
+	return true
 }
 
 // retreat leaves a point that some scenarios make undefined.
@@ -193,7 +222,11 @@ func (p *pilot) loose() []int {
 // conclude turns the last rounds' mean share of a full step into the first step size.
 func (p *pilot) conclude(share float64) {
 	// The weights bound the largest curvature by √n.
-	p.first = max(share, 0.5/math.Sqrt(float64(len(p.x)))) * math.Sqrt(min(float64(p.Options.batch())/64, 1))
+	p.first = max(share, 0.5/math.Sqrt(float64(len(p.x))))
+	if p.statistical {
+		// The search's batches are smaller, and its noise must not throw it beyond the rows' reach.
+		p.first *= math.Sqrt(min(float64(p.batch.Count)/float64(p.scenarios.Count), 1))
+	}
 	p.energy = p.squaredNorm(p.slope)
 	copy(p.end, p.x)
 	if p.quiet {

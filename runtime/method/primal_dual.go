@@ -16,7 +16,7 @@ import (
 //
 // Dividing by |J|² frees σ of the row's units. The plain recursion circles where the Lagrangian has no curvature, so
 // the robust form damps it: it steps with λ + C̄/(2ρ₀|J|²), where C̄ is a running mean of C, and keeps σ in step with ρ.
-// Such rows hold to within sampling error, not exactly.
+// Rows on statistics hold to within sampling error; the answer is moved onto the others.
 type PrimalDual struct {
 	Projection Projection
 	Options
@@ -30,7 +30,9 @@ func (m PrimalDual) Bind(p *search.Problem) (search.Searcher, error) {
 	}
 	n := len(p.Low)
 	d := &primalDual{walk: w, gradient: vector(n), force: vector(len(p.Rows)), cut: vector(n)}
+	all := make([]int, len(p.Rows))
 	for row := range p.Rows {
+		all[row] = row
 		if _, taken := slices.BinarySearch(w.region.rows(), row); !taken {
 			d.duals = append(d.duals, dual{row: row})
 		}
@@ -42,9 +44,16 @@ func (m PrimalDual) Bind(p *search.Problem) (search.Searcher, error) {
 		return nil, err
 	}
 	if len(d.duals) > 0 {
-		if w.pilot.guide, err = newTangent(p); err != nil {
+		if w.pilot.guide, err = newTangent(p, all); err != nil {
 			return nil, err
 		}
+	}
+	if len(w.region.rows()) < len(plainRows(p)) {
+		restorer, err := newRestorer(w)
+		if err != nil {
+			return nil, err
+		}
+		w.settle = restorer.restore
 	}
 	w.recursion = d
 	return w, nil
@@ -55,8 +64,8 @@ type dual struct {
 	row int
 	// multiplier is λ and change its last change.
 	multiplier, change float64
-	// value, square and norm are running means of C, C² and |J|².
-	value, square, norm float64
+	// last is the latest C; the rest are running means of C, of C², of C's variance, of |J|² and of the force's size.
+	last, value, square, noise, norm, size float64
 }
 
 type primalDual struct {
@@ -66,6 +75,8 @@ type primalDual struct {
 	duals        []dual
 	// sigma is σ, as a share of the step that would be Newton's.
 	sigma float64
+	// reversals counts the steps on which the multipliers turned back.
+	reversals float64
 	// force holds the multipliers that the step in x uses, and gradient is g + Jᵀforce.
 	force, gradient []float64
 
@@ -81,7 +92,7 @@ const firstSigma = 0.25
 func (d *primalDual) reset(warm bool) {
 	d.primal.Reset(d.rho)
 	d.dual.Reset(firstSigma)
-	d.sigma = firstSigma
+	d.sigma, d.reversals = firstSigma, 0
 	for k := range d.duals {
 		row := d.duals[k].row
 		start := 0.0
@@ -90,7 +101,7 @@ func (d *primalDual) reset(warm bool) {
 		} else if d.Rho == 0 && d.scaledStart {
 			start = d.pilot.multipliers[row]
 		}
-		d.duals[k] = dual{row: row, multiplier: start, norm: d.rowNorm(row, d.point.J)}
+		d.duals[k] = dual{row: row, multiplier: start, last: d.point.C[row], norm: d.rowNorm(row, d.point.J)}
 		d.force[row] = start
 	}
 	d.forgetCuts()
@@ -114,10 +125,7 @@ func (d *primalDual) advance() bool {
 	}
 	d.differentiate()
 	d.report.Rho, d.report.Gain = d.rho, d.gain(d.gradient)
-	d.setRho(shrink * d.primal.Next(&d.report))
-	if d.Form == Robust && len(d.duals) > 0 {
-		d.rho = min(d.rho, d.first*d.headroom())
-	}
+	d.setRho(shrink * min(d.primal.Next(&d.report), d.ceilingRho()))
 	for _, dual := range d.duals {
 		d.prices[dual.row] = d.force[dual.row]
 	}
@@ -128,11 +136,13 @@ func (d *primalDual) advance() bool {
 	return true
 }
 
-// headroom is how far ρ may exceed ρ₀: the damping is only stable below that, but is idle while no row pushes.
-func (d *primalDual) headroom() float64 {
+// ceilingRho limits ρ in the robust form while some row pushes. The multipliers' own swings look like gains to the
+// step rule, so ρ has to be brought down as the rows change sign.
+func (d *primalDual) ceilingRho() float64 {
 	for _, dual := range d.duals {
-		if d.force[dual.row] != 0 {
-			return 1
+		if d.force[dual.row] != 0 && d.Form == Robust {
+			root := math.Sqrt(1 + d.reversals/10)
+			return d.first / (root * math.Sqrt(math.Sqrt(root)))
 		}
 	}
 	return math.Inf(1)
@@ -161,6 +171,9 @@ func (d *primalDual) ascend() {
 	for _, dual := range d.duals {
 		gain += d.point.C[dual.row] * dual.change
 	}
+	if gain < 0 {
+		d.reversals++
+	}
 	d.report.Rho, d.report.Gain = d.sigma, gain
 	pace := min(d.rho/d.first, 1)
 	d.sigma = max(d.dual.Next(&d.report), 1e-200)
@@ -170,20 +183,34 @@ func (d *primalDual) ascend() {
 	memory := 1 / min(float64(d.steps+2), 100)
 	for k := range d.duals {
 		dual := &d.duals[k]
-		value, before := d.point.C[dual.row], dual.multiplier
+		value, before, unit := d.point.C[dual.row], dual.multiplier, d.unit(dual)
 		dual.value += math.Sqrt(pace) * (value - dual.value)
-		damping := 0.0
-		if dual.norm > 0 {
-			dual.multiplier = d.admissible(dual.row, before+d.sigma*value/(d.first*dual.norm))
-			if d.Form == Robust {
-				damping = dual.value / (2 * d.first * dual.norm)
-			}
-		}
+		dual.multiplier = d.admissible(dual.row, before+d.sigma*unit*value)
 		dual.change = dual.multiplier - before
-		d.force[dual.row] = d.admissible(dual.row, dual.multiplier+damping)
+		force := dual.multiplier
+		if d.Form == Robust {
+			force = d.admissible(dual.row, force+unit*dual.value/2)
+		}
+		d.force[dual.row] = force
+		dual.size += memory * (math.Abs(force) - dual.size)
 		dual.square += memory * (value*value - dual.square)
+		dual.noise += memory * ((value-dual.last)*(value-dual.last)/2 - dual.noise)
 		dual.norm += memory * (d.rowNorm(dual.row, d.point.J) - dual.norm)
+		dual.last = value
 	}
+}
+
+// unit is the change of a multiplier for one unit of its row: Newton's, but in the robust form so small that noise
+// seldom drives the multiplier to zero, where clipping would bias the row.
+func (d *primalDual) unit(row *dual) float64 {
+	newton := 1 / (d.first * row.norm)
+	if !finite(newton) {
+		return 0
+	}
+	if d.Form == Paper || row.size == 0 || row.noise == 0 {
+		return newton
+	}
+	return min(newton, max(row.size/math.Sqrt(row.noise)/2, newton/1000))
 }
 
 // admissible gives a multiplier the sign that its row allows, and a size that cannot overflow.

@@ -29,40 +29,25 @@ func (m RQP) Bind(p *search.Problem) (search.Searcher, error) {
 	if w.pilot.statistical {
 		return nil, errors.New("rqp cannot meet a constraint on a statistic; auto can, and so can primal_dual")
 	}
-	tangent, err := newTangent(p)
+	restorer, err := newRestorer(w)
 	if err != nil {
 		return nil, err
 	}
-	n := len(p.Low)
-	r := &rqp{
-		walk: w, tangent: tangent, filtered: vector(n), goal: vector(n), spare: vector(n),
-		band: vector(len(p.Rows)), rowsAt: p.NewPoint(), rowsAfter: p.NewPoint(),
-	}
-	w.recursion, w.pilot.guide, w.restore = r, tangent, r.restore
+	w.recursion = &rqp{restorer: restorer, filtered: vector(len(p.Low)), spare: vector(len(p.Low))}
+	w.pilot.guide, w.settle = restorer.tangent, restorer.restore
 	return w, nil
 }
 
+// rqp uses the restorer's goal for x + d, and its band for the paper's κ.
 type rqp struct {
-	*walk
-	tangent *tangent
-	// filtered is z, and goal is x + d.
-	filtered, goal, spare []float64
-	// band is the violation that each row may have on the way: the paper's κ.
-	band              []float64
-	rowsAt, rowsAfter *search.Point
+	*restorer
+	// filtered is z.
+	filtered, spare []float64
 }
 
 func (r *rqp) reset(bool) {
 	copy(r.filtered, r.point.G)
-	fill(r.band, 1)
-	if !r.scaledStart {
-		return
-	}
-	for row := range r.band {
-		if size := r.rowSize(row, r.point.J, r.pilot.length); size > 0 {
-			r.band[row] = size
-		}
-	}
+	r.measure(r.point)
 }
 
 func (r *rqp) advance() bool {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/sqgc/sqgc/runtime/internal/running"
 	"github.com/sqgc/sqgc/runtime/internal/search"
 	"github.com/sqgc/sqgc/runtime/model"
 )
@@ -18,7 +19,7 @@ const (
 type scale struct {
 	// length is the distance over which the gradient changes by about half its size; guess is its first estimate.
 	length, guess []float64
-	// slope is the size of the gradient, noise its variance in a batch of 64, and bend its change over length.
+	// slope is the size of the gradient, noise its variance, and bend its change over length.
 	slope, noise, bend []float64
 	// travel is the greatest distance from the start so far.
 	travel []float64
@@ -29,18 +30,16 @@ type scale struct {
 	// statistical says that a row holds a statistic.
 	statistical bool
 
-	ends     [2][]float64
-	slopes   [2][]float64
-	wanted   []float64
-	escaping []bool
+	// here and there are the gradients at x and at a probe; spans sums the probes' squared shares of a length.
+	here, there, spans, wanted []float64
+	escaping, unitless         []bool
 }
 
 func newScale(p *search.Problem) scale {
 	n := len(p.Low)
 	s := scale{
 		length: vector(n), guess: vector(n), slope: vector(n), noise: vector(n), bend: vector(n), travel: vector(n),
-		ends: [2][]float64{vector(n), vector(n)}, slopes: [2][]float64{vector(n), vector(n)},
-		wanted: vector(n), escaping: make([]bool, n),
+		here: vector(n), there: vector(n), spans: vector(n), wanted: vector(n), escaping: make([]bool, n), unitless: make([]bool, n),
 	}
 	for _, row := range p.Rows {
 		s.statistical = s.statistical || row.Form == model.Statistical
@@ -79,13 +78,26 @@ func (p *pilot) guessLengths() {
 		if !finite(guess) {
 			guess = math.Abs(p.x[i])
 		}
-		if guess == 0 {
+		if p.unitless[i] = guess == 0; p.unitless[i] {
 			guess = 4
 		}
 		p.guess[i] = min(max(guess/4, 1e-100), 1e100)
 	}
 	copy(p.length, p.guess)
 	p.energy = 0
+}
+
+// refineGuess gives a decision that had no scale the distance at which it alone would mend a violated convex row.
+func (p *pilot) refineGuess() {
+	for _, row := range p.loose() {
+		for k, end := p.entries(row); k < end && p.Rows[row].Convex; k++ {
+			i, reach := p.Pattern.Column[k], p.violation(row, p.point.C[row])/math.Abs(p.point.J[k])/4
+			if p.unitless[i] && reach > 1e-100 && reach < 1e100 {
+				p.guess[i], p.length[i], p.unitless[i] = reach, reach, false
+				p.horizon[i] = max(p.horizon[i], runaway*reach)
+			}
+		}
+	}
 }
 
 // coupled reports whether one decision's gradient may depend on another.
@@ -105,11 +117,11 @@ func (p *pilot) lagrangian(point *search.Point, g []float64) {
 
 // measureSlopes compares point and trial, which are two samples at x.
 func (p *pilot) measureSlopes(first bool) {
-	now, before := p.slopes[0], p.slopes[1]
+	now, before := p.here, p.there
 	p.lagrangian(p.point, now)
 	p.lagrangian(p.trial, before)
 	for i, g := range now {
-		variance := (g - before[i]) * (g - before[i]) / 2 * float64(p.scenarios.Count) / 64
+		variance := (g - before[i]) * (g - before[i]) / 2
 		if first {
 			p.noise[i] = variance
 		}
@@ -120,50 +132,48 @@ func (p *pilot) measureSlopes(first bool) {
 	}
 }
 
-// measureBends probes all decisions at once, a length either way. Where they are coupled it takes the root mean
-// square over four sign patterns, which estimates the norm of each row of the Hessian.
+// measureBends probes all decisions at once, a length either way, and takes the root mean square change of the
+// gradient. Where they are coupled it uses four sign patterns, which estimates the norm of each row of the Hessian.
 func (p *pilot) measureBends() {
-	patterns := 1
+	probes := 2
 	if p.coupled() {
-		patterns = 4
+		probes = 8
 	}
 	clear(p.bend)
-	for pattern := range patterns {
-		for side := range p.ends {
-			p.probe(pattern, side)
+	clear(p.spans)
+	for k := range probes {
+		if !p.probe(k/2, k%2) {
+			continue
 		}
+		p.lagrangian(p.trial, p.there)
 		for i, length := range p.length {
-			if span := p.ends[0][i] - p.ends[1][i]; span != 0 {
-				change := (p.slopes[0][i] - p.slopes[1][i]) / max(math.Abs(span), length/4) * length
-				p.bend[i] += change * change / float64(patterns)
-			}
+			change, span := p.there[i]-p.here[i], (p.target[i]-p.x[i])/length
+			p.bend[i] += change * change
+			p.spans[i] += span * span
 		}
 	}
 	for i, square := range p.bend {
-		p.bend[i] = math.Sqrt(square)
+		p.bend[i] = math.Sqrt(square / max(p.spans[i], 0.1))
 	}
 }
 
-// probe samples on one side of x. It stays off the bounds, where models are often singular.
-func (p *pilot) probe(pattern, side int) {
-	end := p.ends[side]
-	for reach := 1.0; reach > 1e-3; reach /= 8 {
+// probe samples at target, on one side of x. It stays off the bounds, where models are often singular.
+func (p *pilot) probe(pattern, side int) bool {
+	for reach := 1.0; reach > 1e-3 && p.Going(); reach /= 8 {
 		for i, x := range p.x {
 			// A column of a Hadamard matrix, with a sign that changes from round to round.
 			mixed := uint64(i/4+1) * uint64(2*p.scenarios.Number+1) * 0x9e3779b97f4a7c15
 			if (bits.OnesCount(uint(i&pattern))+bits.OnesCount64(mixed)+side)%2 == 0 {
-				end[i] = x + min(reach*p.length[i], 0.9*(p.High[i]-x))
+				p.target[i] = x + min(reach*p.length[i], 0.9*(p.High[i]-x))
 			} else {
-				end[i] = x - min(reach*p.length[i], 0.9*(x-p.Low[i]))
+				p.target[i] = x - min(reach*p.length[i], 0.9*(x-p.Low[i]))
 			}
 		}
-		if p.sample(end, p.scenarios, p.trial) {
-			p.lagrangian(p.trial, p.slopes[side])
-			return
+		if p.sample(p.target, p.scenarios, p.trial) {
+			return true
 		}
 	}
-	copy(end, p.x)
-	p.lagrangian(p.point, p.slopes[side])
+	return false
 }
 
 // weigh sets each weight to the inverse curvature, held down so that a step stays within a few lengths.
@@ -179,7 +189,7 @@ func (p *pilot) weigh(settled bool) {
 	}
 	for i, length := range p.length {
 		resistance := p.bend[i] + p.slope[i]/2
-		if !(resistance > 1e-12*level/length) {
+		if !(resistance > 0) {
 			resistance = level / length
 		}
 		weight := min(max(length/resistance, 1e-250), 1e250)
@@ -193,7 +203,7 @@ func (p *pilot) weigh(settled bool) {
 // resize adapts the lengths after a step from last to x. Coupled decisions are given equal shares of the objective,
 // because each one's bend holds the others' moves, and on its own it could shrink without end.
 func (p *pilot) resize() {
-	total, moved := 0.0, 0.0
+	var bent, straight running.Moments
 	p.running = false
 	for i, length := range p.length {
 		step, distance := math.Abs(p.x[i]-p.last[i]), math.Abs(p.x[i]-p.origin[i])
@@ -205,12 +215,17 @@ func (p *pilot) resize() {
 			factor = max(p.slope[i]/p.bend[i], 1.0/8)
 		}
 		p.wanted[i] = min(factor*length, (p.High[i]-p.Low[i])/2, max(p.guess[i], 4*p.travel[i]))
-		if step > 0 {
-			total, moved = total+p.wanted[i]*(p.wanted[i]/p.weight[i]), moved+1
+		if level := p.wanted[i] * (p.wanted[i] / p.weight[i]); step > 0 && factor < 4 {
+			bent.Add(level)
+		} else if step > 0 && p.slope[i] > 0 {
+			straight.Add(level)
 		}
 	}
-	if total > 0 {
-		p.level = total / moved
+	// A decision that has met no curvature would have any length, so it sets the level only if all are so.
+	if bent.Mean > 0 {
+		p.level = bent.Mean
+	} else if straight.Mean > 0 {
+		p.level = straight.Mean
 	}
 	coupled := p.coupled()
 	for i, length := range p.length {
@@ -224,7 +239,12 @@ func (p *pilot) resize() {
 		}
 		// On a kink the bend does not fall with the length, which would then shrink to nothing.
 		wanted = max(wanted, 0.01*min(math.Abs(p.x[i]), p.travel[i]))
-		wanted = min(max(wanted, length/8), 4*length, (p.High[i]-p.Low[i])/2)
+		wanted = min(max(wanted, length/8), 4*length)
+		if p.escaping[i] {
+			// The rows can carry a decision much further than its gradient would.
+			wanted = max(wanted, math.Abs(p.x[i]-p.last[i])/8)
+		}
+		wanted = min(wanted, (p.High[i]-p.Low[i])/2)
 		if wanted > 1e-100 {
 			p.length[i] = wanted
 		}

@@ -33,7 +33,7 @@ func (m SQG) Bind(p *search.Problem) (search.Searcher, error) {
 		return nil, err
 	}
 	s := &sqg{walk: w, control: control, unit: vector(n), report: step.Move{Direction: vector(n)}}
-	if control.Needs().Probe {
+	if _, probes := control.(step.Prober); probes {
 		s.twin, s.probed = p.NewPoint(), vector(n)
 	}
 	if m.Scaling == Saridis {

@@ -23,8 +23,8 @@ type walk struct {
 	recursion recursion
 	region    region
 	pilot     *pilot
-	// restore, if set, moves the answer onto the rows that region does not hold.
-	restore func(x []float64) bool
+	// settle, if set, moves the answer onto the rows that region does not hold.
+	settle func(x []float64) bool
 
 	// x is the iterate and point its sample; last is the iterate before, and target the next one to try.
 	x, last, target []float64
@@ -157,8 +157,8 @@ func (w *walk) finish(x, multipliers []float64) search.Outcome {
 			// A mean of feasible points is feasible but for rounding.
 			w.project(w.region, w.target, w.x)
 		}
-		if w.restore != nil {
-			w.restore(w.x)
+		if w.settle != nil {
+			w.settle(w.x)
 		}
 	}
 	if w.outcome.Ending == search.Infeasible {

@@ -8,8 +8,6 @@ func (Constant) Control(int, bool) (Control, error) { return constant{}, nil }
 
 type constant struct{}
 
-func (constant) Needs() Needs { return Needs{} }
-
 func (constant) Reset(float64) {}
 
 func (constant) Next(m *Move) float64 { return m.Rho }

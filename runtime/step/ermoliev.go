@@ -29,8 +29,6 @@ type ermoliev struct {
 	older, newer running.Moments
 }
 
-func (*ermoliev) Needs() Needs { return Needs{Descent: true} }
-
 func (c *ermoliev) Reset(float64) {
 	c.length, c.older, c.newer = c.first, running.Moments{}, running.Moments{}
 }

@@ -29,8 +29,6 @@ type gupal struct {
 	mean                  []float64
 }
 
-func (*gupal) Needs() Needs { return Needs{Descent: true} }
-
 func (c *gupal) Reset(float64) { c.begin(c.first) }
 
 func (c *gupal) begin(memory float64) {

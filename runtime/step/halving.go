@@ -9,8 +9,6 @@ func (Halving) Control(int, bool) (Control, error) { return halving{}, nil }
 
 type halving struct{}
 
-func (halving) Needs() Needs { return Needs{Descent: true} }
-
 func (halving) Reset(float64) {}
 
 func (halving) Next(m *Move) float64 {

@@ -21,8 +21,6 @@ func newHarmonic(paper bool) harmonic {
 	return harmonic{delay: 10}
 }
 
-func (*harmonic) Needs() Needs { return Needs{Descent: true} }
-
 func (c *harmonic) Reset(float64) { c.place = c.delay }
 
 // Next scales the step size that was used, so that a step which the method had to shorten stays short.

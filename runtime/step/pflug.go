@@ -46,7 +46,7 @@ type pflug struct {
 	paired bool
 }
 
-func (*pflug) Needs() Needs { return Needs{Probe: true, Descent: true} }
+func (*pflug) NeedsProbe() {}
 
 func (c *pflug) Reset(float64) { c.least, c.window, c.paired = c.first, running.Moments{}, false }
 

@@ -18,20 +18,16 @@ type Rule interface {
 
 // Control runs a rule. Its methods do not allocate.
 type Control interface {
-	// Needs says what the rule asks of the method.
-	Needs() Needs
 	// Reset forgets all earlier moves. first is the step size that the search begins with.
 	Reset(first float64)
 	// Next returns the step size that follows a move.
 	Next(m *Move) float64
 }
 
-// Needs lists what a rule asks of the method beyond one gradient a step.
-type Needs struct {
-	// Probe asks for Move.Probe, which costs two more gradients a step.
-	Probe bool
-	// Descent marks a rule that never raises the step size, so that the method has to find a large one to begin with.
-	Descent bool
+// Prober is a Control that reads Move.Probe, which costs two more gradients a step.
+type Prober interface {
+	Control
+	NeedsProbe()
 }
 
 // Move describes the step just taken, from x to x+dx. Vectors are in the units in which the method measures length.

@@ -40,8 +40,6 @@ type uryasev struct {
 	typical, losses float64
 }
 
-func (*uryasev) Needs() Needs { return Needs{} }
-
 func (c *uryasev) Reset(float64) { c.typical, c.losses = 0, 0 }
 
 func (c *uryasev) Next(m *Move) float64 {

@@ -36,8 +36,6 @@ type uryasevTheory struct {
 	first, moves, square float64
 }
 
-func (*uryasevTheory) Needs() Needs { return Needs{} }
-
 func (c *uryasevTheory) Reset(first float64) { c.first, c.moves, c.square = first, 0, 0 }
 
 func (c *uryasevTheory) Next(m *Move) float64 {
