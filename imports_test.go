@@ -128,7 +128,7 @@ func TestLibraryRuntimeImportsOnlyGonumAndCPU(t *testing.T) {
 			}
 		}
 	}
-	for _, name := range []string{"solve", "model", "auto", "method", "step", "project", "qp", "sample", "vec"} {
+	for _, name := range []string{"solve", "model", "load", "formula", "auto", "method", "step", "project", "qp", "sample", "vec"} {
 		if len(imports["runtime/"+name]) == 0 {
 			t.Errorf("runtime/%s is gone; mend this list", name)
 		}

@@ -25,6 +25,8 @@ type Program struct {
 	Progress io.Writer
 }
 
+func programOptions() codegen.Options { return codegen.Options{Package: "main", Main: true} }
+
 // Build writes the program's binary to output, or without one to the model file's name in the current folder.
 func Build(ctx context.Context, p Program, output string, messages io.Writer) error {
 	if ext := strings.ToLower(filepath.Ext(output)); ext == ".go" || ext == ".sqg" {
@@ -74,7 +76,7 @@ func (p Program) binary(ctx context.Context, native bool, messages io.Writer) (s
 	if err != nil {
 		return "", err
 	}
-	code, err := c.Go(codegen.Options{Package: "main", Main: true})
+	code, err := c.Go(programOptions())
 	if err != nil {
 		return "", err
 	}

@@ -16,6 +16,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/sqgc/sqgc/codegen"
 	"github.com/sqgc/sqgc/internal/diag"
 	"github.com/sqgc/sqgc/internal/graph"
 	"github.com/sqgc/sqgc/templates"
@@ -48,7 +49,8 @@ func externSources(c *Compiled, paths []string, messages io.Writer) ([]file, err
 	var faults diag.List
 	for _, extern := range c.Model.Symbols {
 		if extern.Kind == graph.Extern {
-			bindings = append(bindings, templates.Binding{Wanted: extern.Name, Defined: findExtern(extern, files, &faults)})
+			wanted := codegen.ExternFunc(c.Model, extern, programOptions())
+			bindings = append(bindings, templates.Binding{Wanted: wanted, Defined: findExtern(extern, files, &faults)})
 		}
 	}
 	if err := report(messages, c.Source, faults); err != nil {
