@@ -8,15 +8,13 @@ import (
 
 // foreignSpellings pairs what other languages and papers write with the tokens
 // that are meant. Longer spellings come before their prefixes.
-func foreignSpellings() [][2]string {
-	return [][2]string{
-		{"**", "^"}, {"&&", "and"}, {"||", "or"}, {"&", "and"}, {"=<", "<="}, {"=>", ">="}, {"<>", "!="},
-		{"~=", "!="}, {":=", "="}, {"...", ".."}, {".*", "*"}, {"./", "/"}, {".^", "^"}, {"s.t.", "subject to"},
-		{"−", "-"}, {"–", "-"}, {"—", "-"}, {"≤", "<="}, {"⩽", "<="}, {"≦", "<="}, {"≥", ">="}, {"⩾", ">="},
-		{"≧", ">="}, {"≠", "!="}, {"×", "*"}, {"·", "*"}, {"⋅", "*"}, {"∗", "*"}, {"÷", "/"}, {"∞", "inf"},
-		{"∈", "in"}, {"∼", "~"}, {"…", ".."}, {"²", "^ 2"}, {"³", "^ 3"}, {"∧", "and"}, {"∨", "or"},
-		{"¬", "not"}, {"𝔼[", "E ["},
-	}
+var foreignSpellings = [][2]string{
+	{"**", "^"}, {"&&", "and"}, {"||", "or"}, {"&", "and"}, {"=<", "<="}, {"=>", ">="}, {"<>", "!="},
+	{"~=", "!="}, {":=", "="}, {"...", ".."}, {".*", "*"}, {"./", "/"}, {".^", "^"}, {"s.t.", "subject to"},
+	{"−", "-"}, {"–", "-"}, {"—", "-"}, {"≤", "<="}, {"⩽", "<="}, {"≦", "<="}, {"≥", ">="}, {"⩾", ">="},
+	{"≧", ">="}, {"≠", "!="}, {"×", "*"}, {"·", "*"}, {"⋅", "*"}, {"∗", "*"}, {"÷", "/"}, {"∞", "inf"},
+	{"∈", "in"}, {"∼", "~"}, {"…", ".."}, {"²", "^ 2"}, {"³", "^ 3"}, {"∧", "and"}, {"∨", "or"},
+	{"¬", "not"}, {"𝔼[", "E ["},
 }
 
 // foreign reads a habit of another language, if one starts here. It reports
@@ -26,7 +24,7 @@ func (s *scanner) foreign() bool {
 	if c := rest[0]; c != 's' && c < utf8.RuneSelf && unicode.IsLetter(rune(c)) {
 		return false
 	}
-	for _, pair := range foreignSpellings() {
+	for _, pair := range foreignSpellings {
 		if strings.HasPrefix(rest, pair[0]) {
 			s.mend(pair[0], pair[1])
 			return true
