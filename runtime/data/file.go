@@ -115,7 +115,7 @@ func (l *Loader) decode(name string, content []byte) (string, error) {
 		if l.format.Encoding != "" {
 			code, _ = htmlindex.Get(l.format.Encoding)
 			assumed = false
-		} else if bytes.HasPrefix(content, []byte("\ufeff")) {
+		} else if mostlyUTF8(content) {
 			code, assumed = unicode.UTF8, false
 		}
 	}
@@ -137,6 +137,19 @@ func (l *Loader) decode(name string, content []byte) (string, error) {
 		l.notef("%s is not UTF-8 and is read as windows-1252, with %.1q in line %d; --encoding names another code page", name, text[first:], line(first))
 	}
 	return text, nil
+}
+
+// mostlyUTF8 tells UTF-8 with a few stray bytes from a code page, whose letters seldom form valid sequences.
+func mostlyUTF8(content []byte) bool {
+	balance := 0
+	for _, r := range string(content) {
+		if r == utf8.RuneError {
+			balance--
+		} else if r >= utf8.RuneSelf {
+			balance++
+		}
+	}
+	return balance >= 0 || bytes.HasPrefix(content, []byte("\ufeff"))
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by a byte-order mark, and UTF-16 also by its zero bytes.

@@ -189,6 +189,9 @@ func (v *valueReader) read() error {
 	case a.size > 0 && object != (a.labels != nil):
 		return d.errorf(start, "%s mixes arrays and objects along %s", v.signature(v.entry.param), set)
 	}
+	if !object && len(v.entry.axes) == 1 {
+		v.reserve()
+	}
 	count := 0
 	v.path = append(v.path, 0)
 	err := d.each(func(key string, offset int) error {
@@ -215,6 +218,13 @@ func (v *valueReader) read() error {
 		a.size = count
 	}
 	return nil
+}
+
+// reserve makes room for the flat array at the cursor.
+func (v *valueReader) reserve() {
+	array, _, _ := strings.Cut(v.doc.text[v.doc.at:], "]")
+	count, e := min(strings.Count(array, ",")+1, maxMembers), v.entry
+	v.offsets, e.axes[0].codes, e.values = make([]int32, 0, count), make([]int32, 0, count), make([]float64, 0, count)
 }
 
 func (v *valueReader) readElement() error {

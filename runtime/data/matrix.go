@@ -27,8 +27,11 @@ func (l *Loader) readMatrix(s *sheet, param int) error {
 		rowSet, columnSet = columnSet, rowSet
 	}
 	labelColumn := -1
-	if len(columns) > 1 && (len(sets) == 2 || len(s.rows) > 1 || len(columns) == 2) && l.holdsLabels(s, columns[0], rowSet, columnSet) {
-		labelColumn, columns = columns[0], columns[1:]
+	if len(columns) > 1 && (len(sets) == 2 || len(s.rows) > 1 || len(columns) == 2) {
+		if i := l.findRowLabels(s, columns, rowSet, columnSet); i >= 0 {
+			labelColumn = columns[i]
+			columns = slices.Delete(columns, i, i+1)
+		}
 	}
 	if len(sets) == 1 && len(columns) == 1 {
 		return l.readList(s, param, labelColumn, columns[0])
@@ -40,7 +43,7 @@ func (l *Loader) readMatrix(s *sheet, param int) error {
 	if err := l.refuseTotals(s); err != nil {
 		return err
 	}
-	columns = l.dropStrangers(s, columns, columnSet)
+	columns = l.dropStrangers(s, columns, param, columnSet)
 	across, err := l.headerLabels(s, columns, columnSet, labelColumn >= 0)
 	if err != nil {
 		return err
@@ -110,36 +113,53 @@ func (s *sheet) skipTitles() int {
 	return 0
 }
 
-// holdsLabels reports whether a matrix's first column names its rows.
-func (l *Loader) holdsLabels(s *sheet, column, rowSet, columnSet int) bool {
-	heading := headingKey(s.heading(column))
-	switch {
-	case heading == "" || heading == headingKey(l.schema.Sets[rowSet].Name) || heading == "unnamed:0":
-		return true
-	case slices.ContainsFunc(l.schema.Sets[columnSet].Labels, func(label string) bool { return headingKey(label) == heading }):
-		return false
-	case heading == "date" || heading == "dates":
-		return true
+// findRowLabels returns the place among the columns of the one that names a matrix's rows, or -1.
+func (l *Loader) findRowLabels(s *sheet, columns []int, rowSet, columnSet int) int {
+	isMember := func(column int) bool {
+		return slices.ContainsFunc(l.schema.Sets[columnSet].Labels, func(label string) bool { return fold(label) == fold(s.heading(column)) })
 	}
-	texts, counts := 0, len(s.rows) > 2
+	headed := func(names ...string) int {
+		return slices.IndexFunc(columns, func(column int) bool { return slices.Contains(names, headingKey(s.heading(column))) && !isMember(column) })
+	}
+	if i := headed(headingKey(l.schema.Sets[rowSet].Name)); i >= 0 {
+		return i
+	}
+	if headed("", "unnamed:0") == 0 || !isMember(columns[0]) && s.isText(columns[0]) {
+		return 0
+	}
+	i := headed("date", "dates")
+	if i < 0 && l.schema.Sets[columnSet].Labels == nil && s.countsUp(columns[0]) {
+		l.notef("%s: the column counts up but is read as values; if it holds labels, name it %s", s.placeIn(s.header, columns[0]), quote(l.schema.Sets[rowSet].Name))
+	}
+	return i
+}
+
+// isText reports whether most of a column is text, dates or codes with leading zeros.
+func (s *sheet) isText(column int) bool {
+	texts := 0
 	for r := range s.rows {
 		cell := s.cell(r, column)
-		if _, plain := plainNumber(cell); cell != "" && !plain && !isNumber(cell) || allDigits(cell) && len(cell) > 1 && !isWhole(cell) {
+		if _, plain := plainNumber(cell); !plain && !isValue(cell) || allDigits(cell) && len(cell) > 1 && cell[0] == '0' {
 			texts++
 		}
-		if counts && r > 0 {
-			this, _ := plainNumber(cell)
-			above, _ := plainNumber(s.cell(r-1, column))
-			counts = this == above+1
+	}
+	return 2*texts > len(s.rows)
+}
+
+// isValue reports whether a cell is a number or stands in for one.
+func isValue(cell string) bool {
+	standIns := []string{"", "-", "na", "n/a", "nan", "null", "none", "inf", "true", "false"}
+	return isNumber(cell) || slices.Contains(standIns, strings.ToLower(cell)) || slices.Contains([]string{"#N/A", "#DIV/0!", "#VALUE!", "#REF!"}, cell)
+}
+
+func (s *sheet) countsUp(column int) bool {
+	first, _ := plainNumber(s.cell(0, column))
+	for r := range s.rows {
+		if v, _ := plainNumber(s.cell(r, column)); v != first+float64(r) {
+			return false
 		}
 	}
-	if 2*texts > len(s.rows) {
-		return true
-	}
-	if counts && l.schema.Sets[columnSet].Labels == nil {
-		l.notef("%s: the column counts up but is read as values; if it holds labels, name it %s", s.placeIn(s.header, column), quote(l.schema.Sets[rowSet].Name))
-	}
-	return false
+	return len(s.rows) > 2
 }
 
 // readList reads a param with one index from a single column of values, whatever its heading.
@@ -154,26 +174,37 @@ func (l *Loader) readList(s *sheet, param, labelColumn, column int) error {
 	return l.readColumns(t)
 }
 
-// dropStrangers leaves out the extra columns of a header that has all the labels that the model lists.
-func (l *Loader) dropStrangers(s *sheet, columns []int, set int) []int {
+// dropStrangers leaves out the extra columns of a header that has all the labels that the model lists. If it lists
+// none, the columns left out are those of remarks.
+func (l *Loader) dropStrangers(s *sheet, columns []int, param, set int) []int {
 	labels := l.schema.Sets[set].Labels
-	if labels == nil {
-		return columns
-	}
 	m := &members{axis: labelled(labels, "")}
 	var kept, unused []int
 	for _, column := range columns {
-		if m.find(s.heading(column)) >= 0 {
+		if m.find(s.heading(column)) >= 0 || labels == nil && (l.schema.Params[param].Member != "" || !s.holdsRemarks(column)) {
 			kept = append(kept, column)
 		} else {
 			unused = append(unused, column)
 		}
 	}
-	if len(kept) < len(labels) {
+	if len(kept) < max(len(labels), 1) {
 		return columns
 	}
 	l.noteUnused(s, unused, nil)
 	return kept
+}
+
+// holdsRemarks reports whether a column has words and nothing that could be meant as a value.
+func (s *sheet) holdsRemarks(column int) bool {
+	words := false
+	for r := range s.rows {
+		if cell := s.cell(r, column); cell != "" {
+			if words = true; isValue(cell) || strings.ContainsFunc(cell, isDigit) {
+				return false
+			}
+		}
+	}
+	return words && len(s.rows) > 1
 }
 
 func (l *Loader) headerLabels(s *sheet, columns []int, set int, rowLabels bool) (*axis, error) {

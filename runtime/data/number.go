@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/width"
 )
 
 // plainNumber reads a finite number as programs write it.
@@ -32,6 +34,7 @@ func isDigit(r rune) bool { return r >= '0' && r <= '9' }
 
 // splitNumeral takes signs, currency, percent and exponent off a cell.
 func splitNumeral(cell string) (n numeral, ok bool) {
+	cell = width.Fold.String(cell)
 	first, last := strings.IndexFunc(cell, isDigit), strings.LastIndexFunc(cell, isDigit)+1
 	if first < 0 {
 		return n, false

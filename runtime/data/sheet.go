@@ -51,13 +51,14 @@ func (s *sheet) cell(r, column int) string {
 
 func (s *sheet) heading(column int) string {
 	if cells := s.in(s.header); column < len(cells) {
-		return unguard(cells[column])
+		return asLabel(cells[column])
 	}
 	return ""
 }
 
-// unguard takes off what keeps a spreadsheet from reading a label as a formula or a number.
-func unguard(cell string) string {
+// asLabel makes a cell's spaces plain ones, and takes off what keeps a spreadsheet from reading it as a formula or a number.
+func asLabel(cell string) string {
+	cell = strings.ReplaceAll(cell, "\u00a0", " ")
 	switch {
 	case len(cell) > 1 && cell[0] == '\'' && (strings.IndexByte(`=+-@'`, cell[1]) >= 0 || allDigits(cell[1:])):
 		return cell[1:]
@@ -99,6 +100,12 @@ func (l *Loader) takeHeader(s *sheet, r int) error {
 	if len(s.rows) == 0 {
 		return fmt.Errorf("%s: there are no rows below the header in row %d", s.name, s.header.number)
 	}
+	for r := 1; s.width == 1 && r < len(s.rows); r++ {
+		if above := s.rows[r-1].number; s.rows[r].number > above+1 {
+			l.notef("%s: empty rows, the first of them row %d, are skipped and not taken as missing values", s.name, above+1)
+			break
+		}
+	}
 	width := len(s.in(s.header))
 	for r, row := range s.rows {
 		for column := width; s.exact == nil && column < row.end-row.start; column++ {
@@ -136,13 +143,13 @@ func (s *sheet) labels(column int) (*axis, error) {
 	a := &axis{codes: make([]int32, len(s.rows))}
 	a.place = func(member int) string { return s.place(firstCode(a, member), column) }
 	for r := range s.rows {
-		label := unguard(s.cell(r, column))
+		label := asLabel(s.cell(r, column))
 		if label == "" {
 			return nil, s.errorf(r, column, "the label is blank")
 		}
 		// A column that starts with distinct labels likely goes on so, and growing a large map is slow.
 		if r == 1024 && a.size == r {
-			a.index = make(map[string]int32, len(s.rows))
+			a.index, a.labels = make(map[string]int32, len(s.rows)), slices.Grow(a.labels, len(s.rows)-r)
 			for member, label := range a.labels {
 				a.index[label] = int32(member)
 			}

@@ -44,7 +44,7 @@ func (l *Loader) roleOf(heading string) (role, bool) {
 }
 
 func headingKey(heading string) string {
-	return strings.NewReplacer(" ", "", "-", "").Replace(fold(strings.TrimLeft(heading, "#")))
+	return strings.ReplaceAll(strings.ReplaceAll(fold(strings.TrimLeft(heading, "#")), " ", ""), "-", "")
 }
 
 func (l *Loader) indexesTwice(set int) bool {

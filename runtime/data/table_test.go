@@ -60,6 +60,10 @@ func TestTableShapes(t *testing.T) {
 		{"matrix with dates and a title", labels{"sold=a.csv: Sold\n\nWhen;a;b\n01.02.2031;1,5;2\n02.02.2031;3;4"}, func(p *shop) {
 			p.Day, p.Item, p.Sold = labels{"01.02.2031", "02.02.2031"}, labels{"a", "b"}, matrix{{1.5, 2}, {3, 4}}
 		}, labels{"the header is in row 3"}},
+		{"matrix with its labels last, and remarks", labels{"sold=a.csv: a\u00a0b,remark,day\n１,fine,20\n2,,10"}, func(p *shop) {
+			p.Day, p.Item, p.Sold = labels{"20", "10"}, labels{"a b"}, matrix{{1}, {2}}
+		}, labels{`unused column: "remark"`}},
+		{"gaps in one column", labels{"a.csv: price\n1\n\n2"}, func(p *shop) { p.Price = row{1, 2} }, labels{"row 3, are skipped"}},
 		{"matrix with an empty corner", labels{"sold=a.csv: ,7\n20,1\n10,2"}, func(p *shop) {
 			p.Day, p.Item, p.Sold = labels{"20", "10"}, labels{"7"}, matrix{{1}, {2}}
 		}, nil},
@@ -77,6 +81,8 @@ func TestTableRefusals(t *testing.T) {
 		{"a.csv: item,price", "no rows below the header"},
 		{"a.csv: x,y\n1,2", "no column is named after a param or set"},
 		{"a.csv: \x89PNG\x00\x01\x02\x03\x04\x05\x06\x07\x08\x09\x0a\x0b\x0c\x0d\x0e\x0f", "not a JSON, CSV, TSV or xlsx file"},
+		{"a.csv: item,price\nécü,1\nb\xe9,2", "line 3: the text is damaged"},
+		{"sold=a.csv: a,b\nn/a,1\nn/a,2", `"n/a" is not a finite number`},
 		{"a.xls: \xd0\xcf\x11\xe0", "old or password-protected"},
 		{"a.csv: item,price\na,1\n\nb,", "a.csv, row 4, column B (price): the value is missing"},
 		{"a.csv: item,price\na,1\nb", "row 3, column B (price): the value is missing"},

@@ -43,17 +43,22 @@ func (l *Loader) newNumberReader(s *sheet, columns []int) (*numberReader, error)
 	}
 	point, points := doubts['.']
 	doubt, commas := doubts[',']
-	switch {
-	case !commas && (!points || s.delimiter != ';'):
-		return &numberReader{sheet: s, decimal: '.'}, nil
-	case !commas:
+	if !commas {
 		doubt = point
-	case s.delimiter == ',':
-		l.notef("%s: the comma in %s is read as a thousands separator; --decimal comma says otherwise", s.place(doubt[0], doubt[1]), quote(s.cell(doubt[0], doubt[1])))
+	}
+	assume := func(decimal byte, meaning, other string) (*numberReader, error) {
+		l.notef("%s: the mark in %s is read as a %s; --decimal %s says otherwise", s.place(doubt[0], doubt[1]), quote(s.cell(doubt[0], doubt[1])), meaning, other)
+		return &numberReader{sheet: s, decimal: decimal}, nil
+	}
+	switch {
+	case !commas && (!points || s.delimiter == ',' || s.delimiter == 0 && s.exact == nil):
 		return &numberReader{sheet: s, decimal: '.'}, nil
+	case !commas && s.delimiter != ';':
+		return assume('.', "decimal point", "comma")
+	case s.delimiter == ',':
+		return assume('.', "thousands separator", "comma")
 	case s.delimiter == ';' && !points:
-		l.notef("%s: the comma in %s is read as a decimal mark; --decimal point says otherwise", s.place(doubt[0], doubt[1]), quote(s.cell(doubt[0], doubt[1])))
-		return &numberReader{sheet: s, decimal: ','}, nil
+		return assume(',', "decimal comma", "point")
 	}
 	cell := s.cell(doubt[0], doubt[1])
 	withPoint, withComma := readings(cell)

@@ -19,9 +19,9 @@ func trim(s string) string {
 	return strings.TrimFunc(s, func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
 }
 
-// fold gives the spellings of one name the same key, whatever their case, accents' encoding and word breaks.
+// fold gives the spellings of one name the same key, whatever their case, Unicode form and word breaks.
 func fold(s string) string {
-	words := strings.FieldsFunc(strings.ToLower(norm.NFC.String(s)), func(r rune) bool { return r == '_' || unicode.IsSpace(r) })
+	words := strings.FieldsFunc(strings.ToLower(norm.NFKC.String(s)), func(r rune) bool { return r == '_' || unicode.IsSpace(r) })
 	return strings.Join(words, " ")
 }
 

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/sqgc/sqgc/runtime/data"
 )
 
 // workbook has a cover sheet, and the rows in the sheet Data. Formats are by cell.
@@ -44,4 +46,17 @@ func TestWorkbooks(t *testing.T) {
 		{"a.xlsx: " + table[:len(table)/2], "cannot be read as an xlsx workbook"},
 		{"a.xlsx: " + workbook(t, nil, []any{"price"}, []any{date}), `a.xlsx#Data, row 2, column A (price): "2031-02-01" is not a finite number`},
 	})
+}
+
+func BenchmarkWorkbook(b *testing.B) {
+	rows := [][]any{{"item", "price", "cost"}}
+	for i := range 10_000 {
+		rows = append(rows, []any{i, float64(i) / 7, float64(i) / 3})
+	}
+	book := "a.xlsx: " + workbook(b, nil, rows...)
+	for b.Loop() {
+		if _, _, err := load(data.Format{}, book); err != nil {
+			b.Fatal(err)
+		}
+	}
 }

@@ -1,0 +1,193 @@
+package report
+
+import (
+	"encoding/json"
+	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/sqgc/sqgc/runtime/data"
+	"github.com/sqgc/sqgc/runtime/model"
+	"github.com/sqgc/sqgc/runtime/solve"
+	"github.com/sqgc/sqgc/runtime/vec"
+)
+
+// sample is a run over two sites with the given labels.
+func sample(labels ...string) *Run {
+	exactly := func(v float64) solve.Estimate { return solve.Estimate{Value: v, Low: v, High: v} }
+	return &Run{
+		Result: solve.Result{
+			Status: solve.Converged, Objective: solve.Estimate{Value: 98.11871, Low: 98.11502, High: 98.12244},
+			Gap: solve.Gap{Value: 0.0021, Kind: solve.Bound}, Iterations: 31, Samples: 20480, Elapsed: 200 * time.Microsecond,
+		},
+		Layout: &model.Layout{
+			Schema: &model.Schema{Name: "depot", Method: "auto", Sets: []model.Set{{Name: "site"}, {Name: "value"}}},
+			Labels: [][]string{labels, nil}, Sizes: []int{2, 1}, Decisions: 6,
+			Variables: []model.Family{
+				{Name: "ship", Count: 4, Sets: []int{0, 0}}, {Name: "fee", First: 4, Count: 1}, {Name: "keep", First: 5, Count: 1, Sets: []int{1}},
+			},
+			Objective:  model.Function{Family: model.Family{Line: 9}},
+			Statistics: []model.Statistic{{Family: model.Family{Count: 1, Line: 9}}},
+			Constraints: []model.Constraint{
+				{Function: model.Function{Family: model.Family{Name: "room", Count: 1, Line: 10, Sets: []int{0, -1}, Index: []int32{2, 7}}}},
+				{Function: model.Function{Family: model.Family{Name: "served", Count: 1, Line: 11}, Form: model.Statistical}, Sense: model.AtLeast},
+			},
+			Reports: []model.Family{{Name: "late", Count: 1, Line: 12}},
+		},
+		Seed: math.MaxUint64,
+		X:    []float64{0, 41.87654, 1.0 / 3, 1234567.8, -2e-9, 5},
+		Low:  []float64{0, 0, 0, 0, math.Inf(-1), 0}, High: []float64{9, 50, 1, math.Inf(1), math.Inf(1), 5},
+		Constraints: []solve.Constraint{
+			{Estimate: exactly(200), Price: -0.20812},
+			{Estimate: solve.Estimate{Value: 0.95, Low: 0.949, High: 0.951}, Slack: 0.05, Price: math.NaN()},
+		},
+		Reports: []solve.Estimate{exactly(0.25)},
+	}
+}
+
+func TestJSON(t *testing.T) {
+	const want = `{"format": 1, "model": "depot", "method": "auto", "status": "converged", "seed": 18446744073709551615, "kernels": "KERNELS",
+		"objective": {"value": 98.11871, "low": 98.11502, "high": 98.12244}, "gap": {"value": 0.0021, "kind": "bound"},
+		"sets": {"site": ["\"a\\\n", "é\u2028"], "value": ["1"]},
+		"variables": {"ship": [[0, 41.87654], [0.3333333333333333, 1234567.8]], "fee": -2e-9, "keep": [5]},
+		"constraints": {"room": [{"index": ["é\u2028", "7"], "value": 200, "slack": 0, "price": -0.20812}],
+			"served": {"value": 0.95, "low": 0.949, "high": 0.951, "slack": 0.05, "price": null}},
+		"reports": {"late": {"value": 0.25, "low": 0.25, "high": 0.25}}, "iterations": 31, "samples": 20480, "seconds": 0.0002}`
+	decode := func(text string) (v map[string]any) {
+		if err := json.Unmarshal([]byte(text), &v); err != nil {
+			t.Fatal(err, text)
+		}
+		return v
+	}
+	for _, oneLine := range []bool{false, true} {
+		got := string(sample("\"a\\\n", "é\u2028").AppendJSON(nil, oneLine))
+		if diff := cmp.Diff(decode(strings.Replace(want, "KERNELS", vec.Kernels(), 1)), decode(got)); diff != "" || strings.Contains(got, "\n") == oneLine {
+			t.Error(diff, got)
+		}
+	}
+}
+
+func TestText(t *testing.T) {
+	const want = `depot: converged (31 iterations, 20,480 samples, 0.2 ms)
+
+objective  98.1187  95% interval 98.1150 to 98.1224
+gap         0.0021  at most, to the optimum (0.0021%)
+
+decision                 value
+ship[東京, 東京]        0       at lower bound
+ship[東京, a b]        41.88
+ship[a b, 東京]         0.3333
+ship[a b, a b]    1234568
+fee                    -2e-09
+keep[1]                 5       at upper bound
+
+constraint       value  slack   price
+room[a b, 7]  200        0     -0.208  binding
+served          0.9500   0.05          95% interval 0.9490 to 0.9510
+
+report  value  95% interval
+late     0.25
+`
+	var got strings.Builder
+	if err := sample("東京", "a\x1bb").WriteText(&got); err != nil || got.String() != want {
+		t.Errorf("%v\n%s", err, &got)
+	}
+}
+
+func long(count int) *Run {
+	r := sample("a", "b")
+	r.Layout.Sizes[1], r.Layout.Variables = count, []model.Family{{Name: "keep", Count: count, Sets: []int{1}}}
+	r.X, r.Low, r.High = make([]float64, count), make([]float64, count), slices.Repeat([]float64{math.Inf(1)}, count)
+	for i := range r.X {
+		r.X[i] = float64(i) / 7
+	}
+	return r
+}
+
+func TestLongVariablesAreShortened(t *testing.T) {
+	var text, page strings.Builder
+	r := long(5000)
+	if err := r.WriteText(&text); err != nil || strings.Count(text.String(), "keep[") != 16 || !strings.Contains(text.String(), "... 4,984 more") {
+		t.Errorf("%v\n%s", err, &text)
+	}
+	err := r.WritePage(&page, nil, func(int, int) []float64 { return nil }, nil)
+	if err != nil || page.Len() > 30_000 || !strings.Contains(page.String(), "The 30 largest of 5,000 decisions") {
+		t.Errorf("%v, %d bytes", err, page.Len())
+	}
+}
+
+func TestPlansReadBackUnderAnotherOrder(t *testing.T) {
+	for _, labels := range [][]string{{"=1+1", "007"}, {"@x;=y", "'a"}, {"-5", "a,\"b\"\nc"}, {"+é", "Total"}} {
+		r := sample(labels...)
+		var table strings.Builder
+		if err := r.WritePlan(&table); err != nil {
+			t.Fatal(err)
+		}
+		if formula := regexp.MustCompile(`,"?[=+@]|,-5`).FindString(table.String()); formula != "" {
+			t.Errorf("a cell starts like a formula in\n%s", &table)
+		}
+		for name, content := range map[string][]byte{"plan.csv": []byte(table.String()), "plan.json": r.AppendJSON(nil, false)} {
+			path := filepath.Join(t.TempDir(), name)
+			if err := os.WriteFile(path, content, 0o600); err != nil {
+				t.Fatal(err)
+			}
+			plan, err := data.OpenPlan(path, data.Format{})
+			if err != nil {
+				t.Fatal(err)
+			}
+			x, notes, err := plan.Decisions(sample(labels[1], labels[0]).Layout)
+			if want := []float64{r.X[3], r.X[2], r.X[1], r.X[0], r.X[4], r.X[5]}; err != nil || notes != nil || !slices.Equal(x, want) {
+				t.Errorf("%s gives %v, %q, %v", content, x, notes, err)
+			}
+		}
+	}
+}
+
+func TestPage(t *testing.T) {
+	const attack = `<script>alert(1)</script>`
+	r, history := sample(attack, "b"), &History{}
+	r.Layout.Schema.Doc = attack
+	for i := 1; i <= 1_000_000; i++ {
+		history.Observe(solve.Progress{Iteration: i, Objective: 98 + 1/float64(i), Gap: 1 / float64(i)})
+	}
+	if points := history.all(); len(points) > 700 || points[len(points)-1].iteration != 1_000_000 {
+		t.Errorf("the history has %d points", len(points))
+	}
+	// Even on 48.1 to 148.1, so that the top twentieth starts at 143 and averages 146.
+	even := func(_, count int) (values []float64) {
+		for i := range count {
+			values = append(values, 48.1+100*float64(i)/float64(count))
+		}
+		return values
+	}
+	var out strings.Builder
+	if err := r.WritePage(&out, history, even, []string{attack}); err != nil {
+		t.Fatal(err)
+	}
+	page := out.String()
+	if bad := regexp.MustCompile(`<script|NaN|Inf\b|ZgotmplZ|https?:|src=|href=`).FindString(page); bad != "" {
+		t.Errorf("the page has %q", bad)
+	}
+	for _, want := range []string{"&lt;script&gt;", "One in twenty is 143.1 or more, and those average 145.6", "raising the limit improves the objective by 0.208", "1,234,568"} {
+		if !strings.Contains(page, want) {
+			t.Errorf("the page lacks %q", want)
+		}
+	}
+	if strings.Count(page, "<svg") != 3 || strings.Contains(page, "or less") {
+		t.Error("want three charts, and only the bad tail")
+	}
+}
+
+func BenchmarkJSON(b *testing.B) {
+	r := long(1_000_000)
+	for b.Loop() {
+		r.AppendJSON(nil, false)
+	}
+}
