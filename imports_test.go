@@ -31,7 +31,8 @@ func mayImport() map[string][]string {
 		"cmd":             {"internal/driver", "internal/diag"},
 		"examples":        {"runtime"},
 		"golden":          {"runtime"},
-		"bench":           {"runtime", "examples"},
+		"internal/known":  {"internal/driver", "dsl", "codegen", "internal", "internal/diag", "runtime"},
+		"bench":           {"runtime", "examples", "internal/known"},
 	}
 }
 
@@ -60,7 +61,7 @@ func importsByPackage(t *testing.T) map[string][]string {
 			return err
 		}
 		if entry.IsDir() {
-			if _, err := os.Stat(name + "/go.mod"); err == nil || entry.Name() == "testdata" || entry.Name()[0] == '.' {
+			if _, err := os.Stat(name + "/go.mod"); err == nil || entry.Name() == "testdata" || strings.ContainsAny(entry.Name()[:1], "._") {
 				return fs.SkipDir
 			}
 			return nil
@@ -93,6 +94,7 @@ func TestImportsRunOneWay(t *testing.T) {
 		from := partOf(pkg)
 		if from == "" {
 			t.Errorf("%s is in no part of the module that this test knows", pkg)
+			continue
 		}
 		for _, imported := range imports[pkg] {
 			if target, ok := own(imported); ok && partOf(target) != from && !slices.Contains(mayImport()[from], partOf(target)) {

@@ -77,33 +77,57 @@ func (c *carried) pinned(name string) (*modfile.File, error) {
 	return mod, mod.AddModuleStmt(name)
 }
 
-// dependencies returns the modules that the runtime imports, at their pinned versions.
-func (c *carried) dependencies() ([]module.Version, error) {
-	mod, err := modfile.Parse("go.mod", c.goMod, nil)
-	if err != nil {
-		return nil, err
-	}
-	var imports []string
+// importable returns the runtime without the generators and test fixtures, which users' code cannot reach, and the
+// import paths that it uses.
+func (c *carried) importable() (files []file, imports []string, err error) {
+	importsOf := map[string][]string{}
+	var reached []string // folders
 	for _, f := range c.runtime {
 		if path.Ext(f.path) != ".go" {
 			continue
 		}
 		head, err := parser.ParseFile(token.NewFileSet(), f.path, f.content, parser.ImportsOnly)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
+		dir := path.Dir(f.path)
 		for _, spec := range head.Imports {
 			imported, _ := strconv.Unquote(spec.Path.Value)
-			imports = append(imports, imported+"/")
+			importsOf[dir] = append(importsOf[dir], imported)
+		}
+		if head.Name.Name != "main" && !slices.Contains(strings.Split(dir, "/"), "internal") && !slices.Contains(reached, dir) {
+			reached = append(reached, dir)
 		}
 	}
+	for i := 0; i < len(reached); i++ {
+		for _, imported := range importsOf[reached[i]] {
+			imports = append(imports, imported)
+			if dir, ok := strings.CutPrefix(imported, runtimePath+"/"); ok && !slices.Contains(reached, dir) {
+				reached = append(reached, dir)
+			}
+		}
+	}
+	files = slices.DeleteFunc(slices.Clone(c.runtime), func(f file) bool {
+		_, isPackage := importsOf[path.Dir(f.path)]
+		return isPackage && !slices.Contains(reached, path.Dir(f.path))
+	})
+	return files, imports, nil
+}
+
+// dependencies returns the modules that the runtime imports, at their pinned versions.
+func (c *carried) dependencies() ([]module.Version, error) {
+	mod, err := modfile.Parse("go.mod", c.goMod, nil)
+	if err != nil {
+		return nil, err
+	}
+	_, imports, err := c.importable()
 	var used []module.Version
 	for _, require := range mod.Require {
-		if slices.ContainsFunc(imports, func(imported string) bool { return strings.HasPrefix(imported, require.Mod.Path+"/") }) {
+		if slices.ContainsFunc(imports, func(imported string) bool { return strings.HasPrefix(imported+"/", require.Mod.Path+"/") }) {
 			used = append(used, require.Mod)
 		}
 	}
-	return used, nil
+	return used, err
 }
 
 func formatGoMod(mod *modfile.File) []byte {

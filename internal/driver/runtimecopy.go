@@ -84,10 +84,13 @@ func (c *runtimeCopy) write(messages io.Writer, others ...file) error {
 
 // relocated returns the manifest and the runtime's files as they read under another import path.
 func (c *carried) relocated(importPath string) ([]file, error) {
+	wanted, _, err := c.importable()
+	if err != nil {
+		return nil, err
+	}
 	files := []file{{path: manifestName, content: []byte(manifestHeader)}}
-	for _, f := range c.runtime {
+	for _, f := range wanted {
 		if path.Ext(f.path) == ".go" {
-			var err error
 			if f.content, err = relocateGo(f.content, importPath); err != nil {
 				return nil, fmt.Errorf("runtime/%s: %w", f.path, err)
 			}
