@@ -48,6 +48,12 @@ func BenchmarkNewsvendor(b *testing.B) {
 	}
 	perDraw(b, "plain", func(i int) { sample.Plain(&demand, 1, i%100, i/100); term() })
 	perDraw(b, "quasi", func(i int) { sample.Quasi(&demand, 1, i%100, i/100%128); term() })
+	fused := func() {
+		sample.Normal(&demand, &demand)
+		slope += vec.AddMaxLines(&total, &demand, &weight, -price, 0, -stock, -sd, -mean)
+	}
+	perDraw(b, "plain-fused", func(i int) { sample.Plain(&demand, 1, i%100, i/100); fused() })
+	perDraw(b, "quasi-fused", func(i int) { sample.Quasi(&demand, 1, i%100, i/100%128); fused() })
 }
 
 func BenchmarkDraw(b *testing.B) {

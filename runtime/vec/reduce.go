@@ -20,6 +20,14 @@ func DotLessScalar(w, a *Block, s float64) float64 { return kernel.DotLessScalar
 // DotGreaterScalar returns the sum of w over the lanes where a > s.
 func DotGreaterScalar(w, a *Block, s float64) float64 { return kernel.DotGreaterScalar(w, a, s) }
 
+// AddMaxLines adds scale * max(s1*z + t1, s2*z + t2) to y, and returns the sum
+// of w over the lanes where the first line is the greater. It is the value and
+// the derivative of a newsvendor term in one pass, with the bits that Affine,
+// Max, AddScaled and DotLess would give.
+func AddMaxLines(y, z, w *Block, scale, s1, t1, s2, t2 float64) float64 {
+	return kernel.AddMaxLines(y, z, w, scale, s1, t1, s2, t2)
+}
+
 // Largest returns the largest lane, or NaN if any lane is NaN.
 func Largest(a *Block) float64 { return kernel.Largest(a) }
 

@@ -170,6 +170,21 @@ func TestReductions(t *testing.T) {
 	}
 }
 
+func TestAddMaxLinesEqualsItsParts(t *testing.T) {
+	for n := range 120 {
+		x, other := trial(t, n), trial(t, n+120)
+		var first, second, want vec.Block
+		vec.Affine(&first, x.b, x.s, x.t)
+		vec.Affine(&second, x.b, other.s, other.t)
+		vec.Max(&want, &first, &second)
+		vec.AddScaled(&want, x.a, &want, other.a[0])
+		got := vec.AddMaxLines(x.a, x.b, x.c, other.a[0], x.s, x.t, other.s, other.t)
+		if sum := vec.DotLess(x.c, &second, &first); !same(got, sum) || !slices.EqualFunc(x.a[:], want[:], same) {
+			t.Errorf("trial %d: sum %g and values %v, want %g and %v", n, got, *x.a, sum, want)
+		}
+	}
+}
+
 func TestExtremesSeeEveryLane(t *testing.T) {
 	for i := range vec.Size {
 		for _, x := range []float64{nan, 100, -100} {

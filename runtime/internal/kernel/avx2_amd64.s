@@ -1341,6 +1341,248 @@ TEXT ·dotGreaterScalarAVX2(SB), NOSPLIT, $0-32
 	VZEROUPPER
 	RET
 
+// func addMaxLinesAVX2(dst *[64]float64, a *[64]float64, b *[64]float64, scale float64, s float64, t float64, s2 float64, t2 float64) float64
+// Requires: AVX
+TEXT ·addMaxLinesAVX2(SB), NOSPLIT, $0-72
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	VBROADCASTSD scale+24(FP), Y0
+	VBROADCASTSD s+32(FP), Y1
+	VBROADCASTSD t+40(FP), Y2
+	VBROADCASTSD s2+48(FP), Y3
+	VBROADCASTSD t2+56(FP), Y4
+	VMOVUPD      (CX), Y5
+	VMULPD       Y1, Y5, Y6
+	VADDPD       Y2, Y6, Y6
+	VMULPD       Y3, Y5, Y5
+	VADDPD       Y4, Y5, Y5
+	VMAXPD       Y5, Y6, Y7
+	VCMPPD       $0x1e, Y5, Y6, Y5
+	VANDPD       (DX), Y5, Y5
+	VCMPPD       $0x03, Y6, Y6, Y6
+	VADDPD       Y6, Y7, Y6
+	VMULPD       Y0, Y6, Y6
+	VADDPD       (AX), Y6, Y6
+	VMOVUPD      Y6, (AX)
+	VMOVUPD      32(CX), Y6
+	VMULPD       Y1, Y6, Y7
+	VADDPD       Y2, Y7, Y7
+	VMULPD       Y3, Y6, Y6
+	VADDPD       Y4, Y6, Y6
+	VMAXPD       Y6, Y7, Y8
+	VCMPPD       $0x1e, Y6, Y7, Y6
+	VANDPD       32(DX), Y6, Y6
+	VCMPPD       $0x03, Y7, Y7, Y7
+	VADDPD       Y7, Y8, Y7
+	VMULPD       Y0, Y7, Y7
+	VADDPD       32(AX), Y7, Y7
+	VMOVUPD      Y7, 32(AX)
+	VMOVUPD      64(CX), Y7
+	VMULPD       Y1, Y7, Y8
+	VADDPD       Y2, Y8, Y8
+	VMULPD       Y3, Y7, Y7
+	VADDPD       Y4, Y7, Y7
+	VMAXPD       Y7, Y8, Y9
+	VCMPPD       $0x1e, Y7, Y8, Y7
+	VANDPD       64(DX), Y7, Y7
+	VCMPPD       $0x03, Y8, Y8, Y8
+	VADDPD       Y8, Y9, Y8
+	VMULPD       Y0, Y8, Y8
+	VADDPD       64(AX), Y8, Y8
+	VMOVUPD      Y8, 64(AX)
+	VMOVUPD      96(CX), Y8
+	VMULPD       Y1, Y8, Y9
+	VADDPD       Y2, Y9, Y9
+	VMULPD       Y3, Y8, Y8
+	VADDPD       Y4, Y8, Y8
+	VMAXPD       Y8, Y9, Y10
+	VCMPPD       $0x1e, Y8, Y9, Y8
+	VANDPD       96(DX), Y8, Y8
+	VCMPPD       $0x03, Y9, Y9, Y9
+	VADDPD       Y9, Y10, Y9
+	VMULPD       Y0, Y9, Y9
+	VADDPD       96(AX), Y9, Y9
+	VMOVUPD      Y9, 96(AX)
+	VMOVUPD      128(CX), Y9
+	VMULPD       Y1, Y9, Y10
+	VADDPD       Y2, Y10, Y10
+	VMULPD       Y3, Y9, Y9
+	VADDPD       Y4, Y9, Y9
+	VMAXPD       Y9, Y10, Y11
+	VCMPPD       $0x1e, Y9, Y10, Y9
+	VANDPD       128(DX), Y9, Y9
+	VCMPPD       $0x03, Y10, Y10, Y10
+	VADDPD       Y10, Y11, Y10
+	VMULPD       Y0, Y10, Y10
+	VADDPD       128(AX), Y10, Y10
+	VMOVUPD      Y10, 128(AX)
+	VMOVUPD      160(CX), Y10
+	VMULPD       Y1, Y10, Y11
+	VADDPD       Y2, Y11, Y11
+	VMULPD       Y3, Y10, Y10
+	VADDPD       Y4, Y10, Y10
+	VMAXPD       Y10, Y11, Y12
+	VCMPPD       $0x1e, Y10, Y11, Y10
+	VANDPD       160(DX), Y10, Y10
+	VCMPPD       $0x03, Y11, Y11, Y11
+	VADDPD       Y11, Y12, Y11
+	VMULPD       Y0, Y11, Y11
+	VADDPD       160(AX), Y11, Y11
+	VMOVUPD      Y11, 160(AX)
+	VMOVUPD      192(CX), Y11
+	VMULPD       Y1, Y11, Y12
+	VADDPD       Y2, Y12, Y12
+	VMULPD       Y3, Y11, Y11
+	VADDPD       Y4, Y11, Y11
+	VMAXPD       Y11, Y12, Y13
+	VCMPPD       $0x1e, Y11, Y12, Y11
+	VANDPD       192(DX), Y11, Y11
+	VCMPPD       $0x03, Y12, Y12, Y12
+	VADDPD       Y12, Y13, Y12
+	VMULPD       Y0, Y12, Y12
+	VADDPD       192(AX), Y12, Y12
+	VMOVUPD      Y12, 192(AX)
+	VMOVUPD      224(CX), Y12
+	VMULPD       Y1, Y12, Y13
+	VADDPD       Y2, Y13, Y13
+	VMULPD       Y3, Y12, Y12
+	VADDPD       Y4, Y12, Y12
+	VMAXPD       Y12, Y13, Y14
+	VCMPPD       $0x1e, Y12, Y13, Y12
+	VANDPD       224(DX), Y12, Y12
+	VCMPPD       $0x03, Y13, Y13, Y13
+	VADDPD       Y13, Y14, Y13
+	VMULPD       Y0, Y13, Y13
+	VADDPD       224(AX), Y13, Y13
+	VMOVUPD      Y13, 224(AX)
+	VADDPD       Y9, Y5, Y5
+	VADDPD       Y10, Y6, Y6
+	VADDPD       Y11, Y7, Y7
+	VADDPD       Y12, Y8, Y8
+	VMOVUPD      256(CX), Y9
+	VMULPD       Y1, Y9, Y10
+	VADDPD       Y2, Y10, Y10
+	VMULPD       Y3, Y9, Y9
+	VADDPD       Y4, Y9, Y9
+	VMAXPD       Y9, Y10, Y11
+	VCMPPD       $0x1e, Y9, Y10, Y9
+	VANDPD       256(DX), Y9, Y9
+	VCMPPD       $0x03, Y10, Y10, Y10
+	VADDPD       Y10, Y11, Y10
+	VMULPD       Y0, Y10, Y10
+	VADDPD       256(AX), Y10, Y10
+	VMOVUPD      Y10, 256(AX)
+	VMOVUPD      288(CX), Y10
+	VMULPD       Y1, Y10, Y11
+	VADDPD       Y2, Y11, Y11
+	VMULPD       Y3, Y10, Y10
+	VADDPD       Y4, Y10, Y10
+	VMAXPD       Y10, Y11, Y12
+	VCMPPD       $0x1e, Y10, Y11, Y10
+	VANDPD       288(DX), Y10, Y10
+	VCMPPD       $0x03, Y11, Y11, Y11
+	VADDPD       Y11, Y12, Y11
+	VMULPD       Y0, Y11, Y11
+	VADDPD       288(AX), Y11, Y11
+	VMOVUPD      Y11, 288(AX)
+	VMOVUPD      320(CX), Y11
+	VMULPD       Y1, Y11, Y12
+	VADDPD       Y2, Y12, Y12
+	VMULPD       Y3, Y11, Y11
+	VADDPD       Y4, Y11, Y11
+	VMAXPD       Y11, Y12, Y13
+	VCMPPD       $0x1e, Y11, Y12, Y11
+	VANDPD       320(DX), Y11, Y11
+	VCMPPD       $0x03, Y12, Y12, Y12
+	VADDPD       Y12, Y13, Y12
+	VMULPD       Y0, Y12, Y12
+	VADDPD       320(AX), Y12, Y12
+	VMOVUPD      Y12, 320(AX)
+	VMOVUPD      352(CX), Y12
+	VMULPD       Y1, Y12, Y13
+	VADDPD       Y2, Y13, Y13
+	VMULPD       Y3, Y12, Y12
+	VADDPD       Y4, Y12, Y12
+	VMAXPD       Y12, Y13, Y14
+	VCMPPD       $0x1e, Y12, Y13, Y12
+	VANDPD       352(DX), Y12, Y12
+	VCMPPD       $0x03, Y13, Y13, Y13
+	VADDPD       Y13, Y14, Y13
+	VMULPD       Y0, Y13, Y13
+	VADDPD       352(AX), Y13, Y13
+	VMOVUPD      Y13, 352(AX)
+	VADDPD       Y9, Y5, Y5
+	VADDPD       Y10, Y6, Y6
+	VADDPD       Y11, Y7, Y7
+	VADDPD       Y12, Y8, Y8
+	VMOVUPD      384(CX), Y9
+	VMULPD       Y1, Y9, Y10
+	VADDPD       Y2, Y10, Y10
+	VMULPD       Y3, Y9, Y9
+	VADDPD       Y4, Y9, Y9
+	VMAXPD       Y9, Y10, Y11
+	VCMPPD       $0x1e, Y9, Y10, Y9
+	VANDPD       384(DX), Y9, Y9
+	VCMPPD       $0x03, Y10, Y10, Y10
+	VADDPD       Y10, Y11, Y10
+	VMULPD       Y0, Y10, Y10
+	VADDPD       384(AX), Y10, Y10
+	VMOVUPD      Y10, 384(AX)
+	VMOVUPD      416(CX), Y10
+	VMULPD       Y1, Y10, Y11
+	VADDPD       Y2, Y11, Y11
+	VMULPD       Y3, Y10, Y10
+	VADDPD       Y4, Y10, Y10
+	VMAXPD       Y10, Y11, Y12
+	VCMPPD       $0x1e, Y10, Y11, Y10
+	VANDPD       416(DX), Y10, Y10
+	VCMPPD       $0x03, Y11, Y11, Y11
+	VADDPD       Y11, Y12, Y11
+	VMULPD       Y0, Y11, Y11
+	VADDPD       416(AX), Y11, Y11
+	VMOVUPD      Y11, 416(AX)
+	VMOVUPD      448(CX), Y11
+	VMULPD       Y1, Y11, Y12
+	VADDPD       Y2, Y12, Y12
+	VMULPD       Y3, Y11, Y11
+	VADDPD       Y4, Y11, Y11
+	VMAXPD       Y11, Y12, Y13
+	VCMPPD       $0x1e, Y11, Y12, Y11
+	VANDPD       448(DX), Y11, Y11
+	VCMPPD       $0x03, Y12, Y12, Y12
+	VADDPD       Y12, Y13, Y12
+	VMULPD       Y0, Y12, Y12
+	VADDPD       448(AX), Y12, Y12
+	VMOVUPD      Y12, 448(AX)
+	VMOVUPD      480(CX), Y12
+	VMULPD       Y1, Y12, Y1
+	VADDPD       Y2, Y1, Y1
+	VMULPD       Y3, Y12, Y2
+	VADDPD       Y4, Y2, Y2
+	VMAXPD       Y2, Y1, Y3
+	VCMPPD       $0x1e, Y2, Y1, Y2
+	VANDPD       480(DX), Y2, Y2
+	VCMPPD       $0x03, Y1, Y1, Y1
+	VADDPD       Y1, Y3, Y1
+	VMULPD       Y0, Y1, Y0
+	VADDPD       480(AX), Y0, Y0
+	VMOVUPD      Y0, 480(AX)
+	VADDPD       Y9, Y5, Y0
+	VADDPD       Y10, Y6, Y1
+	VADDPD       Y11, Y7, Y3
+	VADDPD       Y2, Y8, Y2
+	VADDPD       Y3, Y0, Y0
+	VADDPD       Y2, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, ret+64(FP)
+	VZEROUPPER
+	RET
+
 // func largestAVX2(a *[64]float64) float64
 // Requires: AVX
 TEXT ·largestAVX2(SB), NOSPLIT, $0-16

@@ -1313,6 +1313,154 @@ TEXT ·dotGreaterScalarAVX512(SB), NOSPLIT, $0-32
 	VZEROUPPER
 	RET
 
+// func addMaxLinesAVX512(dst *[64]float64, a *[64]float64, b *[64]float64, scale float64, s float64, t float64, s2 float64, t2 float64) float64
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·addMaxLinesAVX512(SB), NOSPLIT, $0-72
+	MOVQ          dst+0(FP), AX
+	MOVQ          a+8(FP), CX
+	MOVQ          b+16(FP), DX
+	VBROADCASTSD  scale+24(FP), Z0
+	VBROADCASTSD  s+32(FP), Z1
+	VBROADCASTSD  t+40(FP), Z2
+	VBROADCASTSD  s2+48(FP), Z3
+	VBROADCASTSD  t2+56(FP), Z4
+	VMOVUPD       (CX), Z5
+	VMULPD        Z1, Z5, Z6
+	VADDPD        Z2, Z6, Z6
+	VMULPD        Z3, Z5, Z5
+	VADDPD        Z4, Z5, Z5
+	VMAXPD        Z5, Z6, Z7
+	VCMPPD        $0x1e, Z5, Z6, K1
+	VPMOVM2Q      K1, Z5
+	VANDPD        (DX), Z5, Z5
+	VCMPPD        $0x03, Z6, Z6, K1
+	VPMOVM2Q      K1, Z6
+	VADDPD        Z6, Z7, Z6
+	VMULPD        Z0, Z6, Z6
+	VADDPD        (AX), Z6, Z6
+	VMOVUPD       Z6, (AX)
+	VMOVUPD       64(CX), Z6
+	VMULPD        Z1, Z6, Z7
+	VADDPD        Z2, Z7, Z7
+	VMULPD        Z3, Z6, Z6
+	VADDPD        Z4, Z6, Z6
+	VMAXPD        Z6, Z7, Z8
+	VCMPPD        $0x1e, Z6, Z7, K1
+	VPMOVM2Q      K1, Z6
+	VANDPD        64(DX), Z6, Z6
+	VCMPPD        $0x03, Z7, Z7, K1
+	VPMOVM2Q      K1, Z7
+	VADDPD        Z7, Z8, Z7
+	VMULPD        Z0, Z7, Z7
+	VADDPD        64(AX), Z7, Z7
+	VMOVUPD       Z7, 64(AX)
+	VMOVUPD       128(CX), Z7
+	VMULPD        Z1, Z7, Z8
+	VADDPD        Z2, Z8, Z8
+	VMULPD        Z3, Z7, Z7
+	VADDPD        Z4, Z7, Z7
+	VMAXPD        Z7, Z8, Z9
+	VCMPPD        $0x1e, Z7, Z8, K1
+	VPMOVM2Q      K1, Z7
+	VANDPD        128(DX), Z7, Z7
+	VCMPPD        $0x03, Z8, Z8, K1
+	VPMOVM2Q      K1, Z8
+	VADDPD        Z8, Z9, Z8
+	VMULPD        Z0, Z8, Z8
+	VADDPD        128(AX), Z8, Z8
+	VMOVUPD       Z8, 128(AX)
+	VMOVUPD       192(CX), Z8
+	VMULPD        Z1, Z8, Z9
+	VADDPD        Z2, Z9, Z9
+	VMULPD        Z3, Z8, Z8
+	VADDPD        Z4, Z8, Z8
+	VMAXPD        Z8, Z9, Z10
+	VCMPPD        $0x1e, Z8, Z9, K1
+	VPMOVM2Q      K1, Z8
+	VANDPD        192(DX), Z8, Z8
+	VCMPPD        $0x03, Z9, Z9, K1
+	VPMOVM2Q      K1, Z9
+	VADDPD        Z9, Z10, Z9
+	VMULPD        Z0, Z9, Z9
+	VADDPD        192(AX), Z9, Z9
+	VMOVUPD       Z9, 192(AX)
+	VADDPD        Z7, Z5, Z5
+	VADDPD        Z8, Z6, Z6
+	VMOVUPD       256(CX), Z7
+	VMULPD        Z1, Z7, Z8
+	VADDPD        Z2, Z8, Z8
+	VMULPD        Z3, Z7, Z7
+	VADDPD        Z4, Z7, Z7
+	VMAXPD        Z7, Z8, Z9
+	VCMPPD        $0x1e, Z7, Z8, K1
+	VPMOVM2Q      K1, Z7
+	VANDPD        256(DX), Z7, Z7
+	VCMPPD        $0x03, Z8, Z8, K1
+	VPMOVM2Q      K1, Z8
+	VADDPD        Z8, Z9, Z8
+	VMULPD        Z0, Z8, Z8
+	VADDPD        256(AX), Z8, Z8
+	VMOVUPD       Z8, 256(AX)
+	VMOVUPD       320(CX), Z8
+	VMULPD        Z1, Z8, Z9
+	VADDPD        Z2, Z9, Z9
+	VMULPD        Z3, Z8, Z8
+	VADDPD        Z4, Z8, Z8
+	VMAXPD        Z8, Z9, Z10
+	VCMPPD        $0x1e, Z8, Z9, K1
+	VPMOVM2Q      K1, Z8
+	VANDPD        320(DX), Z8, Z8
+	VCMPPD        $0x03, Z9, Z9, K1
+	VPMOVM2Q      K1, Z9
+	VADDPD        Z9, Z10, Z9
+	VMULPD        Z0, Z9, Z9
+	VADDPD        320(AX), Z9, Z9
+	VMOVUPD       Z9, 320(AX)
+	VADDPD        Z7, Z5, Z5
+	VADDPD        Z8, Z6, Z6
+	VMOVUPD       384(CX), Z7
+	VMULPD        Z1, Z7, Z8
+	VADDPD        Z2, Z8, Z8
+	VMULPD        Z3, Z7, Z7
+	VADDPD        Z4, Z7, Z7
+	VMAXPD        Z7, Z8, Z9
+	VCMPPD        $0x1e, Z7, Z8, K1
+	VPMOVM2Q      K1, Z7
+	VANDPD        384(DX), Z7, Z7
+	VCMPPD        $0x03, Z8, Z8, K1
+	VPMOVM2Q      K1, Z8
+	VADDPD        Z8, Z9, Z8
+	VMULPD        Z0, Z8, Z8
+	VADDPD        384(AX), Z8, Z8
+	VMOVUPD       Z8, 384(AX)
+	VMOVUPD       448(CX), Z8
+	VMULPD        Z1, Z8, Z1
+	VADDPD        Z2, Z1, Z1
+	VMULPD        Z3, Z8, Z2
+	VADDPD        Z4, Z2, Z2
+	VMAXPD        Z2, Z1, Z3
+	VCMPPD        $0x1e, Z2, Z1, K1
+	VPMOVM2Q      K1, Z2
+	VANDPD        448(DX), Z2, Z2
+	VCMPPD        $0x03, Z1, Z1, K1
+	VPMOVM2Q      K1, Z1
+	VADDPD        Z1, Z3, Z1
+	VMULPD        Z0, Z1, Z0
+	VADDPD        448(AX), Z0, Z0
+	VMOVUPD       Z0, 448(AX)
+	VADDPD        Z7, Z5, Z0
+	VADDPD        Z2, Z6, Z1
+	VADDPD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, ret+64(FP)
+	VZEROUPPER
+	RET
+
 // func largestAVX512(a *[64]float64) float64
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·largestAVX512(SB), NOSPLIT, $0-16

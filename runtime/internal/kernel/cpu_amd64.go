@@ -26,7 +26,7 @@ type entry struct {
 // operands has a field for every parameter and result of a kernel.
 type operands struct {
 	dst, a, b, c         *Block
-	s, t                 float64
+	scale, s, t, s2, t2  float64
 	seed                 uint64
 	columns              *[6]uint32
 	levels               *[8]float64
@@ -46,7 +46,7 @@ func agrees(set instructionSet) bool {
 	}
 	a[3], b[7], b[9] = 0.25, a[7], 0
 	in := operands{
-		a: &a, b: &b, c: &c, s: 0.25, t: -3, seed: 4, columns: &[6]uint32{1, 3, 5, 15, 17, 51},
+		a: &a, b: &b, c: &c, s: 0.25, t: -3, scale: 1.5, s2: -4, t2: -1, seed: 4, columns: &[6]uint32{1, 3, 5, 15, 17, 51},
 		levels: &[8]float64{-1, 0, 0.5, 1, 2, 3, 4, 5},
 		base:   85, k0: 0x243f6a88, k1: 0x85a308d3, k2: 0x13198a2e, k3: 0x03707345,
 	}

@@ -336,6 +336,15 @@ func dotGreaterScalarAVX2(a, b *Block, s float64) float64
 func dotGreaterScalarAVX512(a, b *Block, s float64) float64
 
 //go:noescape
+func AddMaxLines(dst, a, b *Block, scale, s, t, s2, t2 float64) float64
+
+//go:noescape
+func addMaxLinesAVX2(dst, a, b *Block, scale, s, t, s2, t2 float64) float64
+
+//go:noescape
+func addMaxLinesAVX512(dst, a, b *Block, scale, s, t, s2, t2 float64) float64
+
+//go:noescape
 func Largest(a *Block) float64
 
 //go:noescape
@@ -554,6 +563,9 @@ var catalogue = [...]entry{
 	}},
 	{"DotGreaterScalar", func(set instructionSet, x *operands) {
 		x.total = [...]func(a, b *Block, s float64) float64{dotGreaterScalarGo, dotGreaterScalarAVX2, dotGreaterScalarAVX512}[set](x.a, x.b, x.s)
+	}},
+	{"AddMaxLines", func(set instructionSet, x *operands) {
+		x.total = [...]func(dst, a, b *Block, scale, s, t, s2, t2 float64) float64{addMaxLinesGo, addMaxLinesAVX2, addMaxLinesAVX512}[set](x.dst, x.a, x.b, x.scale, x.s, x.t, x.s2, x.t2)
 	}},
 	{"Largest", func(set instructionSet, x *operands) {
 		x.total = [...]func(a *Block) float64{largestGo, largestAVX2, largestAVX512}[set](x.a)

@@ -121,6 +121,9 @@ TEXT ·DotLessScalar(SB), NOSPLIT, $0-32
 TEXT ·DotGreaterScalar(SB), NOSPLIT, $0-32
 	DISPATCH(·dotGreaterScalarGo, ·dotGreaterScalarAVX2, ·dotGreaterScalarAVX512)
 
+TEXT ·AddMaxLines(SB), NOSPLIT, $0-72
+	DISPATCH(·addMaxLinesGo, ·addMaxLinesAVX2, ·addMaxLinesAVX512)
+
 TEXT ·Largest(SB), NOSPLIT, $0-16
 	DISPATCH(·largestGo, ·largestAVX2, ·largestAVX512)
 

@@ -78,6 +78,10 @@ func DotLessScalar(a, b *Block, s float64) float64 { return dotLessScalarGo(a, b
 
 func DotGreaterScalar(a, b *Block, s float64) float64 { return dotGreaterScalarGo(a, b, s) }
 
+func AddMaxLines(dst, a, b *Block, scale, s, t, s2, t2 float64) float64 {
+	return addMaxLinesGo(dst, a, b, scale, s, t, s2, t2)
+}
+
 func Largest(a *Block) float64 { return largestGo(a) }
 
 func Smallest(a *Block) float64 { return smallestGo(a) }

@@ -119,8 +119,8 @@ func (p *program) run(k entry, x *operands) {
 	m.frame = map[string][]byte{
 		"dst": pointer(bytesOf(x.dst)), "a": pointer(bytesOf(x.a)), "b": pointer(bytesOf(x.b)), "c": pointer(bytesOf(x.c)),
 		"s": bytesOf(&x.s), "t": bytesOf(&x.t), "seed": bytesOf(&x.seed), "columns": pointer(bytesOf(x.columns)),
-		"levels": pointer(bytesOf(x.levels)),
-		"base":   bytesOf(&x.base), "k0": bytesOf(&x.k0), "k1": bytesOf(&x.k1), "k2": bytesOf(&x.k2), "k3": bytesOf(&x.k3),
+		"levels": pointer(bytesOf(x.levels)), "scale": bytesOf(&x.scale), "s2": bytesOf(&x.s2), "t2": bytesOf(&x.t2),
+		"base": bytesOf(&x.base), "k0": bytesOf(&x.k0), "k1": bytesOf(&x.k1), "k2": bytesOf(&x.k2), "k3": bytesOf(&x.k3),
 	}
 	for i := range m.vectors { // nothing may depend on what a register held before
 		for lane := range m.vectors[i] {

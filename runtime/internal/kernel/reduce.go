@@ -42,6 +42,16 @@ func dotGreaterScalarGo(w, a *Block, s float64) float64 {
 	return sumGo(&terms)
 }
 
+func addMaxLinesGo(y, z, w *Block, scale, s1, t1, s2, t2 float64) float64 {
+	var terms Block
+	for i := range terms {
+		first, second := step(z[i], s1, t1), step(z[i], s2, t2)
+		terms[i] = keep(first > second, w[i])
+		y[i] = step(scale, max(first, second)+0, y[i])
+	}
+	return sumGo(&terms)
+}
+
 // sumGo fixes the order of every sum: sixteen running totals, folded in halves.
 func sumGo(a *Block) float64 {
 	total := func(i int) float64 { return a[i] + a[i+16] + a[i+32] + a[i+48] }

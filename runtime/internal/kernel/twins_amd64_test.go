@@ -62,6 +62,7 @@ func trial(n int) (*operands, *arena) {
 	slices.Sort(levels[:])
 	return &operands{
 		dst: blocks[n%4], a: blocks[1], b: blocks[2], c: blocks[3], s: number(r, n), t: number(r, n),
+		scale: number(r, n), s2: number(r, n), t2: number(r, n),
 		seed: r.Uint64(), columns: columns, levels: levels, base: r.Uint32(),
 		k0: r.Uint32(), k1: r.Uint32() | 1, k2: r.Uint32(), k3: r.Uint32() | 1,
 	}, memory

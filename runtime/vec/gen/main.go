@@ -13,6 +13,7 @@ import (
 	"log"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -100,6 +101,10 @@ func assemble(set instructionSet, kernels []kernel) (string, error) {
 		return "", err
 	}
 	text, err := printer.NewGoAsm(printer.Config{Name: "avo"}).Print(file)
+	// avo hands out all 32 registers, and the assembler then encodes AVX-512.
+	if high := regexp.MustCompile(`\b[XY](1[6-9]|[23]\d)\b`).Find(text); high != nil && !e.wide() {
+		return "", fmt.Errorf("needs register %s, but AVX2 has only 16", high)
+	}
 	_, body, _ := strings.Cut(string(text), "\n\n") // drop avo's own header
 	return body, err
 }

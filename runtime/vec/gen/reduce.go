@@ -38,6 +38,23 @@ func extreme(name string, choose func(e *emitter) instruction) kernel {
 	}}
 }
 
+func addMaxLines(e *emitter) {
+	dst, z, w := e.pointer("dst"), e.pointer("a"), e.pointer("b")
+	scale, s, t, s2, t2 := e.scalar("scale"), e.scalar("s"), e.scalar("t"), e.scalar("s2"), e.scalar("t2")
+	total := e.running(e.VADDPD, func() value {
+		var kept value
+		for way, place := range e.current(dst) { // one at a time, for want of registers
+			x := e.load(value{e.current(z)[way]})
+			first, second := e.add(e.mul(x, s), t), e.add(e.mul(x, s2), t2)
+			larger := e.max(first, second)
+			kept = append(kept, e.and(e.compare(first, greater, second), value{e.current(w)[way]})...)
+			e.VMOVUPD(e.add(e.mul(e.add(larger, e.poison(first)), scale), value{place})[0], place)
+		}
+		return kept
+	})
+	e.VMOVSD(e.fold(e.VADDPD, total), e.result())
+}
+
 func (e *emitter) result() memory {
 	basic, err := e.ReturnIndex(0).Resolve()
 	if err != nil {
@@ -54,6 +71,7 @@ func reductions() []kernel {
 		sum("DotLess", "(a, b, c *Block)", func(e *emitter, x inputs) value { return e.and(e.compare(x.b, less, x.c), x.a) }),
 		sum("DotLessScalar", "(a, b *Block, s float64)", func(e *emitter, x inputs) value { return e.and(e.compare(x.s, greater, x.b), x.a) }),
 		sum("DotGreaterScalar", "(a, b *Block, s float64)", func(e *emitter, x inputs) value { return e.and(e.compare(x.s, less, x.b), x.a) }),
+		{"AddMaxLines", "(dst, a, b *Block, scale, s, t, s2, t2 float64) float64", addMaxLines},
 		extreme("Largest", func(e *emitter) instruction { return e.VMAXPD }),
 		extreme("Smallest", func(e *emitter) instruction { return e.VMINPD }),
 	}
