@@ -32,6 +32,9 @@ func Build(ctx context.Context, p Program, output string, messages io.Writer) er
 	if ext := strings.ToLower(filepath.Ext(output)); ext == ".go" || ext == ".sqg" {
 		return UsageError(fmt.Sprintf("-o %s would be a binary; for Go source use: sqgc %s -o FILE.go", output, p.Model))
 	}
+	if output == "-" {
+		return UsageError("a binary does not go to standard output; give -o a file name")
+	}
 	cached, err := p.binary(ctx, false, messages)
 	if err != nil {
 		return err

@@ -49,6 +49,7 @@ func writeFiles(files ...file) error {
 		from, to string
 	}
 	var moves []move
+	var streams []file // such as /dev/null, which are written to and not replaced
 	defer func() {
 		for _, m := range moves {
 			_ = os.Remove(m.from)
@@ -58,6 +59,10 @@ func writeFiles(files ...file) error {
 		if f.current() {
 			continue
 		}
+		if info, err := os.Stat(f.path); err == nil && info.Mode()&(fs.ModeCharDevice|fs.ModeNamedPipe) != 0 {
+			streams = append(streams, f)
+			continue
+		}
 		target := f.path
 		if resolved, err := filepath.EvalSymlinks(target); err == nil {
 			target = resolved
@@ -65,6 +70,11 @@ func writeFiles(files ...file) error {
 		staged := filepath.Join(filepath.Dir(target), ".sqgc-"+rand.Text())
 		moves = append(moves, move{f, staged, target})
 		if err := f.stage(staged); err != nil {
+			return fileError("write", f.path, err)
+		}
+	}
+	for _, f := range streams {
+		if err := os.WriteFile(f.path, f.content, 0o666); err != nil {
 			return fileError("write", f.path, err)
 		}
 	}
@@ -82,7 +92,7 @@ func (f file) stage(staged string) error {
 	old, err := os.Stat(f.path)
 	replaces := err == nil
 	switch {
-	case replaces && old.IsDir():
+	case replaces && old.IsDir(), os.IsPathSeparator(f.path[len(f.path)-1]):
 		return errors.New("it is a folder")
 	case replaces && !old.Mode().IsRegular():
 		return errors.New("it is not an ordinary file")
