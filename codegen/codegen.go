@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"fmt"
 	"go/token"
+	"slices"
 
 	"github.com/dave/jennifer/jen"
 
@@ -74,7 +75,23 @@ func Generate(m *graph.Model, f *graph.Facts, o Options) ([]byte, error) {
 	if err := g.file.Render(&source); err != nil {
 		return nil, fmt.Errorf("writing Go for %s: %w", m.Name, err)
 	}
-	return source.Bytes(), nil
+	return g.groupImports(source.Bytes()), nil
+}
+
+// groupImports sets the standard library's imports apart from the runtime's, which jennifer does not.
+func (g *generator) groupImports(source []byte) []byte {
+	const opening = "\nimport (\n"
+	head, rest, _ := bytes.Cut(source, []byte(opening))
+	imports, tail, _ := bytes.Cut(rest, []byte("\n)\n"))
+	var standard, runtime []byte
+	for line := range bytes.SplitSeq(imports, []byte("\n")) {
+		if bytes.Contains(line, []byte(`"`+g.Runtime+"/")) {
+			runtime = append(append(runtime, '\n'), line...)
+		} else {
+			standard = append(append(standard, line...), '\n')
+		}
+	}
+	return slices.Concat(head, []byte(opening), standard, runtime, []byte("\n)\n"), tail)
 }
 
 // path returns the import path of a package that generated code may use.

@@ -115,12 +115,12 @@ func (g *generator) familyOf(name, doc string, line int, axes []*expr.Var, liste
 
 func (g *generator) layout() *jen.Statement {
 	plan, facts := g.Plan, g.Plan.Facts
-	array := func(a *expr.Array) *jen.Statement {
+	array := func(name string, a *expr.Array) *jen.Statement {
 		doc := ""
 		if a.Symbol != nil {
 			doc = a.Symbol.Doc
 		}
-		return g.familyOf(a.Name, doc, a.Line, a.Axes, false)
+		return g.familyOf(name, doc, a.Line, a.Axes, false)
 	}
 	rows := func(f *stage.Function) *jen.Statement {
 		return g.familyOf(f.Name, f.Doc, f.Line, stage.Loops(f.Frames), !stage.Dense(f.Frames))
@@ -133,14 +133,14 @@ func (g *generator) layout() *jen.Statement {
 
 	var variables, lets, statistics, constraints, reports []jen.Code
 	for _, v := range plan.Variables {
-		variables = append(variables, array(v.Array))
+		variables = append(variables, array(v.Array.Name, v.Array))
 	}
 	for _, d := range plan.Lets() {
-		lets = append(lets, array(d.Array))
+		lets = append(lets, array(d.Name, d.Array))
 	}
 	for _, s := range plan.Statistics {
 		kind := map[graph.Op]string{graph.Mean: "Mean", graph.Prob: "Prob", graph.Variance: "Variance", graph.CVaR: "CVaR"}[s.Op]
-		statistics = append(statistics, jen.Values(keyed(pair{"Family", g.of("model", "Family").Add(array(s.Array))},
+		statistics = append(statistics, jen.Values(keyed(pair{"Family", g.of("model", "Family").Add(array(s.Name, s.Array))},
 			pair{"Kind", g.of("model", kind)}, pair{"Report", unlessZero(s.Report)})...))
 	}
 	for k, f := range plan.Constraints {

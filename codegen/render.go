@@ -91,6 +91,8 @@ func (r *renderer) statement(s *ir.Stmt, declare func(*ir.Var) *jen.Statement) *
 			return jen.For(jen.Range().Add(r.expr(s.X))).Block(r.block(s.Body)...)
 		}
 		return jen.For(declare(s.Var).Op(":=").Range().Add(r.expr(s.X))).Block(r.block(s.Body)...)
+	case ir.Among:
+		return jen.For(jen.List(jen.Id("_"), declare(s.Var)).Op(":=").Range().Add(r.expr(s.X))).Block(r.block(s.Body)...)
 	case ir.Back:
 		i := s.Var.Use()
 		return jen.For(declare(s.Var).Op(":=").Add(r.expr(s.X.Shift(-1))), r.expr(i.Op(">=", ir.Whole(0))), r.expr(i).Op("--")).Block(r.block(s.Body)...)
@@ -227,6 +229,8 @@ func (g *generator) fieldType(t ir.Type) *jen.Statement {
 		return jen.Index().Op("*").Add(g.of("sample", "Table"))
 	case ir.Factors:
 		return jen.Index().Op("*").Add(g.of("sample", "Factor"))
+	case ir.Groups:
+		return g.of("load", "Groups")
 	case ir.Normals:
 		return g.of("formula", "Normals")
 	}

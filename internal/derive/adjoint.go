@@ -243,7 +243,7 @@ func (l *lowerer) laneSum(e *expr.Expr) *expr.Expr {
 		return b.Named(expr.Fold, "DotLess", w, x.Args[0], x.Args[1])
 	case w.Op == expr.Local:
 		// The sum of w is shared by all the terms of a loop.
-		if base, slope, intercept := l.affine(x); base != x {
+		if base, slope, intercept := l.affine(x, false); base != x {
 			return b.Add(b.Mul(slope, b.Named(expr.Fold, "Dot", w, base)), b.Mul(intercept, l.laneSum(w)))
 		}
 	}

@@ -52,6 +52,7 @@ func (l *lowerer) block(e *expr.Expr) *ir.Expr {
 		t := &target{variable: l.variable(e)}
 		switch simpler := l.expandPower(e); {
 		case !e.Is(expr.Vector):
+			t.variable.Hint = "filled"
 			l.kernel(t, "Fill", l.number(e))
 		case simpler != nil:
 			return l.block(simpler)
@@ -87,7 +88,7 @@ func (l *lowerer) store(t *target, e *expr.Expr) {
 }
 
 func (l *lowerer) compute(t *target, e *expr.Expr) {
-	if base, slope, intercept := l.affine(e); base != e {
+	if base, slope, intercept := l.affine(e, false); base != e {
 		l.kernel(t, "Affine", l.block(base), l.number(slope), l.number(intercept))
 		return
 	}
@@ -103,7 +104,14 @@ func (l *lowerer) compute(t *target, e *expr.Expr) {
 		l.pointer(t)
 		l.branch(e, func(side *expr.Expr) { l.store(t, side) })
 	case graph.If:
-		l.kernel(t, "Select", l.blocks(e.Args)...)
+		switch cond, then := e.Args[0], e.Args[1]; {
+		case !e.Args[2].Equals(0) || !cond.Op.IsCondition():
+			l.kernel(t, "Select", l.blocks(e.Args)...)
+		case then.Is(expr.Vector | expr.Wild):
+			l.kernel(t, "Chain", l.block(cond), l.block(then))
+		default:
+			l.kernel(t, "Affine", l.block(cond), l.number(then), ir.Num(0))
+		}
 	case graph.Not:
 		l.kernel(t, "EqualScalar", l.block(e.Args[0]), ir.Num(0))
 	case expr.Gather:
@@ -187,8 +195,8 @@ func (l *lowerer) factor(e *expr.Expr) (scale, rest *expr.Expr) {
 }
 
 // affine writes a block as slope*base + intercept, where base is e itself if it has no such form.
-// Only for a continuous variate does it rearrange the arithmetic: elsewhere a rounding error could break a tie.
-func (l *lowerer) affine(e *expr.Expr) (base, slope, intercept *expr.Expr) {
+// Unless told to, it rearranges the arithmetic only for a continuous variate: elsewhere a rounding error could break a tie.
+func (l *lowerer) affine(e *expr.Expr, freely bool) (base, slope, intercept *expr.Expr) {
 	b := l.b
 	base, slope, intercept = e, b.Const(1), b.Const(0)
 	if e.Op < graph.Neg || e.Op > graph.Div {
@@ -202,8 +210,8 @@ func (l *lowerer) affine(e *expr.Expr) (base, slope, intercept *expr.Expr) {
 		k = 0
 	}
 	switch inner := e.Args[k]; {
-	case e.Base != nil && !l.known(inner) && (e.Op != graph.Div || !e.Args[1].Is(expr.Wild)):
-		base, slope, intercept = l.affine(inner)
+	case (freely || e.Base != nil && !l.known(inner)) && (e.Op != graph.Div || k == 0 && !e.Args[1].Is(expr.Wild)):
+		base, slope, intercept = l.affine(inner, freely)
 	case e.Op == graph.Div:
 		return base, slope, intercept
 	case e.Op == graph.Add || e.Op == graph.Sub:

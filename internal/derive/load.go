@@ -36,6 +36,10 @@ func (l *lowerer) load() {
 		}
 		l.each(step, ir.Each, l.loadElement)
 	}
+	for _, d := range l.Plan.Groups {
+		keys, _ := l.fillRow(d.Value)
+		l.do(l.storage(d.Array).Dot("Set").Call(l.size(d.Array.Axes[0]), keys))
+	}
 	for _, d := range l.Plan.Derived {
 		l.allocate(d.Array)
 		l.within(d.Frames, func() { l.derived(d) })
@@ -44,6 +48,9 @@ func (l *lowerer) load() {
 	l.measure()
 	l.placeSlots()
 	for _, group := range l.Plan.Streams {
+		if group.Place > 0 {
+			continue
+		}
 		args := []*ir.Expr{ir.Text(group.Name), ir.Whole(group.Line), ir.Whole(group.Width)}
 		l.assign(l.storage(group), loader("PlaceStreams").Call(append(args, l.sizes(group.Axes)...)...))
 	}
@@ -163,25 +170,26 @@ func (l *lowerer) derived(d *stage.Definition) {
 		l.assign(own, l.number(d.Value))
 		return
 	}
-	row := &expr.Array{Name: d.Name, Line: d.Line}
-	element := d.Value
-	for ; element.Op == expr.Row; element = element.Args[0] {
-		row.Axes = append(row.Axes, element.Var)
-	}
-	buffer := l.define(&ir.Var{Hint: "row", Named: true}, loader("Buffer").Call(l.length(row.Axes)))
-	var frames []expr.Frame
-	for _, axis := range row.Axes {
-		frames = append(frames, expr.Frame{Var: axis})
-	}
-	l.within(frames, func() { l.assign(buffer.At(l.offset(l.b.Own(row))), l.number(element)) })
+	buffer, axes := l.fillRow(d.Value)
 	call := ir.Of("load", "Weights").Call(ir.Prefix("&", own), buffer)
 	switch {
 	case d.Array.Storage == expr.Factors:
-		call = ir.Of("load", "Covariance").Call(ir.Prefix("&", own), l.size(row.Axes[0]), buffer)
+		call = ir.Of("load", "Covariance").Call(ir.Prefix("&", own), l.size(axes[0]), buffer)
 	case d.Total:
 		call = ir.Of("load", "Probabilities").Call(ir.Prefix("&", own), buffer)
 	}
 	l.try(call, func(err *ir.Expr) *ir.Expr { return l.fault(d.Place, err.Dot("Error").Call()) })
+}
+
+// fillRow computes a row, or a row of rows, in the loader's buffer.
+func (l *lowerer) fillRow(e *expr.Expr) (buffer *ir.Expr, axes []*expr.Var) {
+	var frames []expr.Frame
+	for ; e.Op == expr.Row; e = e.Args[0] {
+		frames, axes = append(frames, e.Loop()), append(axes, e.Var)
+	}
+	buffer = l.define(&ir.Var{Hint: "row", Named: true}, loader("Buffer").Call(l.length(axes)))
+	l.within(frames, func() { l.assign(buffer.At(l.offset(l.b.Own(&expr.Array{Axes: axes}))), l.number(e)) })
+	return buffer, axes
 }
 
 // measure finds the extents of the ranges that are axes.

@@ -53,8 +53,7 @@ func (l *lowerer) sample(audit *ir.Field) {
 		l.when(b.Dot("Audit"), func() { l.do(audit.Use().Call(ir.Id("v"), b)) })
 	}
 	for _, s := range l.Plan.Statistics {
-		kind := map[graph.Op]string{graph.Mean: "mean", graph.Prob: "probability", graph.Variance: "variance", graph.CVaR: "CVaR"}[s.Op]
-		l.comment(fmt.Sprintf("The %s in %s (line %d).", kind, s.Name, s.Line))
+		l.comment(fmt.Sprintf("The %s in %s (line %d).", stage.Kind(s.Op), s.Name, s.Line))
 		all := func() { l.within(s.Frames, func() { l.statistic(s) }) }
 		if s.Report {
 			l.when(b.Dot("Reports"), all)
@@ -80,7 +79,7 @@ func (l *lowerer) statistic(s *stage.Statistic) {
 	l.root, l.slot = l.scope, l.address(l.b.Own(s.Array))
 	derived := !s.Report && l.Plan.Facts.Estimator < graph.Differences
 	mean := s.Op == graph.Mean || s.Op == graph.Prob
-	if derived && mean && l.holdsSum(e) {
+	if derived && mean && l.termwise(e) {
 		l.deriving(func() { l.begin(s) })
 		y := scratch("y")
 		l.sum(y, e, true)

@@ -43,6 +43,12 @@ func spelling(op graph.Op) operation {
 		return operation{"", "", "Min", "least"}
 	case graph.Max, graph.Greatest:
 		return operation{"", "", "Max", "most"}
+	case graph.If, expr.Branch:
+		return operation{hint: "chosen"}
+	case graph.Not:
+		return operation{hint: "otherwise"}
+	case expr.Quantile:
+		return operation{hint: "drawn"}
 	}
 	if name := map[graph.Op]string{
 		graph.Pow: "Pow", graph.Hypot: "Hypot", graph.Abs: "Abs", graph.Sqrt: "Sqrt", graph.Exp: "Exp", graph.Log: "Log",
@@ -75,6 +81,9 @@ func (o operation) apply(args ...*ir.Expr) *ir.Expr {
 func (l *lowerer) variable(e *expr.Expr) *ir.Var {
 	if name := l.Plan.Names[e]; name != "" {
 		return &ir.Var{Hint: name, Named: true}
+	}
+	if e.Op == expr.Gather {
+		return &ir.Var{Hint: e.Array.Name}
 	}
 	return &ir.Var{Hint: spelling(e.Op).hint}
 }
@@ -117,10 +126,13 @@ func (l *lowerer) computeNumber(e *expr.Expr) *ir.Expr {
 		v.Pinned = true
 		l.define(v, ir.Num(stage.Neutral(e.Op)))
 		l.reduce(e, func(term *expr.Expr) {
-			if o := spelling(e.Op); o.operator != "" {
-				l.update(v, o.operator+"=", l.number(term))
-			} else {
-				l.update(v, "=", o.apply(v.Use(), l.number(term)))
+			switch e.Op {
+			case graph.Sum:
+				l.increase(v, term)
+			case graph.Prod:
+				l.update(v, "*=", l.number(term))
+			default:
+				l.update(v, "=", spelling(e.Op).apply(v.Use(), l.number(term)))
 			}
 		})
 		return v.Use()

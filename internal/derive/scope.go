@@ -1,6 +1,7 @@
 package derive
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/sqgc/sqgc/internal/derive/expr"
@@ -99,7 +100,7 @@ func (l *lowerer) loop(v *expr.Var, kind scopeKind, s *ir.Stmt, body func()) {
 		s.Var.Hint = "i"
 	}
 	if v.Set != nil {
-		s.X, position = l.size(v), position.Shift(1)
+		s.X, position = cmp.Or(s.X, l.size(v)), position.Shift(1)
 	}
 	s.Body = l.nest(kind, func() {
 		l.scope.bound[v] = position
@@ -118,6 +119,9 @@ func (l *lowerer) within(frames []expr.Frame, body func()) {
 	switch frame := frames[0]; {
 	case frame.Guard != nil:
 		l.when(l.test(frame.Guard), rest)
+	case frame.Among != nil:
+		members := l.storage(frame.Among.Array).Dot("Of").Call(l.offset(frame.Among))
+		l.loop(frame.Var, rangeScope, &ir.Stmt{Action: ir.Among, X: members}, rest)
 	case frame.From != nil:
 		l.loop(frame.Var, rangeScope, &ir.Stmt{Action: ir.Through, Target: l.integer(frame.From), X: l.integer(frame.To)}, rest)
 	default:

@@ -13,6 +13,8 @@ type total struct {
 	*target
 	scope  *scope
 	shared *ir.Var
+	// derived says that the terms are differentiated next, which needs their blocks.
+	derived bool
 }
 
 // term is scale*e.
@@ -22,7 +24,7 @@ type term struct{ scale, e *expr.Expr }
 // differentiated while its blocks are still at hand.
 func (l *lowerer) sum(t *target, e *expr.Expr, mean bool) {
 	l.kernel(t, "Fill", ir.Num(0))
-	sum := &total{target: t, scope: l.scope}
+	sum := &total{target: t, scope: l.scope, derived: mean}
 	if mean {
 		l.addMean(sum, l.b.Const(1), e)
 	} else {
@@ -91,12 +93,14 @@ func (l *lowerer) add(sum *total, scale, e *expr.Expr) {
 	b := l.b
 	shared := b.Const(0)
 	for _, t := range l.terms(scale, e, false) {
-		switch {
+		switch two := l.asLines(t); {
 		case l.descend(t, func(scale, e *expr.Expr) { l.add(sum, scale, e) }):
+		case two != nil && !sum.derived:
+			l.addLines(sum, two)
 		case !t.e.Is(expr.Vector):
 			shared = b.Add(shared, b.Mul(t.scale, t.e))
 		case t.e.Base != nil && l.open(t.e):
-			base, slope, intercept := l.affine(t.e)
+			base, slope, intercept := l.affine(t.e, false)
 			l.addScaled(sum.target, sum.pointer, b.Mul(t.scale, slope), base)
 			shared = b.Add(shared, b.Mul(t.scale, intercept))
 		default:
@@ -126,9 +130,15 @@ func (l *lowerer) increase(v *ir.Var, by *expr.Expr) {
 func (l *lowerer) addMean(sum *total, scale, e *expr.Expr) {
 	b := l.b
 	var plain []term
+	var fused []func()
 	scored := b.Const(0)
 	for _, t := range l.terms(scale, e, true) {
 		if l.descend(t, func(scale, e *expr.Expr) { l.addMean(sum, scale, e) }) {
+			continue
+		}
+		if two := l.asLines(t); two != nil {
+			first := l.addLines(sum, two)
+			fused = append(fused, func() { l.pushLines(two, first) })
 			continue
 		}
 		if plain = append(plain, t); t.e.Is(expr.Likelihood) {
@@ -144,6 +154,9 @@ func (l *lowerer) addMean(sum *total, scale, e *expr.Expr) {
 		l.addScaled(sum.target, sum.pointer, b.Const(1), l.opaque(scored))
 	}
 	l.deriving(func() {
+		for _, push := range fused {
+			push()
+		}
 		for _, t := range plain {
 			l.push(t.e, adjoint{scale: t.scale, lanes: l.weight})
 		}
@@ -151,9 +164,11 @@ func (l *lowerer) addMean(sum *total, scale, e *expr.Expr) {
 	})
 }
 
-// holdsSum reports whether a loop is among the terms of a block.
-func (l *lowerer) holdsSum(e *expr.Expr) bool {
+// termwise reports whether a mean gains by being taken term by term: it then needs one pass over a loop in place of
+// two, and each discrete draw is scored by the terms that read it alone.
+func (l *lowerer) termwise(e *expr.Expr) bool {
 	return slices.ContainsFunc(l.terms(l.b.Const(1), e, true), func(t term) bool {
-		return t.e.Is(expr.Vector) && t.e.Is(expr.Looped) && (t.e.Op == graph.Sum || t.e.Op == expr.Branch)
+		loop := t.e.Is(expr.Vector) && t.e.Is(expr.Looped) && (t.e.Op == graph.Sum || t.e.Op == expr.Branch)
+		return loop || t.e != e && t.e.Is(expr.Likelihood) || l.asLines(t) != nil
 	})
 }

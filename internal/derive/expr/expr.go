@@ -9,7 +9,8 @@ import (
 )
 
 // The operations beyond those of the graph. Of those, If has a condition that decisions or chance can change, so both
-// its sides are computed, and a reduction has one loop: its Args are the body and, for a range, the two ends.
+// its sides are computed, and a reduction has one loop: its Args are the body, and then the two ends of a range or
+// the group that narrows a set.
 const (
 	Branch   graph.Op = iota + 128 // an If on params and indexes, of which only one side is reached
 	Local                          // a value that the generated code holds in Var
@@ -75,6 +76,7 @@ type Var struct {
 type Frame struct {
 	Var      *Var
 	From, To *Expr
+	Among    *Expr // the members of the set that the loop keeps to, if not all
 	Guard    *Expr
 }
 
@@ -90,6 +92,7 @@ const (
 	Streams                // random streams
 	Picks                  // tables of probabilities
 	Factors                // factored covariances
+	Groups                 // lists of members
 	Extern                 // a function of the user's
 )
 
@@ -123,7 +126,10 @@ func (e *Expr) Reads(v *Var) bool { return slices.Contains(e.Free, v) }
 
 // Loop returns the loop of a reduction or a row.
 func (e *Expr) Loop() Frame {
-	if e.Var.Set == nil {
+	switch len(e.Args) {
+	case 2:
+		return Frame{Var: e.Var, Among: e.Args[1]}
+	case 3:
 		return Frame{Var: e.Var, From: e.Args[1], To: e.Args[2]}
 	}
 	return Frame{Var: e.Var}
@@ -132,19 +138,28 @@ func (e *Expr) Loop() Frame {
 // Binds reports whether the expression is a loop over its Var.
 func (e *Expr) Binds() bool { return e.Op.IsReduction() || e.Op == Row }
 
-// Within reports whether the expression is, whatever the data, a position on an axis.
-func (e *Expr) Within(axis *Var) bool {
+// Member returns the set that the expression is a position in whatever the data, or nil.
+func (e *Expr) Member() *graph.Set {
 	switch e.Op {
 	case graph.Position:
-		return e.Var == axis || axis.Set != nil && e.Var.Set == axis.Set
-	case graph.Const:
-		return axis.Set != nil && e.Is(Integer) && e.Value >= 1 && e.Value <= float64(max(axis.Set.Size, 1))
+		return e.Var.Set
 	case graph.Ref, Gather:
-		return axis.Set != nil && e.Array.Member == axis.Set
+		return e.Array.Member
 	case graph.Count, Variate:
-		return axis.Set != nil && e.Set == axis.Set
+		return e.Set
 	}
-	return false
+	return nil
+}
+
+// Within reports whether the expression is, whatever the data, a position on an axis.
+func (e *Expr) Within(axis *Var) bool {
+	switch {
+	case axis.Set == nil:
+		return e.Op == graph.Position && e.Var == axis
+	case e.Op == graph.Const:
+		return e.Is(Integer) && e.Value >= 1 && e.Value <= float64(max(axis.Set.Size, 1))
+	}
+	return e.Member() == axis.Set
 }
 
 // Walk calls visit once for each expression within e that has any of the traits, operands first.

@@ -155,7 +155,7 @@ func (e *Expr) describeArithmetic() {
 	case graph.Mul:
 		// Only what cannot overflow: a position times a size or a constant.
 		factor := func(x *Expr) bool { return x.Op == graph.Const || x.Op == graph.Count }
-		integer = integer && e.Size <= 8 && (factor(first) || factor(last))
+		integer = integer && e.Size <= 5 && first.Op != graph.Mul && last.Op != graph.Mul && (factor(first) || factor(last))
 	}
 	e.set(Integer, integer)
 	switch {
@@ -211,10 +211,8 @@ func (b *Builder) Named(op graph.Op, name string, args ...*Expr) *Expr {
 
 // Over returns a reduction or a row.
 func (b *Builder) Over(op graph.Op, loop Frame, body *Expr) *Expr {
-	if loop.From != nil {
-		return b.Make(Expr{Op: op, Var: loop.Var, Args: []*Expr{body, loop.From, loop.To}})
-	}
-	return b.Make(Expr{Op: op, Var: loop.Var, Args: []*Expr{body}})
+	args := slices.DeleteFunc([]*Expr{body, loop.From, loop.To, loop.Among}, func(arg *Expr) bool { return arg == nil })
+	return b.Make(Expr{Op: op, Var: loop.Var, Args: args})
 }
 
 // Op returns an operation that its operands describe in full.

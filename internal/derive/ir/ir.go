@@ -33,6 +33,7 @@ const (
 	Picks
 	Factors
 	Normals
+	Groups
 	Method
 )
 
@@ -81,7 +82,8 @@ const (
 	Do                    // X
 	If                    // if X { Body } else { Else }; with Var, if Var := Target; X
 	Each                  // for Var := range X { Body }
-	Back                  // the same, from the last
+	Among                 // for _, Var := range X { Body }
+	Back                  // like Each, from the last
 	Through               // for Var := Target; Var <= X; Var++ { Body }
 	Return                // return X, which may be nil
 	Comment               // Text
@@ -193,6 +195,8 @@ func (e *Expr) Plus(other *Expr) *Expr {
 		return y.Shift(a + b)
 	case y == nil:
 		return x.Shift(a + b)
+	case y.Kind == Binary && y.Text == "+":
+		return x.Plus(y.Args[0]).Plus(y.Args[1]).Shift(a + b)
 	}
 	return x.Op("+", y).Shift(a + b)
 }
@@ -258,4 +262,4 @@ func (s *Stmt) Reads(f func(*Var)) {
 	}
 }
 
-func (s *Stmt) isLoop() bool { return s.Action == Each || s.Action == Back || s.Action == Through }
+func (s *Stmt) isLoop() bool { return s.Action >= Each && s.Action <= Through }

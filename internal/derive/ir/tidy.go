@@ -54,8 +54,11 @@ func prune(body []*Stmt) []*Stmt {
 				kept, heading = append(kept, heading), nil
 			}
 			s.Body, s.Else = sweep(s.Body), sweep(s.Else)
-			if (s.Action == Each || s.Action == Back) && !read[s.Var] {
+			if s.isLoop() && s.Action != Through && !read[s.Var] {
 				s.Action, s.Var = Each, nil
+			}
+			if s.Action == Define && s.Second == nil && !read[s.Var] {
+				s.Action = Do // a call that is kept for its effect
 			}
 			kept = append(kept, s)
 		}

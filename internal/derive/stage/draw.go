@@ -73,7 +73,7 @@ func (d *drawing) formula(family graph.Distribution) *expr.Expr {
 func (s *stager) draw(symbol *graph.Symbol, load *Definition) {
 	array := load.Array
 	streams := &expr.Array{Name: array.Name, Line: array.Line, Storage: expr.Streams, Axes: array.Axes, Symbol: symbol}
-	s.streams = append(s.streams, streams)
+	s.Streams = append(s.Streams, streams)
 	d := &drawing{stager: s, load: load, stream: s.b.Own(streams)}
 	for _, node := range symbol.Args {
 		arg := s.convert(node)

@@ -24,24 +24,27 @@ type hoistKey struct {
 
 func (s *stager) hoist() {
 	h := &hoister{stager: s, done: map[hoistKey]*expr.Expr{}, made: map[*expr.Expr]*expr.Expr{}}
-	visit := func(d *Definition, e **expr.Expr) {
-		if h.owner = d; *e != nil {
-			*e = h.hoist(*e, !Dense(d.Frames))
+	s.eachValue(func(d *Definition, e **expr.Expr, inScenario bool) {
+		h.owner, h.inScenario = d, inScenario
+		*e = h.hoist(*e, !Dense(d.Frames))
+	})
+}
+
+// eachValue visits every expression that is computed while solving.
+func (p *Plan) eachValue(visit func(owner *Definition, e **expr.Expr, inScenario bool)) {
+	for _, d := range p.Lets() {
+		visit(d, &d.Value, false)
+	}
+	for _, f := range p.Functions() {
+		if visit(&f.Definition, &f.Value, false); f.Right != nil {
+			visit(&f.Definition, &f.Right, false)
 		}
 	}
-	for _, d := range s.Lets() {
-		visit(d, &d.Value)
+	for _, d := range Definitions(p.Tables) {
+		visit(d, &d.Value, true)
 	}
-	for _, f := range s.Functions() {
-		visit(&f.Definition, &f.Value)
-		visit(&f.Definition, &f.Right)
-	}
-	h.inScenario = true
-	for _, d := range Definitions(s.Tables) {
-		visit(d, &d.Value)
-	}
-	for _, statistic := range s.Statistics {
-		visit(&statistic.Definition, &statistic.Value)
+	for _, statistic := range p.Statistics {
+		visit(&statistic.Definition, &statistic.Value, true)
 	}
 }
 

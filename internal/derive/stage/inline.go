@@ -12,12 +12,14 @@ const (
 	smallFormula = 64  // operations of a formula that is inlined however often it is read
 	lightCopies  = 8   // of a formula without a loop
 	heavyCopies  = 2   // of one with a loop, beside those in reports
+	deepestUse   = 10  // loops and branches around a use, each of which the reverse sweep goes through again
 	auditLimit   = 400 // operations of an inlined value that the audit repeats
 )
 
 // region is where an expression is computed: in a statistic or a table, or in a loop or a branch within one.
 type region struct {
 	parent *region
+	depth  int
 	owner  *Definition
 	loop   *expr.Var // nil for a guard
 	outer  bool      // one of the frames around a statistic
@@ -88,7 +90,7 @@ func root(owner *Definition, outer bool) *region {
 }
 
 func (r *region) enter(loop *expr.Var) *region {
-	return &region{parent: r, owner: r.owner, loop: loop, seen: map[*expr.Expr]bool{}}
+	return &region{parent: r, depth: r.depth + 1, owner: r.owner, loop: loop, seen: map[*expr.Expr]bool{}}
 }
 
 func (in *inliner) note(e *expr.Expr, r *region) {
@@ -117,12 +119,16 @@ func (in *inliner) worthInlining(d *Definition) bool {
 	switch e := d.Value; {
 	case d.Array.Storage == expr.Normals, d.Array.Symbol.Block != nil, e.Is(expr.External):
 		return false
+	case e.Size <= smallFormula && !e.Is(expr.Tabled|expr.Looped|expr.Likelihood):
+		return true
+	case len(uses) > lightCopies, slices.ContainsFunc(uses, func(u use) bool { return u.region.depth > deepestUse }):
+		return false
 	case e.Is(expr.Likelihood):
-		return len(uses) <= lightCopies && countedOnce(searched)
+		return countedOnce(searched)
 	case e.Is(expr.Looped):
-		return len(uses) <= lightCopies && len(searched) <= heavyCopies && !slices.ContainsFunc(uses, func(u use) bool { return u.repeats(e) })
+		return len(searched) <= heavyCopies && !slices.ContainsFunc(uses, func(u use) bool { return u.repeats(e) })
 	default:
-		return len(uses) <= lightCopies || e.Size <= smallFormula && !e.Is(expr.Tabled)
+		return true
 	}
 }
 

@@ -15,11 +15,14 @@ type Plan struct {
 
 	// Load has every declaration in the order of the text: it computes the params and their lets, and checks the rest.
 	Load []Step
+	// Groups are the lists of members that load makes next, each from a row of keys.
+	Groups []*Definition
 	// Derived is what load computes after that: hoisted values, tables of probabilities and factors.
 	Derived []*Definition
 	// Extents are the contexts whose last frame is a range that some array has as an axis.
 	Extents [][]expr.Frame
-	Streams []*expr.Array // the groups
+	// Streams has the random streams of each draw and call. They are numbered group by group.
+	Streams []*expr.Array
 	// Spread is what the model needs to be smooth.
 	Spread []Condition
 

@@ -24,9 +24,8 @@ type stager struct {
 	written map[*expr.Array]*expr.Expr
 	choices map[*expr.Array]bool
 	// lets has the definitions that are computed only if something reads them, in the order of the text.
-	lets    []*Definition
-	streams []*expr.Array
-	err     error
+	lets []*Definition
+	err  error
 }
 
 // New sorts a model by stage.
@@ -59,6 +58,7 @@ func New(m *graph.Model, facts *graph.Facts) (*Plan, error) {
 	s.dropUnread()
 	s.inline()
 	s.hoist()
+	s.group()
 	s.groupStreams()
 	return s.Plan, nil
 }
@@ -300,13 +300,16 @@ func (s *stager) dropUnread() {
 	}
 	s.lets = slices.DeleteFunc(s.lets, func(d *Definition) bool { return !read[d.Array] })
 	s.Statistics = slices.DeleteFunc(s.Statistics, func(d *Statistic) bool { return !read[d.Array] })
-	s.streams = slices.DeleteFunc(s.streams, func(a *expr.Array) bool { return !read[a] })
+	s.Streams = slices.DeleteFunc(s.Streams, func(a *expr.Array) bool { return !read[a] })
 }
 
 // groupStreams numbers the draws of one shape side by side, since quasi-random points pair neighbours best.
 func (s *stager) groupStreams() {
+	// Draws come before calls, so that the best quasi-random dimensions go to what uses them.
+	draws := slices.DeleteFunc(slices.Clone(s.Streams), func(a *expr.Array) bool { return a.Symbol == nil })
+	s.Streams = append(draws, slices.DeleteFunc(s.Streams, func(a *expr.Array) bool { return a.Symbol != nil })...)
 	groups := map[string]*expr.Array{}
-	for _, a := range s.streams {
+	for _, a := range s.Streams {
 		shape := ""
 		for _, axis := range a.Axes {
 			shape += fmt.Sprintf("%p", axis.Set)
@@ -316,7 +319,6 @@ func (s *stager) groupStreams() {
 		}
 		if groups[shape] == nil {
 			groups[shape] = a
-			s.Streams = append(s.Streams, a)
 		}
 		a.Group = groups[shape]
 		a.Place = a.Group.Width

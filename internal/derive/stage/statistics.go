@@ -125,7 +125,7 @@ func (s *stager) settle(owner *Definition, e *expr.Expr, frames []expr.Frame, ta
 		return s.statistic(owner, settled, frames)
 	case e.Op == graph.Call:
 		streams := &expr.Array{Name: e.Array.Name, Line: int(e.Value), Storage: expr.Streams, Axes: s.axes(frames)}
-		s.streams = append(s.streams, streams)
+		s.Streams = append(s.Streams, streams)
 		call := *settled
 		call.Args = append([]*expr.Expr{b.Own(streams), taken}, call.Args...)
 		return b.Make(call)
@@ -142,7 +142,7 @@ func (s *stager) statistic(owner *Definition, e *expr.Expr, frames []expr.Frame)
 	frames = slices.DeleteFunc(slices.Clone(frames), func(f expr.Frame) bool { return f.Var != nil && !needed(f.Var) })
 	key := fmt.Sprintf("%p %v", e, frames)
 	if s.sites[key] == nil {
-		array := &expr.Array{Name: owner.Name, Line: owner.Line, Storage: expr.Slots, Axes: s.axes(frames),
+		array := &expr.Array{Name: owner.Name + "_" + Kind(e.Op), Line: owner.Line, Storage: expr.Slots, Axes: s.axes(frames),
 			Depends: e.Depends, Traits: expr.Active | expr.Wild}
 		statistic := &Statistic{Op: e.Op, Definition: Definition{Place: owner.Place, Array: array, Frames: frames, Value: s.resolve(e.Args[0])}}
 		if e.Op == graph.CVaR {
@@ -164,4 +164,9 @@ func (s *stager) axes(frames []expr.Frame) []*expr.Var {
 		}
 	}
 	return Loops(frames)
+}
+
+// Kind names a statistic in lower case.
+func Kind(op graph.Op) string {
+	return map[graph.Op]string{graph.Mean: "mean", graph.Prob: "probability", graph.Variance: "variance", graph.CVaR: "cvar"}[op]
 }
