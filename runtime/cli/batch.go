@@ -193,18 +193,18 @@ func (p *program) solveLine(ctx context.Context, solver instance, loader *data.L
 // printLines prints each result as soon as those before it are printed, and returns the exit code of the worst.
 func (p *program) printLines(ctx context.Context, ordered <-chan *job) (exit int, err error) {
 	out, told := bufio.NewWriterSize(p.Out, 1<<16), map[string]bool{}
-	meter := newProgress(p.Err)
-	if newProgress(p.Out) != nil {
-		meter = nil // the results themselves show progress
+	var meter *progress
+	if _, watched := terminal(p.Out); !watched { // otherwise the results themselves show progress
+		meter = startProgress(p.Err)
 	}
-	defer meter.clear()
+	defer meter.stop()
 	severity := []int{exitSolved, exitStopped, exitNoResult, exitError}
-	for printed := 1; ; printed++ {
+	for {
 		j, more := await(ctx, ordered, out)
 		if !more {
 			return exit, out.Flush()
 		}
-		if _, _ = await(ctx, j.done, out); ctx.Err() != nil {
+		if await(ctx, j.done, out); ctx.Err() != nil {
 			return exit, out.Flush()
 		}
 		if _, err := out.Write(j.result); err != nil {
@@ -220,9 +220,7 @@ func (p *program) printLines(ctx context.Context, ordered <-chan *job) (exit int
 				}
 			}
 		}
-		if meter.due() {
-			meter.show(fmt.Sprintf("%d lines solved", printed))
-		}
+		meter.countLine()
 	}
 }
 

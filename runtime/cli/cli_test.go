@@ -155,6 +155,14 @@ func TestErrors(t *testing.T) {
 	}
 }
 
+func TestDefaultFillsTheGapsOfASparseTable(t *testing.T) {
+	inKiosk(t)
+	write(t, "top.csv", "item,top\n=cake,40\n")
+	orders := solveJSON(t, 0, "--data top.csv").Variables["order"]
+	near(t, "tea", orders[0], 60, 1)
+	near(t, "cake", orders[1], 10, 1)
+}
+
 func TestHelp(t *testing.T) {
 	exit, out, _ := runWith(t.Context(), "", "--help")
 	for _, want := range []string{"Stock a kiosk", "price[item] required what a unit sells for", "budget = 1000", "--time-limit 30s"} {

@@ -12,8 +12,8 @@ import (
 // runOnce solves or evaluates one instance.
 func (p *program) runOnce(ctx context.Context, loader *data.Loader) int {
 	var observers []func(solve.Progress)
-	settings, meter := p.settings, newProgress(p.Err)
-	if meter != nil || p.trace != "" || p.report != "" {
+	settings := p.settings
+	if _, watched := terminal(p.Err); watched || p.trace != "" || p.report != "" {
 		settings.Observe = func(at solve.Progress) {
 			for _, observe := range observers {
 				observe(at)
@@ -48,11 +48,11 @@ func (p *program) runOnce(ctx context.Context, loader *data.Loader) int {
 		trace = report.NewTrace(traceFile, engine.Layout())
 		observers = append(observers, trace.Observe)
 	}
-	history := &report.History{}
+	history, meter := &report.History{}, startProgress(p.Err)
 	observers = append(observers, history.Observe, meter.observe)
 
 	p.solve(ctx, engine, x)
-	meter.clear()
+	meter.stop()
 	run := report.Of(engine, settings.Seed)
 
 	var failures []error

@@ -12,6 +12,7 @@ import (
 const (
 	wideChart, halfChart = 880, 430
 	outcomeScenarios     = 20_000
+	outcomeDraws         = 200_000_000 // a large model gets fewer scenarios
 	mostHistograms       = 3
 	histogramBins        = 48
 	tailShare            = 0.05
@@ -24,44 +25,25 @@ type Outcomes func(statistic, count int) []float64
 func (r *Run) outcomeCharts(outcomes Outcomes) []*chart {
 	var own, others []*chart
 	var drawn [][]float64
+	count := min(max(outcomeDraws/max(r.Layout.Streams, 1), outcomeScenarios/40), outcomeScenarios)
 	for i, s := range r.Layout.Statistics {
 		if s.Count != 1 || s.Kind == model.Prob || len(drawn) == 4*mostHistograms {
 			continue
 		}
-		values := slices.DeleteFunc(slices.Clone(outcomes(i, outcomeScenarios)), func(v float64) bool { return !finite(v) })
+		values := slices.DeleteFunc(slices.Clone(outcomes(i, count)), func(v float64) bool { return !finite(v) })
 		slices.Sort(values)
 		if len(values) == 0 || values[0] == values[len(values)-1] || slices.ContainsFunc(drawn, func(d []float64) bool { return slices.Equal(d, values) }) {
 			continue
 		}
 		drawn = append(drawn, values)
-		if owner := r.owner(s.Line); owner == "the objective" {
-			own = append(own, r.histogram(s, owner, values))
+		if s.Line == r.Layout.Objective.Line {
+			own = append(own, r.histogram(s, "the objective", values))
 		} else {
-			others = append(others, r.histogram(s, owner, values))
+			others = append(others, r.histogram(s, s.Name, values))
 		}
 	}
 	charts := append(own, others...)
 	return charts[:min(len(charts), mostHistograms)]
-}
-
-// owner names the statement that a line of the model belongs to.
-func (r *Run) owner(line int) string {
-	name, nearest := "the model", 0
-	consider := func(title string, at int) {
-		if at <= line && at > nearest {
-			name, nearest = title, at
-		}
-	}
-	consider("the objective", r.Layout.Objective.Line)
-	for _, c := range r.Layout.Constraints {
-		consider("the constraint "+c.Name, c.Line)
-	}
-	for _, families := range [][]model.Family{r.Layout.Reports, r.Layout.Lets} {
-		for _, f := range families {
-			consider(f.Name, f.Line)
-		}
-	}
-	return name
 }
 
 // histogram draws sorted values. It shades the bad tail where that is known, and otherwise both.
@@ -70,7 +52,7 @@ func (r *Run) histogram(s model.Statistic, owner string, values []float64) *char
 	quantile := func(p float64) float64 { return values[int(p*float64(n-1))] }
 	mean, spread := moments(values)
 	lowTail, highTail := s.Kind != model.CVaR, true
-	c := newChart("The uncertain quantity in "+owner, fmt.Sprintf("value in one scenario (model line %d)", s.Line), wideChart)
+	c := newChart("The uncertain part of "+owner, fmt.Sprintf("value in one scenario (model line %d)", s.Line), wideChart)
 	if s.Kind == model.CVaR {
 		c.Title = "The loss whose tail counts in " + owner
 	} else if noise := 5*spread/math.Sqrt(float64(n)) + r.Objective.High - r.Objective.Low; s.Kind == model.Mean &&
@@ -94,6 +76,10 @@ func (r *Run) histogram(s model.Statistic, owner string, values []float64) *char
 		c.YTicks[i].Text += "%"
 	}
 	lowCut, highCut := quantile(tailShare), quantile(1-tailShare)
+	if lowTail && highTail {
+		// A floor or a ceiling that many scenarios reach is no tail.
+		lowTail, highTail = lowCut > values[0], highCut < values[n-1]
+	}
 	for i, count := range counts {
 		left, middle, top := low+float64(i)*width, low+(float64(i)+0.5)*width, c.y.at(count)
 		c.Bars = append(c.Bars, bar{c.x.at(left), top, (c.Right()-plotLeft)/histogramBins - 1, plotBottom - top,
@@ -133,18 +119,27 @@ func moments(values []float64) (mean, deviation float64) {
 	return mean, math.Sqrt(deviation)
 }
 
-func (r *Run) convergenceCharts(history *History) []*chart {
-	points := history.all()
-	series := func(value func(point) float64) (xs, ys []float64) {
-		for _, p := range points {
-			if v := value(p); finite(v) {
-				xs, ys = append(xs, float64(p.iteration)), append(ys, v)
-			}
+func series(points []point, value func(point) (float64, bool)) (xs, ys []float64) {
+	for _, p := range points {
+		if v, ok := value(p); ok && finite(v) {
+			xs, ys = append(xs, float64(p.iteration)), append(ys, v)
 		}
-		return xs, ys
+	}
+	return xs, ys
+}
+
+func (r *Run) convergenceCharts(history *History) []*chart {
+	points := slices.Clone(history.all())
+	if last := len(points) - 1; last >= 0 && r.Gap.Kind != solve.NoGap {
+		points[last].gap = r.Gap.Value
+	}
+	gapXs, gaps := series(points, func(p point) (float64, bool) { return p.gap, p.gap > 0 })
+	width := float64(wideChart)
+	if len(gaps) > 1 {
+		width = halfChart
 	}
 	draw := func(title, caption string, xs, ys []float64, low, high float64, log bool) *chart {
-		c := newChart(title, "iteration", halfChart)
+		c := newChart(title, "iteration", width)
 		last := float64(points[len(points)-1].iteration)
 		if c.Caption = caption; last > 300 {
 			c.setX(max(float64(points[0].iteration), 1), last, true, true)
@@ -156,11 +151,11 @@ func (r *Run) convergenceCharts(history *History) []*chart {
 		return c
 	}
 	var charts []*chart
-	if xs, ys := series(func(p point) float64 { return p.objective }); len(xs) > 1 {
+	if xs, ys := series(points, func(p point) (float64, bool) { return p.objective, true }); len(xs) > 1 {
 		// A distant start would flatten all that follows it.
 		sorted := slices.Clone(ys)
 		slices.Sort(sorted)
-		skip := len(sorted) / 10
+		skip := len(sorted) / 20
 		low, high := sorted[skip], sorted[len(sorted)-1-skip]
 		low, high = max(sorted[0], low-3*(high-low)), min(sorted[len(sorted)-1], high+3*(high-low))
 		if low == high {
@@ -172,16 +167,10 @@ func (r *Run) convergenceCharts(history *History) []*chart {
 		}
 		charts = append(charts, draw("Objective", caption, xs, ys, low-pad, high+pad, false))
 	}
-	xs, ys := series(func(p point) float64 {
-		if p.gap > 0 {
-			return p.gap
-		}
-		return math.NaN()
-	})
-	if len(xs) > 1 && r.Gap.Kind != solve.NoGap {
+	if len(gaps) > 1 {
 		decade := func(v float64) float64 { return math.Pow(10, float64(exponent(v))) }
 		charts = append(charts, draw("Room left for improvement", "The estimated gap to the optimum, on a logarithmic scale.",
-			xs, ys, decade(slices.Min(ys)), 10*decade(slices.Max(ys)), true))
+			gapXs, gaps, decade(slices.Min(gaps)), 10*decade(slices.Max(gaps)), true))
 	}
 	return charts
 }

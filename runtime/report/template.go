@@ -29,7 +29,7 @@ td small { display: block; }
 .cards, .pair { display: flex; flex-wrap: wrap; gap: 16px; }
 .cards div { flex: 1 1 200px; padding: 14px 16px; border: 1px solid var(--rule); border-radius: 8px; }
 .cards b { display: block; font-size: 26px; line-height: 1.4; }
-.pair figure { flex: 1 1 300px; max-width: 480px; }
+.pair figure { flex: 1 1 300px; }
 .scroll { overflow-x: auto; }
 table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 6px 10px; border-bottom: 1px solid var(--rule); text-align: left; overflow-wrap: break-word; }
@@ -45,6 +45,7 @@ tr, figure { break-inside: avoid; }
 .binding { background: #fdf0dc; color: #8a5200; }
 .violated { background: #fbdcdc; color: #a01c1c; }
 figure { margin: 0; }
+figcaption { margin-top: 6px; }
 svg { display: block; width: 100%; height: auto; font-size: 12px; fill: var(--soft); }
 svg line { stroke: var(--rule); }
 svg .axis { stroke: #9aa7b4; }
