@@ -13,11 +13,13 @@ const (
 	maxTrials  = 40
 	// maxRestorations bounds how often one descent may fall back on seeking feasibility alone.
 	maxRestorations = 8
+	// maxIdle bounds the subproblems in a row that lead to a lesson and no move.
+	maxIdle = 12
 )
 
 // descend takes steps from the subproblem until it promises less than share of the accuracy wanted.
 func (a *searcher) descend(share float64, iterations int) ending {
-	restorations := 0
+	restorations, idle := 0, 0
 	for range iterations {
 		a.pose(a.here)
 		curvature, status := a.metric.solve(&a.subproblem, a.x, a.here.G, a.step, a.multipliers)
@@ -40,23 +42,30 @@ func (a *searcher) descend(share float64, iterations int) ending {
 		if a.predicted <= enough {
 			return settled
 		}
-		if end := a.advance(min(slope, -curvature/2), enough); end != settled {
+		switch end := a.advance(min(slope, -curvature/2), enough); {
+		case end == improved:
+			idle = 0
+		case end != settled:
 			return end
+		case idle == maxIdle:
+			return stalled
+		default:
+			idle++
 		}
 	}
 	return stalled
 }
 
-// advance searches along the step for a point that is better on the same scenarios. It returns settled when the
-// subproblem should be solved again: after a move, or after a lesson that changes it.
+// advance searches along the step for a point that is better on the same scenarios. It returns improved after a
+// move, and settled after a lesson that changes the subproblem.
 func (a *searcher) advance(slope, enough float64) ending {
-	share, corrected, taught := 1.0, !a.nonlinear, false
+	share, corrected, taught, untold := 1.0, !a.nonlinear, false, false
 	for trial := 0; trial < maxTrials && -share*slope > enough; trial++ {
 		if !a.affordable() {
 			return halted
 		}
 		a.place(share)
-		if !a.try() {
+		if untold = a.try(); !untold {
 			if a.beware() {
 				return settled
 			}
@@ -70,7 +79,10 @@ func (a *searcher) advance(slope, enough float64) ending {
 			if !taught || bend > -0.1*share*slope {
 				a.teach(true, share == 1, -share*slope)
 			}
-			return a.accept()
+			if end := a.accept(); end != settled {
+				return end
+			}
+			return improved
 		}
 		if a.separable != nil {
 			a.teach(false, false, -slope)
@@ -87,10 +99,13 @@ func (a *searcher) advance(slope, enough float64) ending {
 			cut = min(cut, 1.2*(bend-promise-rise)/bend) // just past where the two tangents meet
 		}
 		if cut > 0.1 && bend > 0 && !taught {
-			a.teach(false, false, promise)
-			taught = true
+			taught, untold = a.teach(false, false, bend), false
 		}
 		share *= max(min(cut, 0.5), max(0.1/float64(1+9*trial*trial), 1e-3))
+	}
+	// Little is to be had along this step, but its curvature may point the next one elsewhere.
+	if bend := dot(a.s, a.y); taught || untold && bend > 0 && a.teach(false, false, bend) {
+		return settled
 	}
 	return stalled
 }
@@ -107,11 +122,13 @@ func (a *searcher) rise() float64 {
 	return change + a.fine(a.trial) - a.fine(a.here)
 }
 
-// teach shows the metric the step to the trial point, unless it is so short that only the sample's grain shows.
-func (a *searcher) teach(taken, whole bool, promise float64) {
-	if promise > a.grain || a.separable != nil {
-		a.metric.learn(lesson{a.x, a.here.G, a.s, a.y, taken, whole})
+// teach shows the metric the step to the trial point, unless its stake is so small that only the estimator's noise shows.
+func (a *searcher) teach(taken, whole bool, stake float64) bool {
+	if a.inexact && stake <= a.grain {
+		return false
 	}
+	a.metric.learn(lesson{a.x, a.here.G, a.s, a.y, taken, whole})
+	return true
 }
 
 // correct bends a rejected step back towards curved rows (a second-order correction), if they are why it failed.
@@ -125,7 +142,7 @@ func (a *searcher) correct() bool {
 		}
 	}
 	copy(a.y, a.step)
-	if a.nearest(a.y, a.spare.C) != project.Done {
+	if a.nearest(a.y) != project.Done {
 		return false
 	}
 	change, length := 0.0, 0.0

@@ -2,7 +2,7 @@ package auto
 
 import "math"
 
-const maxEnclosures = 10
+const maxEnclosures = 12
 
 // enclose bounds the gap of a separable objective without trusting the metric. Given the rows' prices the decisions
 // are independent, so one evaluation probes them all, each downhill until its slope has clearly turned. A convex
@@ -13,8 +13,10 @@ func (a *searcher) enclose(target float64) (gap float64, end ending) {
 	for row, multiplier := range a.multipliers {
 		slack += math.Abs(multiplier * a.here.C[row])
 	}
+	short := a.kept // the furthest that each decision went without a turn
+	clear(short)
 	for round := 0; ; round++ {
-		closed, open := slack, 0.0
+		most, least := slack, 0.0
 		for i, x := range a.x {
 			noise := math.Sqrt(m.spread[i])
 			slope, room, direction := a.here.G[i]+m.price[i], x-a.Low[i], -1.0
@@ -23,33 +25,33 @@ func (a *searcher) enclose(target float64) (gap float64, end ending) {
 			}
 			steepest := math.Abs(slope) + noise
 			reach := min(room, m.bracket(i, x, a.here.G[i], noise))
-			width := 2 * steepest / m.h[i] * float64(int(1)<<(2*round))
-			a.step[i] = 0
-			if reach > 1.5*width {
-				a.step[i] = direction * min(width, room*waryShare)
+			width := min(2*steepest/m.h[i], reach/4)
+			if short[i] > 0 {
+				width = min(4*short[i], math.Sqrt(short[i]*reach))
 			}
-			if finite(reach) {
-				closed += steepest * reach
-			} else {
-				open += steepest * max(math.Abs(x)+a.size[i], 4*width)
+			if a.step[i] = direction * width; !finite(reach) {
+				reach = max(math.Abs(x)+a.size[i], 4*width)
 			}
+			most, least = most+steepest*reach, least+steepest*short[i]
 		}
-		if gap = closed + open; gap <= target || round == maxEnclosures || round > 1 && open < closed/8 {
-			return gap, settled
+		if most <= target || round == maxEnclosures || least > target && most < 4*least {
+			return most, settled
 		}
 		if !a.affordable() {
-			return gap, halted
+			return most, halted
 		}
 		if a.place(1); !a.try() {
-			return gap, stalled
+			return most, stalled
 		}
+		a.current = false
 		for i, s := range a.s {
-			slope, far := a.trial.G[i]+m.price[i], knot{a.next[i], a.trial.G[i]}
-			if s != 0 && math.Copysign(1, s)*slope >= math.Sqrt(m.spread[i]) {
+			switch far := (knot{a.next[i], a.trial.G[i]}); {
+			case s == 0:
+			case math.Copysign(1, s)*(far.slope+m.price[i]) >= math.Sqrt(m.spread[i]):
 				m.note(i, knot{a.x[i], a.here.G[i]}, far, false)
-			}
-			if s != 0 && a.y[i]/s < m.h[i]/4 && round > 0 {
-				m.h[i] /= 2
+			default:
+				short[i] = math.Abs(s)
+				m.h[i] = min(m.h[i], 2*(math.Abs(a.here.G[i]+m.price[i])+math.Sqrt(m.spread[i]))/short[i])
 			}
 		}
 	}

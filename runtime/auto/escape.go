@@ -57,7 +57,7 @@ func (a *searcher) poll(reach, least float64) ending {
 		if !a.affordable() {
 			return halted
 		}
-		if a.pose(a.here); a.nearest(a.step, a.trial.C) != project.Done {
+		if a.pose(a.here); a.nearest(a.step) != project.Done {
 			continue
 		}
 		if a.place(1); dot(a.s, a.s) == 0 {

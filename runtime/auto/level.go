@@ -29,7 +29,7 @@ func (a *searcher) certify() ending {
 		clear(a.s)
 		a.addCuts(a.here, a.s)
 	}
-	floor, depth, reach, stalls := math.Inf(-1), 0.0, float64(firstReach), 0
+	floor, depth, reach, stalls, striding := math.Inf(-1), 0.0, float64(firstReach), 0, false
 	for range a.levelIterations() {
 		top := a.meritOf(a.here)
 		a.noticeZero()
@@ -68,20 +68,21 @@ func (a *searcher) certify() ending {
 		if !ok {
 			return stalled
 		}
-		if gain <= 0 {
-			continue
-		}
-		if a.bent && gain < depth/4 {
+		if gain <= 0 || a.bent && gain < depth/4 {
+			if striding {
+				return improved
+			}
 			continue
 		}
 		if end := a.accept(); end != settled {
 			return end
 		}
-		if gain >= depth/2 && a.Smooth || a.bent {
+		if a.bent || striding && gain < depth/2 {
 			return improved
 		}
 		if gain >= depth/2 {
-			depth *= 2
+			// A smooth function goes back to the descent once these ever longer strides end.
+			depth, striding = 2*depth, a.Smooth
 		}
 	}
 	return stalled
@@ -135,7 +136,7 @@ func (a *searcher) probe(top, depth float64, reach *float64, tilt []float64) (ga
 		*reach *= 16
 	}
 	if a.Smooth && tilt == nil {
-		a.teach(false, false, math.Abs(dot(a.s, a.y)))
+		a.teach(false, false, depth)
 	}
 	for row := 0; a.nonlinear && row < len(a.Rows); row++ {
 		if !a.Rows[row].Convex && a.multipliers[row] != 0 {
@@ -166,7 +167,7 @@ func (a *searcher) withstand(depth float64) (loss float64, ok bool) {
 			if proved = status == project.Empty || a.isRemote(); proved {
 				margin := 0.0
 				if status == project.Empty {
-					margin, _ = a.proof(a.spare.C)
+					margin, _ = a.proof(a.prices)
 				}
 				loss = max(loss, depth-margin)
 				continue

@@ -171,17 +171,18 @@ func (m *limited) loss(q *subproblem, e []float64) float64 {
 }
 
 func (m *limited) learn(l lesson) {
-	bend, against, expected, moved := 0.0, 0.0, 0.0, 0.0
+	bend, expected, moved, apart := 0.0, 0.0, 0.0, true
 	for i, s := range l.s {
+		apart = apart && (s*l.y[i] > 0 || math.Abs(l.y[i]) <= 1e-12*math.Abs(l.g[i]))
 		if s != 0 {
-			bend, against = bend+s*l.y[i], against+max(-s*l.y[i], 0)
+			bend += s * l.y[i]
 			expected, moved = expected+m.h[i]*s*s, moved+l.y[i]*l.y[i]/m.h[i]
 		}
 	}
 	if !(expected > 0) || !finite(moved) {
 		return
 	}
-	if against <= 1e-9*bend { // every slope followed its own decision, as in a separable model
+	if apart { // every slope followed its own decision, as in a separable model
 		m.learnApart(l)
 		return
 	}

@@ -73,6 +73,9 @@ func (a *searcher) rowLoss() float64 {
 			slack += math.Abs(a.multipliers[row] * a.here.C[row])
 		}
 	}
+	if a.oracle.Kinked() { // a statistic's error then moves a kink, as it would a row
+		squares += a.objectiveError * a.objectiveError
+	}
 	if !a.inexact {
 		slack = 0 // the descent counts it
 	}

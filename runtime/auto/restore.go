@@ -33,9 +33,9 @@ func (a *searcher) polish(upTo model.Form) ending {
 		a.pose(at)
 		a.dropRows(upTo)
 		clear(a.step)
-		switch a.nearest(a.step, a.trial.C) {
+		switch a.nearest(a.step) {
 		case project.Empty:
-			copy(a.multipliers, a.trial.C)
+			copy(a.multipliers, a.prices)
 			return infeasible
 		case project.Stalled:
 			return stalled
@@ -103,8 +103,8 @@ func (a *searcher) projectOnCuts() ending {
 	if a.dense == nil || !a.convex || a.inexact || status == project.Stalled {
 		a.pose(a.here)
 		clear(a.step)
-		if status = a.nearest(a.step, a.spare.C); status == project.Empty {
-			copy(a.multipliers, a.spare.C)
+		if status = a.nearest(a.step); status == project.Empty {
+			copy(a.multipliers, a.prices)
 			return infeasible
 		}
 	}
@@ -127,7 +127,7 @@ func (a *searcher) lessenViolation() ending {
 	}
 	a.pose(a.here)
 	clear(a.step)
-	if a.nearest(a.step, a.trial.C) == project.Done {
+	if a.nearest(a.step) == project.Done {
 		if end := a.slide(weights, 8); end != stalled {
 			return end
 		}
@@ -137,10 +137,10 @@ func (a *searcher) lessenViolation() ending {
 	for row, weight := range weights {
 		violation := a.violation(a.here, row)
 		total += weight * violation * violation
-		a.trial.C[row] = math.Copysign(weight*violation, a.here.C[row])
+		a.prices[row] = math.Copysign(weight*violation, a.here.C[row])
 	}
 	clear(a.step)
-	a.addRows(a.step, a.here.J, a.trial.C, -1)
+	a.addRows(a.step, a.here.J, a.prices, -1)
 	norm := 0.0
 	for i, size := range a.size {
 		norm += a.step[i] * a.step[i] * size * size
@@ -150,7 +150,7 @@ func (a *searcher) lessenViolation() ending {
 	}
 	a.pose(a.here)
 	a.dropRows(model.Linear)
-	if !finite(total/norm) || a.nearest(a.step, a.trial.C) != project.Done {
+	if !finite(total/norm) || a.nearest(a.step) != project.Done {
 		return stalled
 	}
 	return a.slide(weights, 20)

@@ -47,7 +47,13 @@ func (a *searcher) runStage() (growth int, end ending) {
 	if a.growth > 1 && !a.sample.Exact && !a.inexact {
 		history = (before - a.meritOf(a.here)) / (a.growth - 1)
 	}
-	return a.judge(end, history)
+	for range maxRounds {
+		if growth, end = a.judge(end, history); end != improved {
+			return growth, end
+		}
+		end = settled
+	}
+	return 0, stalled
 }
 
 // usesCuts reports whether the level method can check the stage.
@@ -60,7 +66,7 @@ func (a *searcher) solveSample() ending {
 	switch {
 	case a.usesCuts() && !a.Smooth:
 		iterations = 12 + 2*n
-	case a.dense == nil && a.separable == nil:
+	case a.dense == nil && a.separable == nil && a.sample.Replicates == replicates:
 		share /= 30
 	}
 	end := a.descend(share, iterations)
@@ -76,7 +82,7 @@ func (a *searcher) solveSample() ending {
 			a.shortfall = a.wanted()
 		}
 	}
-	if a.usesCuts() && !a.Smooth {
+	if a.usesCuts() && (!a.Smooth || end == stalled && a.sample.Replicates == replicates) {
 		return a.prove()
 	}
 	if end <= stalled && !a.feasible(a.here) && a.sample.Replicates == replicates {
@@ -149,9 +155,12 @@ func (a *searcher) judge(end ending, history float64) (growth int, _ ending) {
 	limit, _ := a.Budget()
 	last := a.sample.Exact || a.Samples()+16*a.oracle.Size(a.sample) > limit
 	gap, sure := a.shortfall+noise+rows, false
-	if noise+rows <= 0.8*target && doubt <= 1 || last {
-		a.expected = noise + rows
+	if noise+rows <= 0.95*target && doubt <= 1 || last {
+		if a.expected = noise + rows; a.expected < target {
+			a.leeway = target - a.expected
+		}
 		gap, sure, end = a.check(noise, rows, end)
+		a.leeway = math.Inf(1)
 		if end > stalled {
 			return 0, end
 		}
@@ -181,12 +190,15 @@ func (a *searcher) judge(end ending, history float64) (growth int, _ ending) {
 	if narrower {
 		a.narrowing /= 2
 	}
+	if noise+rows < gap/100 && gap > target && !narrower {
+		a.futile++
+	}
 	switch a.expected = min(gap, noise+rows); {
 	case narrower && (a.sample.Exact || lossMargin*a.loss < bias/4):
 		return 1, settled
 	case a.sample.Exact && a.Tolerance == 0:
 		return 0, settled
-	case a.sample.Exact:
+	case a.sample.Exact || a.futile > 3:
 		return 0, stalled
 	}
 	// Losses fall at best as the square of the sample, and a row's error as the sample itself.
@@ -212,9 +224,11 @@ func (a *searcher) check(noise, rows float64, end ending) (gap float64, sure boo
 	case a.verified && a.growth == 0 && a.dense.surprise < 4 && end == settled:
 		// A warm start that met no surprise keeps the last search's proof of its metric.
 	default:
-		a.expected = max(a.expected, a.target())
+		before := a.meritOf(a.here)
 		end = a.prove()
-		a.verified = end == settled
+		if a.verified = end == settled; a.verified && before-a.meritOf(a.here) > a.wanted() {
+			return 0, false, improved // the noise was measured elsewhere
+		}
 	}
 	return a.shortfall + noise + rows, finite(a.shortfall), end
 }

@@ -1,6 +1,7 @@
 package auto
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/sqgc/sqgc/runtime/internal/oracle"
@@ -23,6 +24,10 @@ const (
 type stages struct {
 	// expected is the gap that noise is expected to leave on this stage, past which there is no point in solving it.
 	expected float64
+	// leeway is what the noise leaves of the target, while the last check runs.
+	leeway float64
+	// futile counts the stages that more scenarios could not have helped.
+	futile int
 	// shortfall is what may be left to gain on the sample.
 	shortfall float64
 	// zeroScale stands for the objective's size once it cannot be told from zero.
@@ -62,7 +67,7 @@ func (a *searcher) Search(x, multipliers []float64, warm bool) search.Outcome {
 
 // begin picks the first sample and evaluates the centre on it.
 func (a *searcher) begin(warm bool) ending {
-	a.outcome, a.zeroScale, a.growth = search.Outcome{}, 0, 0
+	a.outcome, a.zeroScale, a.growth, a.leeway, a.futile = search.Outcome{}, 0, 0, math.Inf(1), 0
 	if a.dense != nil {
 		a.dense.surprise = 1
 	}
@@ -163,7 +168,7 @@ func (a *searcher) finish(end ending) search.Outcome {
 	case undefined:
 		return search.Outcome{Ending: search.Undefined}
 	case stalled:
-		out.Note = "the search can make no more progress"
+		out.Note = cmp.Or(out.Note, "the search can make no more progress")
 	}
 	if out.Ending != search.Converged {
 		a.oracle.Final.Fresh = false
@@ -202,5 +207,5 @@ func (a *searcher) wanted() float64 {
 	if math.IsNaN(expected) {
 		expected = pilotAccuracy * math.Abs(a.here.F)
 	}
-	return share * max(a.target(), expected)
+	return min(share*max(a.target(), expected), a.leeway)
 }

@@ -19,6 +19,8 @@ type subproblem struct {
 	wary      []bool
 	// linear holds the entries of the linear rows alone, and weights those of a projection.
 	linear, weights []float64
+	// prices are multipliers of a side problem, which must not replace the centre's.
+	prices []float64
 }
 
 // metric is a learned curvature H of the Lagrangian.
@@ -46,7 +48,7 @@ func newSubproblem(p *search.Problem, projector project.Projector) subproblem {
 		steps: project.Set{
 			Low: make([]float64, n), High: make([]float64, n), B: make([]float64, rows), Slack: make([]float64, rows),
 		},
-		linear: make([]float64, len(p.Pattern.Column)), weights: make([]float64, n),
+		linear: make([]float64, len(p.Pattern.Column)), weights: make([]float64, n), prices: make([]float64, rows),
 	}
 }
 
@@ -89,11 +91,11 @@ func (a *searcher) dropRows(above model.Form) {
 }
 
 // nearest replaces step by the closest one that the subproblem allows, each decision measured by its size.
-func (a *searcher) nearest(step, multipliers []float64) project.Status {
+func (a *searcher) nearest(step []float64) project.Status {
 	for i, size := range a.size {
 		a.weights[i] = size * size
 	}
-	return a.projector.Project(step, step, a.weights, &a.steps, multipliers)
+	return a.projector.Project(step, step, a.weights, &a.steps, a.prices)
 }
 
 // addRows adds to sum the rows of j, each times its multiplier and the factor.

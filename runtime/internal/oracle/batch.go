@@ -41,11 +41,7 @@ func (o *Oracle) Sample(x []float64, batch search.Batch, derive bool, out *searc
 	for k, s := range o.statistics {
 		o.v[s.slot] = o.tracking.means[k]
 	}
-	o.combine()
-	o.chain.objectiveGradient(o, out.G)
-	for row := range o.Rows {
-		o.chain.rowGradient(o, row, out.J)
-	}
+	o.rechain(out)
 }
 
 // Glance writes the functions at x from one batch, with the means and quantiles of the latest Evaluate.
@@ -118,15 +114,15 @@ func (o *Oracle) isCurved() bool {
 	if len(o.statistics) == 0 {
 		return false
 	}
-	var sums [2]float64
-	for trial := range sums {
+	var sums [3]float64
+	for trial, scale := range [...]float64{1, 1e50, -1e50} {
 		for k, s := range o.statistics {
-			o.v[s.slot] = float64(k+2) / float64(7-4*trial)
+			o.v[s.slot] = scale * float64(k+2)
 		}
 		o.combine()
 		for e, entry := range o.chain.entries[o.chain.recorded.sampleTo:] {
 			sums[trial] += entry / float64(e+1)
 		}
 	}
-	return sums[0] != sums[1]
+	return sums[0] != sums[1] || sums[0] != sums[2]
 }

@@ -59,7 +59,7 @@ func (o *Oracle) allocateEstimate() {
 
 // LeastBlocks is the smallest replicate worth trusting: it sees the rarest stated outcome and some tail of each CVaR.
 func (o *Oracle) LeastBlocks() int {
-	size := max(leastWork/float64(o.work), min(8/o.Rarest(), 1<<22))
+	size := max(leastWork/float64(o.work), min(64/o.Rarest(), 1<<22))
 	for _, s := range o.statistics {
 		if s.kind == model.CVaR && s.mass > 0 {
 			size = max(size, min(32/s.mass, 1<<22))

@@ -126,7 +126,13 @@ func (o *Oracle) Constrain(x []float64, out *search.Point) {
 func (o *Oracle) Deviation(replicate int, out *search.Point) {
 	o.omit(replicate, !o.byDifferences())
 	o.combine()
-	o.read(true, out)
+	o.read(!o.Kinked(), out)
+	if o.Kinked() { // a replicate may fall on the other side of a kink, whose slope says nothing of the noise
+		for k := range o.statistics {
+			o.v[o.statistics[k].slot] = o.statistics[k].value(o.totals[sumsEach*k])
+		}
+		o.rechain(out)
+	}
 	if o.byDifferences() {
 		o.probes.read(o, replicate, out)
 	}
@@ -146,6 +152,18 @@ func (o *Oracle) Deviation(replicate int, out *search.Point) {
 		for e := from; e < to; e++ {
 			out.J[e] = factor * (all.J[e] - out.J[e])
 		}
+	}
+}
+
+// Kinked reports whether the functions may have kinks in the statistics, as the larger of two means has.
+func (o *Oracle) Kinked() bool { return o.curved && !o.Layout.Smooth && !o.byDifferences() }
+
+// rechain writes the gradients again, at the statistics now in the slots.
+func (o *Oracle) rechain(out *search.Point) {
+	o.combine()
+	o.chain.objectiveGradient(o, out.G)
+	for row := range o.Rows {
+		o.chain.rowGradient(o, row, out.J)
 	}
 }
 
