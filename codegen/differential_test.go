@@ -99,8 +99,11 @@ func (r *reference) compare(t *testing.T, x []float64, reply trial.Reply, slopes
 		}
 	}
 	low, high, start, err := r.Bounds()
-	if bounds := slices.Concat(low, high, start); err != nil || !slices.EqualFunc(reply.Bounds, bounds, func(a, b float64) bool { return near(a, b, 1e-12) }) {
-		return fmt.Errorf("the bounds are %v, want %v (%v)", reply.Bounds, bounds, err)
+	if err != nil {
+		return err
+	}
+	if bounds := slices.Concat(low, high, start); !slices.EqualFunc(reply.Bounds, bounds, func(a, b float64) bool { return near(a, b, 1e-12) }) {
+		return fmt.Errorf("the bounds are %v, want %v", reply.Bounds, bounds)
 	}
 	if r.facts.Estimator != graph.Pathwise {
 		return nil

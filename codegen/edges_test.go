@@ -38,13 +38,16 @@ func kinks() (edges []edge) {
 		{text: "max(X[1], X[1]) + min(X[2], X[2])", x: origin, gradient: []float64{1, 1, 0}},
 		{text: "if X[1] > 0 then log(X[1]) * X[2] + sqrt(X[1] - 1) / X[3] else X[3]", x: origin, gradient: []float64{0, 0, 1}},
 		{text: "if X[1] > 0 then sum(i in three, log(x[2] - 1) * X[i]) else X[3]", x: origin, gradient: []float64{0, 0, 1}},
+		{text: "min(1 / (unit - 1), X[1]) + max(log(unit - 1), X[2])", x: origin, gradient: []float64{1, 1, 0}},
 		{text: "max(log(X[1]), X[2])", x: origin, gradient: []float64{0, 1, 0}},
 		{text: "X[2] + sum(i in three where i > 3, i * log(X[1]))", x: origin, gradient: []float64{0, 1, 0}},
 	} {
 		plain, random := c, c
 		plain.text = "minimize " + strings.ReplaceAll(c.text, "X", "x")
 		random.text = "let X[i in three] = x[i] * unit\nminimize E[" + c.text + "]"
-		edges = append(edges, plain, random)
+		if edges = append(edges, random); !strings.Contains(c.text, "unit") {
+			edges = append(edges, plain)
+		}
 	}
 	return edges
 }
@@ -96,6 +99,8 @@ func TestKinksAndFaults(t *testing.T) {
 			if e.failure == "" || !strings.Contains(reply.Error, e.failure) {
 				t.Errorf("%s\nthe error is %q, want %q", e.text, reply.Error, e.failure)
 			}
+		case math.IsNaN(reply.Values[0]):
+			t.Errorf("%s\nthe value is NaN", e.text)
 		case !slices.EqualFunc(reply.Gradients[0], e.gradient, func(a, b float64) bool { return near(a, b, 1e-12) }):
 			t.Errorf("%s\nthe gradient at %v is %v, want %v", e.text, e.x, reply.Gradients[0], e.gradient)
 		}

@@ -50,7 +50,7 @@ type writer struct {
 
 func oneOf[T any](w *writer, choices ...T) T { return choices[w.IntN(len(choices))] }
 
-func (w *writer) line(format string, args ...any) { fmt.Fprintf(w, format+"\n", args...) }
+func (w *writer) line(format string, args ...any) { fmt.Fprintf(&w.Builder, format+"\n", args...) }
 
 func (w *writer) name() (name string) {
 	name, w.names = w.names[0], w.names[1:]

@@ -34,12 +34,20 @@ func (l *lowerer) asLines(t term) *lines {
 			// A rounding error can only move the kink a little.
 			base, slope, intercept = l.affine(side, true)
 		}
-		if k > 0 && base != found.base || base.Is(expr.Active) || slope.Is(expr.Active) {
+		if k > 0 && base != found.base || base.Is(expr.Active) || slope.Is(expr.Active) || !finite(base) {
 			return nil
 		}
 		found.base, found.slopes[k], found.intercepts[k] = base, b.Mul(sign, slope), b.Mul(sign, intercept)
 	}
 	return found
+}
+
+// finite reports whether a random value is never infinite, which a flat line would turn into NaN.
+func finite(e *expr.Expr) bool {
+	if e.Op == graph.Ref && e.Array.Symbol != nil && e.Array.Symbol.Kind == graph.Random {
+		return e.Array.Symbol.Distribution != graph.Discrete
+	}
+	return !e.Is(expr.Wild) || e.Op == expr.Cached || e.Op == expr.Quantile
 }
 
 // addLines adds lines to a total, and returns the weight of the scenarios in which the first is the greater.

@@ -16,7 +16,7 @@ const (
 	Local                          // a value that the generated code holds in Var
 	Frozen                         // Args[0], with no derivative
 	Stream                         // the number of the random stream of Array at Args
-	Variate                        // the method Name of a block, drawing from the stream Args[0]
+	Variate                        // the method Name of a block, of the stream Args[0] or, for Density, of a margin
 	Quantile                       // the function Name of package sample, of a uniform and parameters
 	Cached                         // Args[1], kept by the runtime under the stream Args[0]
 	Scored                         // the discrete draw Args[0], whose log-likelihood has the derivative of Args[1]

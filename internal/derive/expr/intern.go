@@ -96,7 +96,8 @@ func (b *Builder) describe(e *Expr) {
 		e.Traits = e.Traits&^Vector | Statistic
 	case op == Variate:
 		e.Depends |= graph.OnChance
-		e.Traits = e.Traits&^Wild | Vector
+		e.Traits |= Vector
+		e.set(Wild, e.Is(Wild) && e.Name == "Density")
 		switch e.Name {
 		case "Uniform", "Normal", "Exponential":
 			e.Base = e

@@ -15,9 +15,9 @@ type Plan struct {
 
 	// Load has every declaration in the order of the text: it computes the params and their lets, and checks the rest.
 	Load []Step
-	// Groups are the lists of members that load makes next, each from a row of keys.
+	// Groups are the lists of members that load makes after that, each from a row of keys.
 	Groups []*Definition
-	// Derived is what load computes after that: hoisted values, tables of probabilities and factors.
+	// Derived is what load computes last: hoisted values, tables of probabilities and factors.
 	Derived []*Definition
 	// Extents are the contexts whose last frame is a range that some array has as an axis.
 	Extents [][]expr.Frame
