@@ -50,7 +50,11 @@ func (a *searcher) polish(upTo model.Form) ending {
 func (a *searcher) restore() ending {
 	defer func(width float64) { a.oracle.Reach, a.oracle.Width = false, width }(a.oracle.Width)
 	end := a.approach()
-	for restart := 0; end == stalled && a.bent && restart < maxRestarts; restart++ {
+	restarts := maxRestarts
+	if a.statistical { // each costs scenarios, and larger samples follow
+		restarts = min(restarts, trustedSize/a.oracle.Size(a.sample))
+	}
+	for restart := 0; end == stalled && a.bent && restart < restarts; restart++ {
 		copy(a.kept, a.x)
 		a.scatter(restart)
 		if a.polish(model.Linear) != settled || a.recentre() != settled {

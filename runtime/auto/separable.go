@@ -11,8 +11,9 @@ import (
 // Time and memory are O(n).
 type separable struct {
 	h []float64
-	// price is the rows' part of the Lagrangian's gradient, and spread the gradient's variance.
-	price, spread []float64
+	// price is the rows' part of the Lagrangian's gradient; spread is the gradient's variance and error its root.
+	price, spread, error []float64
+	probed               []progress
 	// left and right are the nearest points seen on either side where the slope pointed back.
 	left, right []knot
 	free        []bool
@@ -31,6 +32,7 @@ const (
 func newSeparable(n int) *separable {
 	return &separable{
 		h: make([]float64, n), price: make([]float64, n), spread: make([]float64, n),
+		error: make([]float64, n), probed: make([]progress, n),
 		left: make([]knot, n), right: make([]knot, n), free: make([]bool, n),
 	}
 }
