@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -90,7 +91,7 @@ func (p *program) readLines(ctx context.Context, in io.Reader, todo, ordered cha
 	for number, instances := 1, 0; ; number++ {
 		var err error
 		line, err = readLine(lines, line[:0])
-		if err != nil && err != io.EOF {
+		if err != nil && !errors.Is(err, io.EOF) {
 			return fmt.Errorf("%s: %w", p.batch, err)
 		}
 		if text := bytes.TrimSpace(line); len(text) > 0 {
@@ -108,7 +109,7 @@ func (p *program) readLines(ctx context.Context, in io.Reader, todo, ordered cha
 				}
 			}
 		}
-		if err == io.EOF {
+		if err != nil {
 			return nil
 		}
 	}
@@ -121,7 +122,7 @@ func readLine(r *bufio.Reader, line []byte) ([]byte, error) {
 		if len(line) <= maxLineBytes {
 			line = append(line, part...)
 		}
-		if err != bufio.ErrBufferFull {
+		if !errors.Is(err, bufio.ErrBufferFull) {
 			return line, err
 		}
 	}

@@ -154,7 +154,7 @@ func (o *options) parse(args []string) error {
 			return fmt.Errorf("--%s needs a value, as in --%[1]s %s", name, flags[i].placeholder)
 		}
 		if err := flags[i].set(value); err != nil {
-			return fmt.Errorf("--%s takes %v, not %q", name, err, value)
+			return fmt.Errorf("--%s takes %w, not %q", name, err, value)
 		}
 	}
 	return o.check()

@@ -95,5 +95,5 @@ type patch struct {
 	labels        []string
 	value         float64
 	member        string
-	place         string
+	place         func() string
 }

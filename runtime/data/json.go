@@ -47,7 +47,7 @@ func (l *Loader) readKey(d *document, key string, offset int) error {
 		return l.readValue(d, param)
 	}
 	index, closed := strings.CutSuffix(index, "]")
-	p := patch{param: param, source: l.sources, labels: []string{index}, place: d.place(offset)}
+	p := patch{param: param, source: l.sources, labels: []string{index}, place: func() string { return d.place(offset) }}
 	sets := l.schema.Params[param].Sets
 	if len(sets) > 1 {
 		p.labels = strings.Split(index, ",")

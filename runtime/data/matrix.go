@@ -20,6 +20,9 @@ func (l *Loader) readMatrix(s *sheet, param int) error {
 		return err
 	}
 	columns := s.columns()
+	if len(s.rows)*len(columns) > maxCells {
+		return s.tooManyCells()
+	}
 	rowSet, columnSet := sets[0], sets[len(sets)-1]
 	corner, _ := l.roleOf(s.heading(columns[0]))
 	transposed := corner.param < 0 && corner.set == columnSet && rowSet != columnSet
@@ -119,7 +122,9 @@ func (l *Loader) findRowLabels(s *sheet, columns []int, rowSet, columnSet int) i
 		return slices.ContainsFunc(l.schema.Sets[columnSet].Labels, func(label string) bool { return fold(label) == fold(s.heading(column)) })
 	}
 	headed := func(names ...string) int {
-		return slices.IndexFunc(columns, func(column int) bool { return slices.Contains(names, headingKey(s.heading(column))) && !isMember(column) })
+		return slices.IndexFunc(columns, func(column int) bool {
+			return slices.Contains(names, headingKey(s.heading(column))) && !isMember(column)
+		})
 	}
 	if i := headed(headingKey(l.schema.Sets[rowSet].Name)); i >= 0 {
 		return i
@@ -239,9 +244,6 @@ func (l *Loader) headerLabels(s *sheet, columns []int, set int, rowLabels bool) 
 // readCells reads the values column by column, and gives both axes a code for each.
 func (l *Loader) readCells(s *sheet, param int, columns []int, down, across *axis) (*entry, error) {
 	rows := len(s.rows)
-	if rows*len(columns) > maxCells {
-		return nil, s.tooManyCells()
-	}
 	e := &entry{param: param, source: l.sources, name: s.name, place: func(k int) string { return s.place(k%rows, columns[k/rows]) }}
 	numbers := &numberReader{}
 	var err error

@@ -45,7 +45,7 @@ func (r *resolver) locate(fault *model.DataError) string {
 			continue
 		}
 		if offsets, _ := r.patched(p); slices.Contains(offsets, flat) {
-			return p.place
+			return p.place()
 		}
 	}
 	if e == nil || e.source == 0 {

@@ -268,14 +268,14 @@ func (r *resolver) missing(e *entry, count int) error {
 func (r *resolver) patch(p patch) error {
 	param := r.schema.Params[p.param]
 	if r.values[p.param] == nil {
-		if err := r.allocate(p.param, p.place); err != nil {
+		if err := r.allocate(p.param, p.place()); err != nil {
 			return err
 		}
 	}
 	if param.Member != "" {
 		m := r.sets[r.set(param.Member)]
 		if p.value = float64(m.refer(p.member) + 1); p.value == 0 {
-			return m.unknown(p.place, p.member)
+			return m.unknown(p.place(), p.member)
 		}
 	}
 	offsets, err := r.patched(p)
@@ -293,7 +293,7 @@ func (r *resolver) patched(p patch) ([]int, error) {
 		from, to := 0, m.size
 		if p.labels[d] != ":" {
 			if from = int(m.refer(p.labels[d])); from < 0 {
-				return nil, m.unknown(p.place, p.labels[d])
+				return nil, m.unknown(p.place(), p.labels[d])
 			}
 			to = from + 1
 		}
