@@ -325,7 +325,9 @@ func (w *writer) expr(s scope, depth int) string {
 		return oneOf(w, "min", "max", "hypot") + "(" + sub() + ", " + sub() + ")"
 	case k < 12:
 		domain, inner := w.domain(s)
-		return oneOf(w, "sum", "sum", "sum", "prod", "min", "max", "norm") + "(" + domain + ", " + w.expr(inner, depth-1) + ")"
+		// The least of nothing is infinite, which no draw takes as an argument.
+		reduction := oneOf(w, "sum(%s, %s)", "sum(%s, %s)", "sum(%s, %s)", "prod(%s, %s)", "min(9, min(%s, %s))", "max(-9, max(%s, %s))", "norm(%s, %s)")
+		return fmt.Sprintf(reduction, domain, w.expr(inner, depth-1))
 	case k < 14:
 		return "(if " + w.condition(scope{may: s.may & oneOf(w, 0, s.may), indexes: s.indexes}, depth-1) + " then " + sub() + " else " + sub() + ")"
 	case k == 14 && len(s.indexes) > 0:
