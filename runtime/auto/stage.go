@@ -153,7 +153,7 @@ func (a *searcher) judge(end ending, history float64) (growth int, _ ending) {
 
 	// The dearer checks run where the stage may be the last.
 	limit, _ := a.Budget()
-	last := a.sample.Exact || a.Samples()+16*a.oracle.Size(a.sample) > limit
+	last := a.sample.Exact || a.Tolerance == 0 || a.Samples()+16*a.oracle.Size(a.sample) > limit
 	gap, sure := a.shortfall+noise+rows, false
 	if noise+rows <= 0.95*target && doubt <= 1 || last {
 		if a.expected = noise + rows; a.expected < target {
@@ -166,7 +166,10 @@ func (a *searcher) judge(end ending, history float64) (growth int, _ ending) {
 		}
 	}
 	a.monitor.Measured(gap)
-	a.outcome = search.Outcome{Gap: gap, HasGap: sure && finite(gap)}
+	// Later stages only improve the point, so the last sure gap stands until there is another.
+	if a.outcome.Note = ""; sure && finite(gap) {
+		a.outcome.Gap, a.outcome.HasGap = gap, true
+	}
 	if sure && gap <= target && doubt <= 1 && a.Tolerance > 0 {
 		if a.confirm() {
 			a.outcome.Ending = search.Converged

@@ -36,6 +36,7 @@ func (r *recording) fingerprint() uint64 {
 // chain turns the slots' own partials into gradients in the decisions, by sparse reverse sweeps.
 type chain struct {
 	recorded    recording
+	again       recording // after a change of data
 	fingerprint uint64
 	broken      bool // an extern panicked while the pattern was recorded
 	partials    model.Partials

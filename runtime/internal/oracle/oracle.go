@@ -109,8 +109,9 @@ func (o *Oracle) Reload() error {
 		return err
 	}
 	// Recording over the old pattern saves a copy; after a mismatch the caller reloads the old data.
-	again := o.chain.recorded
-	o.rehearse(&again)
+	again := &o.chain.again
+	*again = o.chain.recorded
+	o.rehearse(again)
 	if o.Failure == nil && again.fingerprint() != o.chain.fingerprint {
 		return errReshaped
 	}
