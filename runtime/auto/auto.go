@@ -20,13 +20,12 @@ type Method struct {
 	Plain bool
 }
 
-// The most decisions that get a dense metric and a bundle of cuts. Kinks need the cuts, so they get them for longer;
-// a separable objective has a cheaper and equally sure way.
 const (
+	// denseLimit is the most decisions that get a dense metric. A separable objective has a cheaper and equally sure way.
+	denseLimit     = 64
 	denseSeparable = 12
-	denseSmooth    = 60
-	denseKinked    = 400
-	denseEntries   = 1 << 22
+	// tableEntries bounds the dense table of rows and cuts.
+	tableEntries = 1 << 23
 )
 
 // ending is how one phase of the search ended.
@@ -64,6 +63,8 @@ type searcher struct {
 	metric    metric
 	dense     *dense     // the metric, where it is of this kind
 	separable *separable // likewise
+	cuts      *cuts      // nil where the level method cannot run
+	sifter    *sifter    // the cuts' ruler, where the metric is not dense
 	subproblem
 	merit
 	walk
@@ -102,25 +103,33 @@ func (m Method) Bind(p *search.Problem) (search.Searcher, error) {
 	}
 	a.subproblem = newSubproblem(p, projector)
 
-	denseLimit := denseSmooth
-	separable := p.Separable && !a.nonlinear && !a.inexact
+	return a, a.chooseMetric(nonlinearRows)
+}
+
+// chooseMetric picks the metric, and the bundle of cuts, that the model's size and shape allow.
+func (a *searcher) chooseMetric(nonlinearRows int) (err error) {
+	n, rows := len(a.Low), len(a.Rows)
+	separable := a.Separable && !a.nonlinear && !a.inexact
+	room := 3*min(n, maxSifted) + 24 + 4*min(nonlinearRows, n+8)
+	fits := n*(rows+room) <= tableEntries
 	switch {
-	case separable:
-		denseLimit = denseSeparable
-	case !p.Smooth && !a.inexact:
-		denseLimit = denseKinked
-	}
-	switch {
-	case n <= denseLimit && n*rows <= denseEntries:
-		a.dense = newDense(p, nonlinearRows)
-		a.metric = a.dense
+	case fits && (n <= denseSeparable || n <= denseLimit && !separable):
+		t := newTable(n, a.Pattern.Equal, room)
+		a.dense = newDense(t)
+		if a.metric = a.dense; !a.inexact {
+			a.cuts = newCuts(t, a.dense)
+		}
 	case separable:
 		a.separable = newSeparable(n)
 		a.metric = a.separable
 	default:
-		a.metric, err = newLimited(p)
+		a.metric, err = newLimited(a.Problem)
+		if fits && !a.Smooth && !a.inexact {
+			a.sifter = newSifter(a.diagonal, rows+room)
+			a.cuts = newCuts(newTable(n, a.Pattern.Equal, room), a.sifter)
+		}
 	}
-	return a, err
+	return err
 }
 
 // MeasuresGap implements search.GapMeasurer.

@@ -6,6 +6,7 @@ import (
 	"github.com/sqgc/sqgc/runtime/internal/search"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/project"
+	"github.com/sqgc/sqgc/runtime/qp"
 )
 
 // ofObjective is the row of a cut of the objective.
@@ -13,10 +14,25 @@ const ofObjective = -1
 
 // cuts is a bundle of tangent planes on the stage's sample. Those of convex functions lie below them everywhere.
 type cuts struct {
-	n      int
+	*table
 	list   []cut
 	slopes []float64
 	clock  int
+	// tilts are the replicates' errors of the gradient.
+	tilts []float64
+	ruler ruler
+	found solution // for the latest level
+}
+
+// ruler measures steps, and finds the shortest that meets a QP's constraints.
+type ruler interface {
+	curvature(s []float64) float64
+	shortest(p qp.Problem) solution
+}
+
+func newCuts(t *table, r ruler) *cuts {
+	room := len(t.all.B) - t.rows
+	return &cuts{table: t, list: make([]cut, 0, room), slopes: make([]float64, room*t.n), tilts: make([]float64, replicates*t.n), ruler: r}
 }
 
 type cut struct {
@@ -25,7 +41,12 @@ type cut struct {
 	used  int     // when it was made or last bound a step
 }
 
-func (c *cuts) clear() { c.list = c.list[:0] }
+// clear and shift do nothing where a model has no cuts.
+func (c *cuts) clear() {
+	if c != nil {
+		c.list = c.list[:0]
+	}
+}
 
 func (c *cuts) slope(k int) []float64 { return c.slopes[k*c.n : (k+1)*c.n] }
 
@@ -59,14 +80,14 @@ func (c *cuts) slide(k int, step []float64, sign float64) {
 
 // shift follows the centre along a step.
 func (c *cuts) shift(step []float64) {
-	for k := range c.list {
+	for k := 0; c != nil && k < len(c.list); k++ {
 		c.slide(k, step, 1)
 	}
 }
 
-// addCuts adds the tangents at the end of a step from the centre, and returns the place of the objective's.
-func (a *searcher) addCuts(at *search.Point, step []float64) int {
-	c, added := &a.dense.cuts, 0
+// addCuts adds the tangents at the end of a step from the centre.
+func (a *searcher) addCuts(at *search.Point, step []float64) {
+	c, added := a.cuts, 0
 	for row := 0; a.nonlinear && row < len(a.Rows) && added <= c.n; row++ {
 		r := a.Rows[row]
 		if r.Form == model.Linear || !r.Convex || a.Pattern.Equal[row] || at.C[row] < 0 && a.multipliers[row] == 0 {
@@ -95,7 +116,11 @@ func (a *searcher) addCuts(at *search.Point, step []float64) int {
 	if !a.convex { // a tangent above the centre is as far from the truth as one that much below
 		c.list[k].value = a.here.F - math.Abs(a.here.F-c.list[k].value)
 	}
-	return k
+}
+
+func (a *searcher) cutHere() {
+	clear(a.s)
+	a.addCuts(a.here, a.s)
 }
 
 // bending is what the curvature of the rows that cannot be cut costs over a step. They stay linearised at the centre.
@@ -112,49 +137,46 @@ func (a *searcher) bending(at *search.Point, step []float64) float64 {
 // toLevel finds the shortest step after which no cut of the objective, plus tilt, is above the level, and no cut of
 // a row above zero. An infinite level asks only for the second.
 func (a *searcher) toLevel(level float64, tilt []float64) project.Status {
-	d := a.dense
-	c := &d.cuts
+	c := a.cuts
 	a.pose(a.here)
-	d.load(&a.subproblem)
+	c.load(&a.subproblem)
 	for k, cut := range c.list {
-		at := d.rows + k
-		row := d.problem.A[at*d.n : (at+1)*d.n]
+		at := c.rows + k
+		row := c.row(at)
 		copy(row, c.slope(k))
-		d.problem.B[at], d.problem.Slack[at] = -cut.value, 0
+		c.all.B[at], c.all.Slack[at] = -cut.value, 0
 		switch {
 		case cut.row != ofObjective:
-			d.problem.Slack[at] = a.band[cut.row] / 100
+			c.all.Slack[at] = a.band[cut.row] / 100
 		case math.IsInf(level, 1):
 			clear(row)
-			d.problem.B[at] = 0
+			c.all.B[at] = 0
 		default:
-			d.problem.B[at] += level
+			c.all.B[at] += level
 			addScaled(row, 1, tilt)
 		}
 	}
-	clear(d.r)
-	status := d.run(d.r, a.steps.Low, a.steps.High, d.rows+len(c.list))
-	if status == project.Stalled {
-		return status
+	if c.found = c.ruler.shortest(c.problem(nil, a.steps.Low, a.steps.High, len(c.list))); c.found.status == project.Stalled {
+		return project.Stalled
 	}
 	c.clock++
 	for k := range c.list {
-		if d.solver.RowMultipliers[d.rows+k] != 0 {
+		if c.found.onRows[c.rows+k] != 0 {
 			c.list[k].used = c.clock
 		}
 	}
-	copy(a.step, d.solver.X)
-	return status
+	copy(a.step, c.found.step)
+	return c.found.status
 }
 
 // proof reads an empty level set. It writes the rows' multipliers, and returns how far above the level the cuts
 // hold the objective; or false, if the rows conflict whatever the objective.
 func (a *searcher) proof(multipliers []float64) (margin float64, ok bool) {
-	d := a.dense
-	copy(multipliers, d.solver.RowMultipliers)
+	c := a.cuts
+	copy(multipliers, c.found.onRows)
 	weight := 0.0
-	for k, cut := range d.cuts.list {
-		if multiplier := d.solver.RowMultipliers[d.rows+k]; cut.row == ofObjective {
+	for k, cut := range c.list {
+		if multiplier := c.found.onRows[c.rows+k]; cut.row == ofObjective {
 			weight += multiplier
 		} else {
 			multipliers[cut.row] += multiplier
@@ -163,8 +185,8 @@ func (a *searcher) proof(multipliers []float64) (margin float64, ok bool) {
 	if weight == 0 {
 		return 0, false
 	}
-	margin = -dot(d.solver.RowMultipliers[:d.rows+len(d.cuts.list)], d.problem.B)
-	for i, mu := range d.solver.BoundMultipliers {
+	margin = -dot(c.found.onRows, c.all.B)
+	for i, mu := range c.found.onBounds {
 		if mu > 0 {
 			margin -= mu * a.steps.High[i]
 		} else if mu < 0 {

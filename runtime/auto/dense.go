@@ -3,7 +3,6 @@ package auto
 import (
 	"math"
 
-	"github.com/sqgc/sqgc/runtime/internal/search"
 	"github.com/sqgc/sqgc/runtime/project"
 	"github.com/sqgc/sqgc/runtime/qp"
 )
@@ -11,35 +10,25 @@ import (
 // dense is a full matrix, learned by damped BFGS updates, with the QP solver for its subproblems.
 // An iteration costs O(n^3) and the memory is O(n^2).
 type dense struct {
-	n, rows  int
+	*table
 	h        []float64
 	factored bool
 	lessons  int
-	// surprise is the largest factor by which a lesson contradicted the matrix.
-	surprise float64
-
+	// softest is the least share of its expected curvature that a lesson found.
+	softest float64
 	solver  *qp.Solver
-	problem qp.Problem // at its full capacity: the model's rows, then the cuts
-	cuts    cuts
-	tilts   []float64 // the replicates' gradient errors
 
-	// solution is the latest step, and balance the gradient for which its end would be optimal.
-	solution, balance []float64
-	hs, r, low, high  []float64
+	// step is the latest solution, and balance the gradient for which its end would be optimal.
+	step, balance    []float64
+	hs, r, low, high []float64
 }
 
-func newDense(p *search.Problem, nonlinearRows int) *dense {
-	n, rows := len(p.Low), len(p.Rows)
-	room := 3*n + 24 + 4*min(nonlinearRows, n+8)
-	floats := func(size int) []float64 { return make([]float64, size) }
-	d := &dense{
-		n: n, rows: rows, h: floats(n * n), solver: qp.NewSolver(n, rows+room), tilts: floats(replicates * n),
-		problem:  qp.Problem{A: floats((rows + room) * n), B: floats(rows + room), Slack: floats(rows + room), Equal: make([]bool, rows+room)},
-		solution: floats(n), balance: floats(n), hs: floats(n), r: floats(n), low: floats(n), high: floats(n),
+func newDense(t *table) *dense {
+	floats := func() []float64 { return make([]float64, t.n) }
+	return &dense{
+		table: t, h: make([]float64, t.n*t.n), solver: qp.NewSolver(t.n, len(t.all.B)),
+		step: floats(), balance: floats(), hs: floats(), r: floats(), low: floats(), high: floats(),
 	}
-	copy(d.problem.Equal, p.Pattern.Equal)
-	d.cuts = cuts{n: n, list: make([]cut, 0, room), slopes: floats(room * n)}
-	return d
 }
 
 func (d *dense) reset(diagonal []float64) {
@@ -51,20 +40,7 @@ func (d *dense) reset(diagonal []float64) {
 	d.solver.Reset()
 }
 
-// load copies the model's rows into the QP.
-func (d *dense) load(q *subproblem) {
-	clear(d.problem.A[:d.rows*d.n])
-	for row := range d.rows {
-		for e := q.pattern.Start[row]; e < q.pattern.Start[row+1]; e++ {
-			d.problem.A[row*d.n+int(q.pattern.Column[e])] = q.steps.A[e]
-		}
-	}
-	copy(d.problem.B, q.steps.B)
-	copy(d.problem.Slack, q.steps.Slack)
-}
-
-// run solves the QP on its first rows.
-func (d *dense) run(g, low, high []float64, rows int) project.Status {
+func (d *dense) run(p qp.Problem) solution {
 	for ridge := 1e-13; !d.factored && ridge < 1; ridge *= 100 {
 		if d.factored = d.solver.SetMetric(d.h); !d.factored {
 			for i := range d.n {
@@ -73,18 +49,15 @@ func (d *dense) run(g, low, high []float64, rows int) project.Status {
 		}
 	}
 	if !d.factored {
-		return project.Stalled
+		return solution{status: project.Stalled}
 	}
-	all := &d.problem
-	p := qp.Problem{G: g, Low: low, High: high, A: all.A[:rows*d.n], B: all.B[:rows], Equal: all.Equal[:rows], Slack: all.Slack[:rows]}
-	switch d.solver.Solve(&p) {
-	case qp.Optimal:
-		return project.Done
-	case qp.Infeasible:
-		return project.Empty
-	default:
-		return project.Stalled
-	}
+	return solutionOf(d.solver, d.solver.Solve(&p))
+}
+
+func (d *dense) shortest(p qp.Problem) solution {
+	clear(d.r)
+	p.G = d.r
+	return d.run(p)
 }
 
 // curvature returns s'Hs and leaves Hs in hs.
@@ -97,34 +70,35 @@ func (d *dense) curvature(s []float64) float64 {
 
 func (d *dense) solve(q *subproblem, _, g, step, multipliers []float64) (float64, project.Status) {
 	d.load(q)
-	status := d.run(g, q.steps.Low, q.steps.High, d.rows)
-	if status != project.Done {
-		return 0, status
+	found := d.run(d.problem(g, q.steps.Low, q.steps.High, 0))
+	if found.status != project.Done {
+		return 0, found.status
 	}
-	copy(step, d.solver.X)
-	copy(d.solution, step)
-	copy(multipliers, d.solver.RowMultipliers)
+	copy(step, found.step)
+	copy(d.step, step)
+	copy(multipliers, found.onRows)
 	curvature := d.curvature(step)
 	for i := range d.balance {
 		d.balance[i] = g[i] + d.hs[i]
 	}
-	return curvature, status
+	return curvature, project.Done
 }
 
 // loss solves the subproblem again from its solution, so that a constraint that the error would release counts.
 func (d *dense) loss(q *subproblem, e []float64) float64 {
-	for i, step := range d.solution {
+	for i, step := range d.step {
 		d.r[i], d.low[i], d.high[i] = d.balance[i]+e[i], min(q.steps.Low[i]-step, 0), max(q.steps.High[i]-step, 0)
 	}
 	for row := range d.rows {
-		if d.problem.B[row] = 0; !d.problem.Equal[row] {
-			d.problem.B[row] = max(q.steps.B[row]-dot(d.problem.A[row*d.n:(row+1)*d.n], d.solution), 0)
+		if d.all.B[row] = 0; !d.all.Equal[row] {
+			d.all.B[row] = max(q.steps.B[row]-dot(d.row(row), d.step), 0)
 		}
 	}
-	if d.run(d.r, d.low, d.high, d.rows) != project.Done {
+	found := d.run(d.problem(d.r, d.low, d.high, 0))
+	if found.status != project.Done {
 		return math.Inf(1)
 	}
-	return max(-dot(d.r, d.solver.X)-d.curvature(d.solver.X)/2, 0)
+	return max(-dot(d.r, found.step)-d.curvature(found.step)/2, 0)
 }
 
 func (d *dense) learn(l lesson) {
@@ -133,7 +107,7 @@ func (d *dense) learn(l lesson) {
 		return
 	}
 	ratio := found / expected
-	d.surprise = max(d.surprise, ratio, 1/max(ratio, 1e-9))
+	d.softest = min(d.softest, ratio)
 	// The first lesson sets the overall scale. Later ones may only soften it: BFGS soon mends a matrix that is too
 	// soft, but one that is too stiff only slowly.
 	scale := 1.0

@@ -72,6 +72,10 @@ func (a *searcher) advance(slope, enough float64) ending {
 			share *= max(0.5/float64(1+trial*trial), 1e-3)
 			continue
 		}
+		if a.overshootsChance() {
+			share, untold = share/3, false
+			continue
+		}
 		a.priceSurprises(-share * slope)
 		rise, bend := a.rise(), dot(a.s, a.y)
 		if rise <= sufficient*share*slope {

@@ -20,14 +20,13 @@ const (
 	remote = 1e13
 )
 
-func (a *searcher) levelIterations() int { return 200 + 100*len(a.x) }
+func (a *searcher) levelIterations() int { return 200 + 100*min(len(a.x), maxSifted) }
 
 // certify lowers the sampled objective until the cuts prove it close to its least value, and sets the shortfall.
 func (a *searcher) certify() ending {
 	if !a.convex {
-		a.dense.cuts.clear()
-		clear(a.s)
-		a.addCuts(a.here, a.s)
+		a.cuts.clear()
+		a.cutHere()
 	}
 	floor, depth, reach, stalls, striding := math.Inf(-1), 0.0, float64(firstReach), 0, false
 	for range a.levelIterations() {
@@ -112,7 +111,7 @@ func (a *searcher) isRemote() bool {
 func (a *searcher) probe(top, depth float64, reach *float64, tilt []float64) (gain float64, ok bool) {
 	share := 1.0
 	if a.Smooth || !a.convex {
-		share = min(1, math.Sqrt(*reach*depth/a.dense.curvature(a.step)))
+		share = min(1, math.Sqrt(*reach*depth/a.cuts.ruler.curvature(a.step)))
 	}
 	for trial := 0; ; trial++ {
 		if a.place(share); a.try() {
@@ -158,7 +157,7 @@ func (a *searcher) probe(top, depth float64, reach *float64, tilt []float64) (ga
 func (a *searcher) withstand(depth float64) (loss float64, ok bool) {
 	n, top := len(a.x), a.meritOf(a.here)
 	for r := range replicates {
-		tilt, reach, proved := a.dense.tilts[r*n:(r+1)*n], float64(firstReach), false
+		tilt, reach, proved := a.cuts.tilts[r*n:(r+1)*n], float64(firstReach), false
 		for it := 0; !proved; it++ {
 			status := a.toLevel(top-depth, tilt)
 			if status == project.Stalled || it == a.levelIterations() || !a.affordable() {

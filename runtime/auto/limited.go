@@ -29,7 +29,7 @@ func newLimited(p *search.Problem) (*limited, error) {
 	n, rows := len(p.Low), len(p.Rows)
 	floats := func(size int) []float64 { return make([]float64, size) }
 	m := &limited{
-		h: floats(n), pairs: make([]pair, max(5, min(30, (1<<21)/n))),
+		h: floats(n), pairs: make([]pair, max(6, min(120, (1<<16)/n))),
 		face:     project.Set{Low: floats(n), High: floats(n), A: floats(len(p.Pattern.Column)), B: floats(rows)},
 		gradient: floats(n), first: floats(n), turn: floats(n), unused: floats(rows),
 	}

@@ -61,6 +61,19 @@ func (a *searcher) priceSurprises(gain float64) {
 	}
 }
 
+// overshootsChance reports whether the trial point fails a chance constraint several times too often. A probability
+// levels off at 0 and 1, so no price on its violation would hold the search back.
+func (a *searcher) overshootsChance() bool {
+	for row := 0; a.statistical && row < len(a.Rows); row++ {
+		if violation := a.violation(a.trial, row); violation > a.violation(a.here, row) {
+			if p := a.oracle.Chance(row); p > 0 && violation > min(3*p, 0.25) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // setBands sizes each row's band at the centre, which must be the point last evaluated or close to it.
 func (a *searcher) setBands() {
 	for row, r := range a.Rows {

@@ -10,9 +10,9 @@ import (
 
 const (
 	replicates = oracle.Replicates
-	// lossMargin turns the expected loss from a gradient's noise into a 95% limit. With one free direction and eight
-	// replicates F(1, 7) asks for 5.6; the rest allows for the metric's error and for skewed noise.
-	lossMargin = 10
+	// The margin turns the expected loss from a gradient's noise into a 95% limit. With one noisy direction and
+	// eight replicates F(1, 7) asks for 5.6, and with many for little over 1; the rest allows for the metric's error.
+	leastMargin, mostMargin = 2, 8
 	// tiltMargin is the multiple of each replicate's error that a kinked objective must withstand.
 	tiltMargin = 2
 	// rowMargin is the one-sided 95% limit of a row's error, in standard errors.
@@ -26,11 +26,12 @@ type noise struct {
 	rowError       []float64
 	// loss is the expected cost of the gradient's error, and grain the gain below which steps teach nothing.
 	loss, grain float64
+	margin      float64
 }
 
 // measureNoise reads the replicates of the latest evaluation. With losses the subproblem must be solved at the centre.
 func (a *searcher) measureNoise(losses bool) {
-	a.objectiveError, a.loss = 0, 0
+	a.objectiveError, a.loss, a.margin = 0, 0, mostMargin
 	clear(a.rowError)
 	if a.separable != nil {
 		clear(a.separable.spread)
@@ -38,7 +39,7 @@ func (a *searcher) measureNoise(losses bool) {
 	if a.sample.Exact {
 		return
 	}
-	deviation := a.spare
+	deviation, squares := a.spare, 0.0
 	for r := range replicates {
 		a.oracle.Deviation(r, deviation)
 		a.objectiveError += deviation.F * deviation.F
@@ -49,11 +50,16 @@ func (a *searcher) measureNoise(losses bool) {
 			a.addRows(deviation.G, deviation.J, a.multipliers, 1)
 		}
 		if losses {
-			a.loss += a.metric.loss(&a.subproblem, deviation.G) / replicates
+			loss := a.metric.loss(&a.subproblem, deviation.G)
+			a.loss, squares = a.loss+loss/replicates, squares+loss*loss/replicates
 		}
-		for i := 0; a.dense != nil && i < len(a.x); i++ {
-			a.dense.tilts[r*len(a.x)+i] = tiltMargin * deviation.G[i]
+		for i := 0; a.cuts != nil && i < len(a.x); i++ {
+			a.cuts.tilts[r*len(a.x)+i] = tiltMargin * deviation.G[i]
 		}
+	}
+	// Losses vary the less between replicates, the more directions share them.
+	if variation := math.Sqrt(max(squares/(a.loss*a.loss)-1, 1/float64(len(a.x)))); variation < 1 {
+		a.margin = leastMargin + (mostMargin-leastMargin)*variation
 	}
 	a.objectiveError = math.Sqrt(a.objectiveError / replicates)
 	for row := 0; a.statistical && row < len(a.Rows); row++ {

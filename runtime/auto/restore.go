@@ -65,7 +65,13 @@ func (a *searcher) restore() ending {
 		}
 		end = a.approach()
 	}
-	if end != stalled || !a.bent {
+	switch {
+	case end == settled:
+		a.resize()
+		return end
+	case end == stalled && !a.affordable():
+		return halted
+	case end != stalled || !a.bent:
 		return end
 	}
 	for row := range a.multipliers {
@@ -98,13 +104,13 @@ func (a *searcher) approach() ending {
 // projectOnCuts takes a step that brings the centre closer to every feasible point, as the rows are convex.
 func (a *searcher) projectOnCuts() ending {
 	var status project.Status
-	if a.dense != nil && a.convex && !a.inexact {
+	if a.collectsCuts() {
 		if status = a.toLevel(math.Inf(1), nil); status == project.Empty {
 			a.proof(a.multipliers)
 			return infeasible
 		}
 	}
-	if a.dense == nil || !a.convex || a.inexact || status == project.Stalled {
+	if !a.collectsCuts() || status == project.Stalled {
 		a.pose(a.here)
 		clear(a.step)
 		if status = a.nearest(a.step); status == project.Empty {

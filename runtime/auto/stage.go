@@ -14,6 +14,8 @@ const (
 	maxEscapes = 12
 	// distrust multiplies what the metric predicts to be left, where no cuts confirm it.
 	distrust = 10
+	// cheapWork is a sample, in draws, whose evaluation costs about as much as a subproblem.
+	cheapWork = 1 << 13
 )
 
 // runStage solves the stage's sample and measures the gap. It returns the factor by which the sample must grow,
@@ -24,7 +26,7 @@ func (a *searcher) runStage() (growth int, end ending) {
 		a.measureNoise(false)
 		a.setBands()
 	}
-	before := a.meritOf(a.here)
+	a.entry, a.finishing = a.meritOf(a.here), 0
 	end = a.solveSample()
 	for escapes := 0; first && !a.convex && end <= stalled && escapes < maxEscapes; escapes++ {
 		if found := a.escape(); found != improved {
@@ -42,13 +44,8 @@ func (a *searcher) runStage() (growth int, end ending) {
 		a.expected = 0
 		return 8, settled
 	}
-	// On nested samples the expected gain of a stage is the difference of the two expected gaps.
-	history := 0.0
-	if a.growth > 1 && !a.sample.Exact && !a.inexact {
-		history = (before - a.meritOf(a.here)) / (a.growth - 1)
-	}
 	for range maxRounds {
-		if growth, end = a.judge(end, history); end != improved {
+		if growth, end = a.judge(end); end != improved {
 			return growth, end
 		}
 		end = settled
@@ -56,16 +53,13 @@ func (a *searcher) runStage() (growth int, end ending) {
 	return 0, stalled
 }
 
-// usesCuts reports whether the level method can check the stage.
-func (a *searcher) usesCuts() bool { return a.dense != nil && !a.inexact }
-
 // solveSample lowers the sampled objective as far as is wanted. The shortfall is proved only at kinks.
 func (a *searcher) solveSample() ending {
 	n := len(a.x)
 	share, iterations := 1.0/distrust, 400+40*min(n, 500)
 	switch {
-	case a.usesCuts() && !a.Smooth:
-		iterations = 12 + 2*n
+	case a.cuts != nil && !a.Smooth:
+		iterations = 12 + 2*min(n, denseLimit)
 	case a.dense == nil && a.separable == nil && a.sample.Replicates == replicates:
 		share /= 30
 	}
@@ -82,7 +76,7 @@ func (a *searcher) solveSample() ending {
 			a.shortfall = a.wanted()
 		}
 	}
-	if a.usesCuts() && (!a.Smooth || end == stalled && a.sample.Replicates == replicates) {
+	if a.cuts != nil && (!a.Smooth || end == stalled && a.sample.Replicates == replicates) {
 		return a.prove()
 	}
 	if end <= stalled && !a.feasible(a.here) && a.sample.Replicates == replicates {
@@ -124,8 +118,8 @@ func (a *searcher) prove() ending {
 }
 
 // judge measures the gap at the end of a stage, and either ends the search or sizes the next sample.
-func (a *searcher) judge(end ending, history float64) (growth int, _ ending) {
-	kinked := a.usesCuts() && !a.Smooth
+func (a *searcher) judge(end ending) (growth int, _ ending) {
+	kinked := a.cuts != nil && !a.Smooth
 	if !a.sample.Exact && (!a.current || kinked) {
 		if end := a.recentre(); end != settled {
 			return 0, end
@@ -144,7 +138,7 @@ func (a *searcher) judge(end ending, history float64) (growth int, _ ending) {
 		a.zeroScale = max(a.zeroScale, a.spread())
 	}
 	target, rows, bias := a.target(), a.rowLoss(), 0.0
-	noise := max(lossMargin*a.loss, history)
+	noise := max(a.margin*a.loss, a.history())
 	if a.inexact {
 		bias = a.bias()
 		noise = math.Pow(math.Sqrt(noise)+math.Sqrt(bias), 2)
@@ -162,6 +156,11 @@ func (a *searcher) judge(end ending, history float64) (growth int, _ ending) {
 		gap, sure, end = a.check(noise, rows, end)
 		a.leeway = math.Inf(1)
 		if end > stalled {
+			return 0, end
+		}
+	} else if a.cuts != nil && a.Smooth && !a.trustsMetric() && a.oracle.Size(a.sample)*a.oracle.Work() > cheapWork {
+		a.expected = noise / 4 // the probes cost less on this sample than on the next
+		if end = a.verify(); end > improved {
 			return 0, end
 		}
 	}
@@ -183,13 +182,13 @@ func (a *searcher) judge(end ending, history float64) (growth int, _ ending) {
 		a.outcome.Note = "a probability is too small to estimate within the limits"
 	case doubt > 1:
 		a.outcome.Note = "a constraint on a statistic is not yet known to hold within the tolerance"
-	case a.dense == nil && a.separable == nil && !a.Smooth && !a.inexact:
+	case a.cuts == nil && a.separable == nil && !a.Smooth && !a.inexact:
 		a.outcome.Note = "no gap can be measured at the kinks of a model this large"
 		if a.sample.Exact || noise < target/100 {
 			return 0, settled
 		}
 	}
-	narrower := bias > max(lossMargin*a.loss, target/8) && a.narrowing > 1e-6
+	narrower := bias > max(a.margin*a.loss, target/8) && a.narrowing > 1e-6
 	if narrower {
 		a.narrowing /= 2
 	}
@@ -197,7 +196,7 @@ func (a *searcher) judge(end ending, history float64) (growth int, _ ending) {
 		a.futile++
 	}
 	switch a.expected = min(gap, noise+rows); {
-	case narrower && (a.sample.Exact || lossMargin*a.loss < bias/4):
+	case narrower && (a.sample.Exact || a.margin*a.loss < bias/4):
 		return 1, settled
 	case a.sample.Exact && a.Tolerance == 0:
 		return 0, settled
@@ -215,25 +214,46 @@ func (a *searcher) judge(end ending, history float64) (growth int, _ ending) {
 // check bounds the gap by the surest means that the metric has, and says whether that succeeded.
 func (a *searcher) check(noise, rows float64, end ending) (gap float64, sure bool, _ ending) {
 	switch {
+	case end == settled && a.shortfall > 1.5*a.wanted() && (a.cuts == nil || !a.Smooth) && a.separable == nil && a.finishing < 2:
+		a.finishing++ // the stage was solved for more noise than it has
+		if end = a.solveSample(); end <= stalled {
+			end = improved
+		}
+		return 0, false, end
 	case a.separable != nil:
 		gap, end = a.enclose(max(a.target(), 2*a.expected))
 		return max(gap, noise), end == settled, end
-	case !a.usesCuts():
+	case a.cuts == nil:
 		return a.shortfall + noise + rows, a.Smooth || a.inexact, end
 	case !a.Smooth && !a.sample.Exact:
 		loss, ok := a.withstand(max(0.95*a.target()-rows, 3*a.shortfall))
 		return max(loss, a.shortfall+noise) + rows, ok, end
-	case !a.Smooth:
-	case a.verified && a.growth == 0 && a.dense.surprise < 4 && end == settled:
-		// A warm start that met no surprise keeps the last search's proof of its metric.
-	default:
-		before := a.meritOf(a.here)
-		end = a.prove()
-		if a.verified = end == settled; a.verified && before-a.meritOf(a.here) > a.wanted() {
-			return 0, false, improved // the noise was measured elsewhere
+	case a.Smooth && (!a.trustsMetric() || end != settled || a.shortfall > a.wanted()):
+		if end = a.verify(); end == improved {
+			return 0, false, end
 		}
 	}
 	return a.shortfall + noise + rows, finite(a.shortfall), end
+}
+
+// trustsMetric reports whether cuts have confirmed the metric, on an earlier sample or earlier data, and no step
+// has found it much too stiff since.
+func (a *searcher) trustsMetric() bool {
+	return a.verified && a.dense != nil && a.dense.softest > 1.0/4
+}
+
+// verify has the cuts probe a smooth function all round the centre, which also teaches the metric every direction.
+// It returns improved if that moved the centre away from where the noise was measured.
+func (a *searcher) verify() ending {
+	before := a.meritOf(a.here)
+	end := a.prove()
+	if a.verified = end == settled; a.dense != nil {
+		a.dense.softest = 1
+	}
+	if a.verified && before-a.meritOf(a.here) > a.wanted() {
+		return improved
+	}
+	return end
 }
 
 // confirm makes the final estimate, and reports whether those fresh scenarios agree with the search's.

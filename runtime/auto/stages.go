@@ -24,6 +24,9 @@ const (
 type stages struct {
 	// expected is the gap that noise is expected to leave on this stage, past which there is no point in solving it.
 	expected float64
+	// entry is the merit at which the stage began, and finishing counts the times that it was solved further.
+	entry     float64
+	finishing int
 	// leeway is what the noise leaves of the target, while the last check runs.
 	leeway float64
 	// futile counts the stages that more scenarios could not have helped.
@@ -68,9 +71,6 @@ func (a *searcher) Search(x, multipliers []float64, warm bool) search.Outcome {
 // begin picks the first sample and evaluates the centre on it.
 func (a *searcher) begin(warm bool) ending {
 	a.outcome, a.zeroScale, a.growth, a.leeway, a.futile = search.Outcome{}, 0, 0, math.Inf(1), 0
-	if a.dense != nil {
-		a.dense.surprise = 1
-	}
 	if warm && a.own > 0 {
 		a.sample.Exact = a.sample.Exact && a.oracle.Outcomes() > 0
 		if end := a.polish(model.Linear); end != settled {
@@ -120,7 +120,7 @@ func (a *searcher) grow(factor int) bool {
 		s.Exact = s.Exact || outcomes > 0 && outcomes <= 4*a.oracle.Size(s)
 		if a.Going() && s.Blocks <= maxBlocks && a.Samples()+4*a.oracle.Size(s) <= limit {
 			a.sample, a.growth = s, float64(a.oracle.Size(s))/float64(before)
-			a.expected /= a.growth * a.growth
+			a.expected /= a.growth * math.Sqrt(a.growth)
 			if a.grain /= a.growth * a.growth; s.Exact {
 				a.expected, a.grain = 0, 0
 			}
@@ -143,9 +143,7 @@ func (a *searcher) setWidth() {
 
 // reenter evaluates the centre on a new sample or new data. If it is undefined there, it starts over from it.
 func (a *searcher) reenter() ending {
-	if a.dense != nil {
-		a.dense.cuts.clear()
-	}
+	a.cuts.clear()
 	if a.separable != nil {
 		a.separable.dropKnots()
 	}
@@ -153,7 +151,6 @@ func (a *searcher) reenter() ending {
 		return end
 	}
 	a.returnToStart()
-	a.verified = false
 	return a.start()
 }
 
@@ -207,5 +204,14 @@ func (a *searcher) wanted() float64 {
 	if math.IsNaN(expected) {
 		expected = pilotAccuracy * math.Abs(a.here.F)
 	}
-	return min(share*max(a.target(), expected), a.leeway)
+	return min(share*max(a.target(), expected, a.history()), a.leeway)
+}
+
+// history is the gap that this stage's gain implies. On nested samples the expected gain is the difference of the two
+// expected gaps, and they fall at least as fast as the sample grows.
+func (a *searcher) history() float64 {
+	if a.growth <= 1 || a.sample.Exact || a.inexact {
+		return 0
+	}
+	return (a.entry - a.meritOf(a.here)) / (a.growth - 1)
 }

@@ -66,13 +66,10 @@ func (a *searcher) start() ending {
 		return end
 	}
 	a.sizeFromSlopes()
-	a.metric.reset(a.diagonal)
+	a.forget()
 	a.setBands()
-	if a.dense != nil {
-		a.dense.cuts.clear()
-		if clear(a.s); a.convex && !a.inexact {
-			a.addCuts(a.here, a.s)
-		}
+	if a.cuts.clear(); a.collectsCuts() {
+		a.cutHere()
 	}
 	return settled
 }
@@ -82,9 +79,7 @@ func (a *searcher) settleAt() ending {
 	if end := a.polish(model.Linear); end != settled {
 		return end
 	}
-	if a.dense != nil {
-		a.dense.cuts.clear()
-	}
+	a.cuts.clear()
 	return a.recentre()
 }
 
@@ -195,8 +190,25 @@ func (a *searcher) sizeFromSlopes() {
 	}
 }
 
+// resize takes the scales again where the search for a feasible point showed some size to be far too small.
+func (a *searcher) resize() {
+	outgrown := false
+	for i, x := range a.x {
+		outgrown = outgrown || math.Abs(x) > 16*a.size[i] && !finite(a.High[i]-a.Low[i])
+	}
+	if outgrown {
+		a.sizeFromRows()
+		a.sizeFromSlopes()
+		a.forget()
+	}
+}
+
 // forget returns to the first metric, where the learned one has become useless.
 func (a *searcher) forget() {
 	a.metric.reset(a.diagonal)
 	a.projector.Reset()
+	if a.sifter != nil {
+		a.sifter.reset()
+	}
+	a.verified = false
 }

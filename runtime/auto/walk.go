@@ -74,6 +74,9 @@ func (a *searcher) steepSlope(x []float64, i int, slope, scale float64) float64 
 	return slope
 }
 
+// collectsCuts reports whether every evaluation yields cuts that hold everywhere.
+func (a *searcher) collectsCuts() bool { return a.cuts != nil && a.convex }
+
 // try evaluates the trial point.
 func (a *searcher) try() bool {
 	if !a.evaluate(a.next, a.trial) {
@@ -86,7 +89,7 @@ func (a *searcher) try() bool {
 		a.addRows(a.y, a.trial.J, a.multipliers, 1)
 		a.addRows(a.y, a.here.J, a.multipliers, -1)
 	}
-	if a.dense != nil && a.convex && !a.inexact {
+	if a.collectsCuts() {
 		a.addCuts(a.trial, a.s)
 	}
 	return true
@@ -100,9 +103,8 @@ func (a *searcher) recentre() ending {
 		}
 		return undefined
 	}
-	if a.dense != nil && a.convex && !a.inexact {
-		clear(a.s)
-		a.addCuts(a.here, a.s)
+	if a.collectsCuts() {
+		a.cutHere()
 	}
 	a.setBands()
 	return settled
@@ -112,9 +114,7 @@ func (a *searcher) recentre() ending {
 func (a *searcher) accept() ending {
 	copy(a.x, a.next)
 	a.here, a.trial = a.trial, a.here
-	if a.dense != nil {
-		a.dense.cuts.shift(a.s)
-	}
+	a.cuts.shift(a.s)
 	if a.nonlinear {
 		a.setBands()
 	}

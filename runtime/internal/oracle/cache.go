@@ -32,7 +32,7 @@ type cache struct {
 
 func (o *Oracle) allocateCaches() {
 	streams := o.Layout.Streams
-	for k, limit := range [...]int{min(searchCacheBlocks, streams<<9), min(estimateCacheBlocks, streams<<6)} {
+	for k, limit := range [...]int{min(searchCacheBlocks, streams<<12), min(estimateCacheBlocks, streams<<6)} {
 		c := &o.caches[k]
 		*c = cache{streams: streams, blocks: make([]vec.Block, limit), stamps: make([]uint32, limit), current: [2]uint32{1, 2}}
 		// Touching the pages that every solve uses moves their faults out of the first one.
