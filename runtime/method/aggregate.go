@@ -65,9 +65,7 @@ func (a *aggregate) advance() bool {
 		u, v = u+g*move, v+g*a.earlier[i]
 		a.earlier[i] = move
 	}
-	if a.diverging(a.point.G, -u) {
-		shrink /= 2
-	}
+	u -= a.curvedGain()
 	a.setRho(shrink * a.rho * math.Exp(min(1, a.adapt(u, v))))
 	return true
 }
@@ -81,8 +79,8 @@ func (a *aggregate) adapt(u, v float64) float64 {
 	}
 	damping := 1 / (1 + a.losses/10)
 	root := math.Sqrt(damping)
-	a.gamma = min(max(a.gamma*math.Exp(-0.1*root*a.sizeV.normalise(v, 0.2)), 0.01), 10)
-	change := -0.2 * root * a.sizeU.normalise(u, 0.2)
+	a.gamma = min(max(a.gamma*math.Exp(-0.1*root*a.sizeV.normalise(v/a.rho, 0.2*damping)), 0.01), 10)
+	change := -0.2 * root * a.sizeU.normalise(u/a.rho, 0.2*damping)
 	if u >= 0 {
 		a.losses++
 		change -= 0.05 * damping

@@ -3,6 +3,7 @@ package method
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/sqgc/sqgc/runtime/internal/search"
@@ -52,13 +53,43 @@ func expectOptimum(t *testing.T, h *harness, outcome search.Outcome, share float
 
 func TestDefaultsFindTheOptimum(t *testing.T) {
 	location := func() task { return weber(false) }
-	for _, newTask := range []func() task{inventory, location, capacity, network, pricing, utility} {
+	for _, newTask := range []func() task{inventory, location, capacity, network, pricing, utility, stiffTotal} {
 		eachMethod(t, newTask, Options{}, func(t *testing.T, h *harness) {
 			h.maxSamples = 100_000
 			expectOptimum(t, h, h.solve(1), 0.003)
 			atMost(t, "the sample count", float64(h.samples), 100_000+4*64)
 		})
 	}
+}
+
+func TestSkewAndCurvatureNeitherFreezeNorExplode(t *testing.T) {
+	for _, newTask := range []func() task{lopsided, banana} {
+		eachMethod(t, newTask, Options{}, func(t *testing.T, h *harness) {
+			if strings.HasSuffix(t.Name(), "banana/harmonic") {
+				t.Skip("a fixed schedule cannot lengthen its steps for a curved valley")
+			}
+			h.maxSamples = 300_000
+			for seed := range 3 {
+				expectOptimum(t, h, h.solve(seed), 0.01)
+			}
+		})
+	}
+}
+
+func TestQuasiStretchesAreEachUsedOnce(t *testing.T) {
+	seen, neighbours := map[int]bool{}, 0
+	for number := range 1024 {
+		seen[shuffled(number)] = true
+		if shuffled(number)^shuffled(number+1) < 4 {
+			neighbours++
+		}
+	}
+	for number := range 1024 {
+		if !seen[number] {
+			t.Fatalf("stretch %d is left out", number)
+		}
+	}
+	atMost(t, "the count of neighbours in a row", float64(neighbours), 30)
 }
 
 func TestUnitsDoNotMatter(t *testing.T) {

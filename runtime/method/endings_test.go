@@ -109,6 +109,13 @@ func TestLongFirstStepDoesNotBlowUp(t *testing.T) {
 	}
 }
 
+func TestDivergenceIsNotCalledUnbounded(t *testing.T) {
+	h := bind(t, bowl(), SQG{Step: step.Constant{}, Options: Options{Rho: 50, Form: Paper}})
+	if outcome := expectEnding(t, h, search.Stopped); !strings.Contains(outcome.Note, "diverged") || distance(h.x, h.start) > 0 {
+		t.Errorf("ended with %+v at %v", outcome, h.x)
+	}
+}
+
 func TestFlatAndFixedDecisions(t *testing.T) {
 	newTask := func() task {
 		return task{

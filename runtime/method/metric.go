@@ -97,18 +97,14 @@ func (m *metric) advance() bool {
 	if !ok {
 		return false
 	}
-	gain := m.gain(m.point.G)
-	if m.diverging(m.point.G, gain) {
-		shrink /= 2
-	}
-	if gain != 0 {
+	if m.gain(m.point.G) != 0 {
 		m.reduce(m.u)
 		m.dilate(0.1 / math.Sqrt(1+float64(m.steps)/100))
 	}
-	if shrink < 1 {
-		floats.Scale(math.Sqrt(shrink), m.matrix)
+	size := m.size()
+	if m.setRho(shrink * size); m.rho != size {
+		floats.Scale(math.Sqrt(m.rho/size), m.matrix)
 	}
-	m.setRho(m.size())
 	return true
 }
 

@@ -23,6 +23,9 @@ type pilot struct {
 	scale
 	// energy is the squared norm of the last gradient, noise included.
 	energy float64
+	// size is the step size of the next round. meanSize and effort are running means of those taken, and of the
+	// falls that they promised; falling is the merit's slope along the last step, at its end.
+	size, meanSize, effort, falling float64
 	// multipliers are those of the last round, and penalty weighs the rows' violations in the line search.
 	multipliers, penalty []float64
 	origin, scratch      []float64
@@ -37,6 +40,8 @@ const (
 	maxRounds = 100
 	// settledRounds is the round from which the weights are smoothed.
 	settledRounds = 16
+	// maxSize is the longest step, as a multiple of the one that the weights predict.
+	maxSize = 256
 )
 
 func newPilot(w *walk) *pilot {
@@ -56,6 +61,7 @@ func (p *pilot) run(warm bool) bool {
 		rounds = warmRounds
 	} else {
 		clear(p.multipliers)
+		p.size, p.meanSize, p.effort = 1, 1, 0
 		p.refineGuess()
 	}
 	if !p.quiet {
@@ -63,8 +69,8 @@ func (p *pilot) run(warm bool) bool {
 	}
 	p.prepare(samples)
 	allowance := p.Samples() + samples/3
-	share, going := 1.0, true
-	for round := 0; going && round < most && (round < rounds || p.running); round++ {
+	round, going := 0, true
+	for ; going && round < most && (round < rounds || p.running); round++ {
 		if round > 0 && (p.Samples() > allowance || !p.Going()) {
 			break
 		}
@@ -72,10 +78,13 @@ func (p *pilot) run(warm bool) bool {
 		if !ok {
 			return false
 		}
-		share += (taken - share) / 4
 		going = p.quiet || p.Next(p.x, p.point.F, taken)
 	}
-	p.conclude(share)
+	p.conclude()
+	if round >= rounds && !p.quiet && len(p.loose()) == 0 {
+		p.restraint.least = p.first
+		p.restraint.budget = 10 * p.effort * float64(p.scenarios.Count) / float64(p.batch.Count)
+	}
 	return going
 }
 
@@ -90,7 +99,7 @@ func (p *pilot) prepare(samples int) {
 	p.scale.begin()
 }
 
-// round measures the scale at x and takes one step. It returns the share of the full step that it took.
+// round measures the scale at x and takes one step. It returns the step size that it took.
 func (p *pilot) round(first, settled bool) (float64, bool) {
 	if first {
 		p.scenarios.Number = p.fresh().Number
@@ -110,7 +119,18 @@ func (p *pilot) round(first, settled bool) (float64, bool) {
 	if !p.plan() {
 		return 0, false
 	}
-	taken := p.lineSearch()
+	promise := p.promise()
+	share := p.lineSearch(promise)
+	taken := share * p.size
+	p.meanSize += (taken - p.meanSize) / 4
+	// Only the last rounds are near the optimum, so the memory is short.
+	p.effort += (share*promise - p.effort) / 3
+	// Rows can cancel most of a coupled objective's curvature. The weights do not show that, but the line search does.
+	if share == 1 && promise > 0 && p.falling >= 0.75*promise && len(p.Rows) > 0 && !p.Separable {
+		p.size = min(2*p.size, maxSize)
+	} else {
+		p.size = max(taken, 1)
+	}
 	p.resize()
 	return taken, !p.ranAway()
 }
@@ -126,7 +146,7 @@ func (p *pilot) plan() bool {
 			p.trial.C[row] = value - math.Copysign(p.violation(row, value), value)
 		}
 		p.guide.follow(p.x, p.trial)
-		if !p.aim(p.guide, p.x, 1, p.point.G, p.target) {
+		if !p.aim(p.guide, p.x, p.size, p.point.G, p.target) {
 			return false
 		}
 		for _, row := range loose {
@@ -135,7 +155,7 @@ func (p *pilot) plan() bool {
 		}
 	}
 	p.guide.follow(p.x, p.point)
-	if !p.aim(p.guide, p.x, 1, p.point.G, p.target) {
+	if !p.aim(p.guide, p.x, p.size, p.point.G, p.target) {
 		return false
 	}
 	if len(p.loose()) == 0 {
@@ -156,9 +176,8 @@ func (p *pilot) retreat() (float64, bool) {
 }
 
 // lineSearch moves x towards target as far as the round's scenarios approve, and leaves their sample in point.
-func (p *pilot) lineSearch() float64 {
+func (p *pilot) lineSearch(promise float64) float64 {
 	copy(p.last, p.x)
-	promise := p.promise()
 	for share := 1.0; share > 1e-9 && promise > 0; share /= 3 {
 		blend(p.x, p.last, p.target, share)
 		if share == 1 {
@@ -208,6 +227,7 @@ func (p *pilot) improved(promise float64) bool {
 		fall += p.penalty[row] * (before - after)
 		falling += p.penalty[row] * (p.violation(row, p.trial.C[row]-change) - after)
 	}
+	p.falling = falling
 	return fall >= 0.1*promise || falling >= 0.25*promise && (p.Convex || p.Estimator != pathwise)
 }
 
@@ -219,10 +239,10 @@ func (p *pilot) loose() []int {
 	return p.guide.rows()
 }
 
-// conclude turns the last rounds' mean share of a full step into the first step size.
-func (p *pilot) conclude(share float64) {
+// conclude sets the first step size from those of the last rounds.
+func (p *pilot) conclude() {
 	// The weights bound the largest curvature by √n.
-	p.first = max(share, 0.5/math.Sqrt(float64(len(p.x))))
+	p.first = max(p.meanSize, 0.5/math.Sqrt(float64(len(p.x))))
 	if p.statistical {
 		// The search's batches are smaller, and its noise must not throw it beyond the rows' reach.
 		p.first *= math.Sqrt(min(float64(p.batch.Count)/float64(p.scenarios.Count), 1))
@@ -231,8 +251,6 @@ func (p *pilot) conclude(share float64) {
 	copy(p.end, p.x)
 	if p.quiet {
 		copy(p.x, p.origin)
-	} else {
-		copy(p.anchor, p.origin)
 	}
 	if p.scaledStart {
 		return

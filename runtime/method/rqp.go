@@ -15,7 +15,8 @@ import (
 //	x ← x + τd,   τ = 0.5/(1 + s/10)
 //
 // A step that would leave a band around the feasible set is halved; the paper form skips it. The robust form lets τ
-// fall more slowly, as the answer is an average. Both forms end by moving the answer onto the constraints.
+// fall more slowly, as the answer is an average, and only on moves without gain.
+// Both forms end by moving the answer onto the constraints.
 type RQP struct {
 	Options
 }
@@ -43,11 +44,14 @@ type rqp struct {
 	*restorer
 	// filtered is z.
 	filtered, spare []float64
+	// clock is s. Under noise it keeps the same pace in both forms.
+	clock float64
 }
 
 func (r *rqp) reset(bool) {
 	copy(r.filtered, r.point.G)
 	r.measure(r.point)
+	r.clock = 0
 }
 
 func (r *rqp) advance() bool {
@@ -60,7 +64,7 @@ func (r *rqp) advance() bool {
 			return false
 		}
 	}
-	tau := 1 / (1 + float64(r.steps)/10)
+	tau := 1 / (1 + r.clock/10)
 	if r.Form == Robust {
 		tau = math.Sqrt(tau * math.Sqrt(tau))
 	}
@@ -75,8 +79,10 @@ func (r *rqp) advance() bool {
 	if !ok {
 		return false
 	}
-	if r.diverging(r.point.G, r.gain(r.point.G)) {
-		shrink /= 2
+	if r.Form == Paper {
+		r.clock++
+	} else if r.gain(r.point.G) <= 0 {
+		r.clock += 2
 	}
 	r.setRho(shrink * r.rho)
 	return true

@@ -86,10 +86,8 @@ func (s *sqg) advance() bool {
 		turn += direction * m.Direction[i]
 		m.Direction[i] = direction
 	}
+	gain += s.curvedGain()
 	m.Rho, m.Gain, m.Turn, m.Objective = s.rho, gain, turn, s.point.F
-	if s.diverging(s.point.G, gain) {
-		shrink /= 2
-	}
 	if s.saridis != nil {
 		s.saridis.adapt(gain)
 	}

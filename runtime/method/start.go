@@ -20,6 +20,7 @@ func (w *walk) begin(warm bool) bool {
 		w.pilot.guessLengths()
 	}
 	clear(w.prices)
+	w.restraint = restraint{}
 	for i, length := range w.pilot.length {
 		if !w.scaledStart {
 			w.weight[i] = 1
@@ -35,7 +36,7 @@ func (w *walk) begin(warm bool) bool {
 	if !w.enter() {
 		return false
 	}
-	w.first = w.Rho
+	w.first, w.anchorValue, w.ceiling = w.Rho, w.point.F, math.Inf(1)
 	if w.Rho == 0 && !w.pilot.run(warm) {
 		return false
 	}
@@ -47,7 +48,9 @@ func (w *walk) begin(warm bool) bool {
 		}
 	}
 	copy(w.last, w.x)
-	w.ceiling = 1000 * max(w.squaredNorm(w.point.G), w.pilot.energy)
+	if energy := max(w.squaredNorm(w.point.G), w.pilot.energy); energy > 0 {
+		w.ceiling = 1000 * energy
+	}
 	return true
 }
 

@@ -369,6 +369,46 @@ func pricing() task {
 	}
 }
 
+// lopsided is a stock whose shortage costs 100 times its surplus, so that gradients are rarely large and negative.
+func lopsided() task {
+	return task{
+		name: "lopsided", low: vector(1), start: vector(1), best: 10*math.Log(100) + 10, separable: true, convex: true,
+		exact: func(x []float64) float64 { return x[0] + 1000*math.Exp(-x[0]/10) },
+		scenario: func(x, g []float64, r *rand.Rand) float64 {
+			short := max(10*r.ExpFloat64()-x[0], 0)
+			if g[0]++; short > 0 {
+				g[0] -= 100
+			}
+			return x[0] + 100*short
+		},
+	}
+}
+
+// banana is a curved valley with a kink and no noise. Its gradient grows as a cube, so a long step can explode.
+func banana() task {
+	ignored := vector(2)
+	scenario := func(x, g []float64, _ *rand.Rand) float64 {
+		off, side := x[1]-x[0]*x[0], math.Copysign(1, x[0]+x[1]-2)
+		g[0], g[1] = g[0]+2*(x[0]-1)-40*off*x[0]+side, g[1]+20*off+side
+		return 1 + (1-x[0])*(1-x[0]) + 10*off*off + side*(x[0]+x[1]-2)
+	}
+	return task{
+		name: "banana", start: []float64{-1.2, 1}, best: 1, scenario: scenario,
+		exact: func(x []float64) float64 { return scenario(x, ignored, nil) },
+	}
+}
+
+// stiffTotal is stiff only in the sum of its decisions, which its row fixes.
+func stiffTotal() task {
+	k := noisy("stiff total", vector(2), 0, func(x, g []float64) float64 {
+		sum, apart := x[0]+x[1]-1, x[0]-x[1]-30
+		g[0], g[1] = g[0]+200*sum+2*apart, g[1]+200*sum-2*apart
+		return 100*sum*sum + apart*apart
+	}, linearRow(true, 1, 1, 1))
+	k.projection = Row
+	return k
+}
+
 // utility splits a budget for the sum of weighted logarithms, which is undefined at the start.
 func utility() task {
 	weight := []float64{1, 2, 3, 0.05}

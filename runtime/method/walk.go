@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/sqgc/sqgc/runtime/internal/search"
-	"github.com/sqgc/sqgc/runtime/project"
 )
 
 // recursion is what sets one method apart.
@@ -23,14 +22,16 @@ type walk struct {
 	recursion recursion
 	region    region
 	pilot     *pilot
+	restraint restraint
 	// settle, if set, moves the answer onto the rows that region does not hold.
 	settle func(x []float64) bool
 
 	// x is the iterate and point its sample; last is the iterate before, and target the next one to try.
 	x, last, target []float64
 	point           *search.Point
-	// anchor is a point at which the model is known to be defined.
-	anchor []float64
+	// anchor is a point at which the model is known to be defined, and anchorValue its sampled objective.
+	anchor      []float64
+	anchorValue float64
 	// A gradient step is −rho·weight·g. first is rho at the start.
 	weight     []float64
 	rho, first float64
@@ -137,12 +138,18 @@ func (w *walk) crawling() bool {
 	return w.steps >= memory && w.stride <= w.MinStep
 }
 
+// ranAway ends a search that has passed the horizon. That shows an unbounded model only if the objective fell.
 func (w *walk) ranAway() bool {
 	for i, x := range w.x {
-		if math.Abs(x) > w.horizon[i] {
-			w.outcome = search.Outcome{Ending: search.Unbounded, Decision: i}
-			return true
+		if math.Abs(x) <= w.horizon[i] {
+			continue
 		}
+		w.outcome = search.Outcome{Ending: search.Unbounded, Decision: i}
+		if w.point.F > w.anchorValue {
+			w.outcome, w.steps = search.Outcome{Note: "the iterates diverged, so the result is the start"}, 0
+			copy(w.x, w.anchor)
+		}
+		return true
 	}
 	return false
 }
@@ -171,116 +178,4 @@ func (w *walk) finish(x, multipliers []float64) search.Outcome {
 		x[i] = min(max(w.x[i], w.Low[i]), w.High[i])
 	}
 	return w.outcome
-}
-
-// fresh returns a batch of scenarios that no earlier one has used.
-func (w *walk) fresh() search.Batch {
-	w.batch.Number++
-	return w.batch
-}
-
-// sample evaluates a batch with gradients, and reports whether all that the methods use is finite.
-func (w *walk) sample(x []float64, batch search.Batch, out *search.Point) bool {
-	w.Sample(x, batch, true, out)
-	if len(w.region.rows()) == len(w.Rows) {
-		return finite(out.F) && allFinite(out.G)
-	}
-	return finite(out.F) && allFinite(out.G) && allFinite(out.C) && allFinite(out.J)
-}
-
-// project writes the point of r nearest to y into x, and r's multipliers into prices. If r is empty it ends the search.
-func (w *walk) project(r region, y, x []float64) bool {
-	switch r.project(x, y, w.weight, w.prices) {
-	case project.Empty:
-		w.outcome = search.Outcome{Ending: search.Infeasible}
-	case project.Stalled:
-		w.outcome = search.Outcome{Note: "rounding stopped the projection"}
-		copy(x, w.x)
-	default:
-		return true
-	}
-	return false
-}
-
-// aim writes P(from − size·weight·g) into to, and the multipliers of that step into prices.
-func (w *walk) aim(r region, from []float64, size float64, g, to []float64) bool {
-	y := w.pilot.scratch
-	for i, x := range from {
-		y[i] = x - size*w.weight[i]*g[i]
-	}
-	if !w.project(r, y, to) {
-		return false
-	}
-	for _, row := range r.rows() {
-		w.prices[row] /= size
-	}
-	return true
-}
-
-// move steps to target and samples there. Where the model is not finite it shortens the step; if that fails on these
-// scenarios even beside the last iterate, it retreats towards the anchor. It returns the factor by which the step
-// size should shrink, or false if it found no point.
-func (w *walk) move() (shrink float64, ok bool) {
-	const tries = 10
-	w.last, w.x, w.target = w.x, w.target, w.last
-	batch := w.fresh()
-	for try := 0; !w.sample(w.x, batch, w.point); try++ {
-		switch {
-		case try < tries:
-			blend(w.x, w.last, w.x, 0.5)
-		case try <= 2*tries:
-			blend(w.x, w.last, w.anchor, math.Ldexp(1, try-2*tries))
-		default:
-			w.outcome = search.Outcome{Ending: search.Undefined}
-			return 0, false
-		}
-		w.clamp(w.x)
-		// One halving is no sign of a long step: an optimum on the edge of the domain causes one every time.
-		shrink = math.Ldexp(1, -min(try, 4))
-	}
-	if shrink == 0 {
-		shrink = 1
-	}
-	return shrink, true
-}
-
-// diverging reports, in the robust form, a move that overshot into gradients far larger than any before.
-func (w *walk) diverging(g []float64, gain float64) bool {
-	if w.Form == Paper || gain >= 0 {
-		return false
-	}
-	if w.squaredNorm(g) <= w.ceiling {
-		return false
-	}
-	w.ceiling *= 4
-	return true
-}
-
-// setRho keeps the step size where dividing by it and stepping with it cannot overflow.
-func (w *walk) setRho(rho float64) {
-	w.rho = min(max(rho, 1e-200*w.first), 1e15*w.first)
-}
-
-// gain is −⟨g, x − last⟩.
-func (w *walk) gain(g []float64) float64 {
-	sum := 0.0
-	for i, x := range w.x {
-		sum += g[i] * (w.last[i] - x)
-	}
-	return sum
-}
-
-// squaredNorm measures a gradient in the walk's units.
-func (w *walk) squaredNorm(g []float64) float64 {
-	sum := 0.0
-	for i, h := range w.weight {
-		sum += h * g[i] * g[i]
-	}
-	return sum
-}
-
-func (w *walk) clamp(x []float64) {
-	for i := range x {
-		x[i] = min(max(x[i], w.Low[i]), w.High[i])
-	}
 }

@@ -48,7 +48,7 @@ func TestRecursions(t *testing.T) {
 		{"shrinkage is clamped", Uryasev{}, true, 1, swinging, 0.25},
 		{"a gain multiplies by a", Uryasev{A: 2, D: 1}, false, 3, onward, 8},
 		{"a loss divides by a and multiplies by u", Uryasev{A: 2, U: 0.8, D: 1}, true, 2, swinging, 0.4 * 0.4},
-		{"losses damp the rule", Uryasev{A: 2, U: 0.8, D: 1}, false, 2, swinging, math.Pow(0.4, 1+5.0/6)},
+		{"losses damp the rule", Uryasev{A: 2, U: 0.8, D: 1}, false, 2, func(int) Move { return Move{} }, math.Pow(0.8, 1+5.0/6)},
 		{"formula (9)", UryasevTheory{A: 2, Delta: 2}, true, 1, swinging, 0.125},
 		{"the cap holds", UryasevTheory{A: 2, Delta: 0.01, Max: 1.5}, true, 9, onward, 1.5},
 		{"progress keeps the step", Pflug{}, false, 500, onward, 1},

@@ -4,11 +4,12 @@ import "math"
 
 // Uryasev is the practical rule of Uryasev (1986), formulas (22) to (24). With T the move's gain:
 //
-//	z ← z + D(|T| − z)
+//	z ← z + wD(|T| − z)
 //	ρ ← ρ · clamp(exp(w(T/z · ln A + [T ≤ 0] ln U)), 1/4, 3)
 //
 // The paper has w = 1, under which ρ falls geometrically and the search freezes short of the optimum.
-// The robust form has w = 1/(1 + k/5) after k moves without gain.
+// The robust form has w = 1/(1 + k/5) after k moves without gain, and takes T per unit of ρ. Its z has a growing
+// memory, because a short one mutes rare large losses, and skewed noise would then raise ρ without end.
 type Uryasev struct {
 	// A is the growth on a typical gain, above 1. The default is 1.5; in the paper form 2.
 	A float64
@@ -43,10 +44,13 @@ type uryasev struct {
 func (c *uryasev) Reset(float64) { c.typical, c.losses = 0, 0 }
 
 func (c *uryasev) Next(m *Move) float64 {
-	c.typical += c.d * (math.Abs(m.Gain) - c.typical)
-	exponent, weight := 0.0, 1/(1+c.losses/5)
+	gain, exponent, weight := m.Gain, 0.0, 1/(1+c.losses/5)
+	if !c.paper {
+		gain /= m.Rho
+	}
+	c.typical += weight * c.d * (math.Abs(gain) - c.typical)
 	if c.typical > 0 {
-		exponent = m.Gain / c.typical * c.logA
+		exponent = gain / c.typical * c.logA
 	}
 	if m.Gain <= 0 {
 		exponent += c.logU
