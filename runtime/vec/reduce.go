@@ -28,6 +28,13 @@ func AddMaxLines(y, z, w *Block, scale, s1, t1, s2, t2 float64) float64 {
 	return kernel.AddMaxLines(y, z, w, scale, s1, t1, s2, t2)
 }
 
+// Tail returns the sum of w * max(y-t, 0), or NaN if any y is NaN. It sets
+// adjoint to scale*w where y > t, to scale*w*tie where y == t and to 0 elsewhere.
+// These are the value and the derivative of a CVaR in one pass.
+func Tail(adjoint, y, w *Block, t, tie, scale float64) (excess float64) {
+	return kernel.Tail(adjoint, y, w, t, tie, scale)
+}
+
 // Largest returns the largest lane, or NaN if any lane is NaN.
 func Largest(a *Block) float64 { return kernel.Largest(a) }
 

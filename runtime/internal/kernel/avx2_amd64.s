@@ -1583,6 +1583,248 @@ TEXT ·addMaxLinesAVX2(SB), NOSPLIT, $0-72
 	VZEROUPPER
 	RET
 
+// func tailAVX2(dst *[64]float64, a *[64]float64, b *[64]float64, s float64, t float64, scale float64) float64
+// Requires: AVX
+TEXT ·tailAVX2(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	VBROADCASTSD s+24(FP), Y0
+	VBROADCASTSD t+32(FP), Y1
+	VBROADCASTSD scale+40(FP), Y2
+	VMOVUPD      constant3<>+0(SB), Y3
+	VMOVUPD      constant2<>+0(SB), Y4
+	VMOVUPD      (CX), Y5
+	VMOVUPD      (DX), Y6
+	VCMPPD       $0x1e, Y0, Y5, Y7
+	VANDPD       Y4, Y7, Y7
+	VCMPPD       $0x00, Y0, Y5, Y8
+	VANDPD       Y1, Y8, Y8
+	VORPD        Y8, Y7, Y7
+	VMULPD       Y6, Y2, Y8
+	VMULPD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)
+	VSUBPD       Y0, Y5, Y5
+	VMAXPD       Y5, Y3, Y5
+	VMULPD       Y6, Y5, Y5
+	VMOVUPD      32(CX), Y6
+	VMOVUPD      32(DX), Y7
+	VCMPPD       $0x1e, Y0, Y6, Y8
+	VANDPD       Y4, Y8, Y8
+	VCMPPD       $0x00, Y0, Y6, Y9
+	VANDPD       Y1, Y9, Y9
+	VORPD        Y9, Y8, Y8
+	VMULPD       Y7, Y2, Y9
+	VMULPD       Y8, Y9, Y8
+	VMOVUPD      Y8, 32(AX)
+	VSUBPD       Y0, Y6, Y6
+	VMAXPD       Y6, Y3, Y6
+	VMULPD       Y7, Y6, Y6
+	VMOVUPD      64(CX), Y7
+	VMOVUPD      64(DX), Y8
+	VCMPPD       $0x1e, Y0, Y7, Y9
+	VANDPD       Y4, Y9, Y9
+	VCMPPD       $0x00, Y0, Y7, Y10
+	VANDPD       Y1, Y10, Y10
+	VORPD        Y10, Y9, Y9
+	VMULPD       Y8, Y2, Y10
+	VMULPD       Y9, Y10, Y9
+	VMOVUPD      Y9, 64(AX)
+	VSUBPD       Y0, Y7, Y7
+	VMAXPD       Y7, Y3, Y7
+	VMULPD       Y8, Y7, Y7
+	VMOVUPD      96(CX), Y8
+	VMOVUPD      96(DX), Y9
+	VCMPPD       $0x1e, Y0, Y8, Y10
+	VANDPD       Y4, Y10, Y10
+	VCMPPD       $0x00, Y0, Y8, Y11
+	VANDPD       Y1, Y11, Y11
+	VORPD        Y11, Y10, Y10
+	VMULPD       Y9, Y2, Y11
+	VMULPD       Y10, Y11, Y10
+	VMOVUPD      Y10, 96(AX)
+	VSUBPD       Y0, Y8, Y8
+	VMAXPD       Y8, Y3, Y8
+	VMULPD       Y9, Y8, Y8
+	VMOVUPD      128(CX), Y9
+	VMOVUPD      128(DX), Y10
+	VCMPPD       $0x1e, Y0, Y9, Y11
+	VANDPD       Y4, Y11, Y11
+	VCMPPD       $0x00, Y0, Y9, Y12
+	VANDPD       Y1, Y12, Y12
+	VORPD        Y12, Y11, Y11
+	VMULPD       Y10, Y2, Y12
+	VMULPD       Y11, Y12, Y11
+	VMOVUPD      Y11, 128(AX)
+	VSUBPD       Y0, Y9, Y9
+	VMAXPD       Y9, Y3, Y9
+	VMULPD       Y10, Y9, Y9
+	VMOVUPD      160(CX), Y10
+	VMOVUPD      160(DX), Y11
+	VCMPPD       $0x1e, Y0, Y10, Y12
+	VANDPD       Y4, Y12, Y12
+	VCMPPD       $0x00, Y0, Y10, Y13
+	VANDPD       Y1, Y13, Y13
+	VORPD        Y13, Y12, Y12
+	VMULPD       Y11, Y2, Y13
+	VMULPD       Y12, Y13, Y12
+	VMOVUPD      Y12, 160(AX)
+	VSUBPD       Y0, Y10, Y10
+	VMAXPD       Y10, Y3, Y10
+	VMULPD       Y11, Y10, Y10
+	VMOVUPD      192(CX), Y11
+	VMOVUPD      192(DX), Y12
+	VCMPPD       $0x1e, Y0, Y11, Y13
+	VANDPD       Y4, Y13, Y13
+	VCMPPD       $0x00, Y0, Y11, Y14
+	VANDPD       Y1, Y14, Y14
+	VORPD        Y14, Y13, Y13
+	VMULPD       Y12, Y2, Y14
+	VMULPD       Y13, Y14, Y13
+	VMOVUPD      Y13, 192(AX)
+	VSUBPD       Y0, Y11, Y11
+	VMAXPD       Y11, Y3, Y11
+	VMULPD       Y12, Y11, Y11
+	VMOVUPD      224(CX), Y12
+	VMOVUPD      224(DX), Y13
+	VCMPPD       $0x1e, Y0, Y12, Y14
+	VANDPD       Y4, Y14, Y14
+	VCMPPD       $0x00, Y0, Y12, Y15
+	VANDPD       Y1, Y15, Y15
+	VORPD        Y15, Y14, Y14
+	VMULPD       Y13, Y2, Y15
+	VMULPD       Y14, Y15, Y14
+	VMOVUPD      Y14, 224(AX)
+	VSUBPD       Y0, Y12, Y12
+	VMAXPD       Y12, Y3, Y12
+	VMULPD       Y13, Y12, Y12
+	VADDPD       Y9, Y5, Y5
+	VADDPD       Y10, Y6, Y6
+	VADDPD       Y11, Y7, Y7
+	VADDPD       Y12, Y8, Y8
+	VMOVUPD      256(CX), Y9
+	VMOVUPD      256(DX), Y10
+	VCMPPD       $0x1e, Y0, Y9, Y11
+	VANDPD       Y4, Y11, Y11
+	VCMPPD       $0x00, Y0, Y9, Y12
+	VANDPD       Y1, Y12, Y12
+	VORPD        Y12, Y11, Y11
+	VMULPD       Y10, Y2, Y12
+	VMULPD       Y11, Y12, Y11
+	VMOVUPD      Y11, 256(AX)
+	VSUBPD       Y0, Y9, Y9
+	VMAXPD       Y9, Y3, Y9
+	VMULPD       Y10, Y9, Y9
+	VMOVUPD      288(CX), Y10
+	VMOVUPD      288(DX), Y11
+	VCMPPD       $0x1e, Y0, Y10, Y12
+	VANDPD       Y4, Y12, Y12
+	VCMPPD       $0x00, Y0, Y10, Y13
+	VANDPD       Y1, Y13, Y13
+	VORPD        Y13, Y12, Y12
+	VMULPD       Y11, Y2, Y13
+	VMULPD       Y12, Y13, Y12
+	VMOVUPD      Y12, 288(AX)
+	VSUBPD       Y0, Y10, Y10
+	VMAXPD       Y10, Y3, Y10
+	VMULPD       Y11, Y10, Y10
+	VMOVUPD      320(CX), Y11
+	VMOVUPD      320(DX), Y12
+	VCMPPD       $0x1e, Y0, Y11, Y13
+	VANDPD       Y4, Y13, Y13
+	VCMPPD       $0x00, Y0, Y11, Y14
+	VANDPD       Y1, Y14, Y14
+	VORPD        Y14, Y13, Y13
+	VMULPD       Y12, Y2, Y14
+	VMULPD       Y13, Y14, Y13
+	VMOVUPD      Y13, 320(AX)
+	VSUBPD       Y0, Y11, Y11
+	VMAXPD       Y11, Y3, Y11
+	VMULPD       Y12, Y11, Y11
+	VMOVUPD      352(CX), Y12
+	VMOVUPD      352(DX), Y13
+	VCMPPD       $0x1e, Y0, Y12, Y14
+	VANDPD       Y4, Y14, Y14
+	VCMPPD       $0x00, Y0, Y12, Y15
+	VANDPD       Y1, Y15, Y15
+	VORPD        Y15, Y14, Y14
+	VMULPD       Y13, Y2, Y15
+	VMULPD       Y14, Y15, Y14
+	VMOVUPD      Y14, 352(AX)
+	VSUBPD       Y0, Y12, Y12
+	VMAXPD       Y12, Y3, Y12
+	VMULPD       Y13, Y12, Y12
+	VADDPD       Y9, Y5, Y5
+	VADDPD       Y10, Y6, Y6
+	VADDPD       Y11, Y7, Y7
+	VADDPD       Y12, Y8, Y8
+	VMOVUPD      384(CX), Y9
+	VMOVUPD      384(DX), Y10
+	VCMPPD       $0x1e, Y0, Y9, Y11
+	VANDPD       Y4, Y11, Y11
+	VCMPPD       $0x00, Y0, Y9, Y12
+	VANDPD       Y1, Y12, Y12
+	VORPD        Y12, Y11, Y11
+	VMULPD       Y10, Y2, Y12
+	VMULPD       Y11, Y12, Y11
+	VMOVUPD      Y11, 384(AX)
+	VSUBPD       Y0, Y9, Y9
+	VMAXPD       Y9, Y3, Y9
+	VMULPD       Y10, Y9, Y9
+	VMOVUPD      416(CX), Y10
+	VMOVUPD      416(DX), Y11
+	VCMPPD       $0x1e, Y0, Y10, Y12
+	VANDPD       Y4, Y12, Y12
+	VCMPPD       $0x00, Y0, Y10, Y13
+	VANDPD       Y1, Y13, Y13
+	VORPD        Y13, Y12, Y12
+	VMULPD       Y11, Y2, Y13
+	VMULPD       Y12, Y13, Y12
+	VMOVUPD      Y12, 416(AX)
+	VSUBPD       Y0, Y10, Y10
+	VMAXPD       Y10, Y3, Y10
+	VMULPD       Y11, Y10, Y10
+	VMOVUPD      448(CX), Y11
+	VMOVUPD      448(DX), Y12
+	VCMPPD       $0x1e, Y0, Y11, Y13
+	VANDPD       Y4, Y13, Y13
+	VCMPPD       $0x00, Y0, Y11, Y14
+	VANDPD       Y1, Y14, Y14
+	VORPD        Y14, Y13, Y13
+	VMULPD       Y12, Y2, Y14
+	VMULPD       Y13, Y14, Y13
+	VMOVUPD      Y13, 448(AX)
+	VSUBPD       Y0, Y11, Y11
+	VMAXPD       Y11, Y3, Y11
+	VMULPD       Y12, Y11, Y11
+	VMOVUPD      480(CX), Y12
+	VMOVUPD      480(DX), Y13
+	VCMPPD       $0x1e, Y0, Y12, Y14
+	VANDPD       Y4, Y14, Y4
+	VCMPPD       $0x00, Y0, Y12, Y14
+	VANDPD       Y1, Y14, Y1
+	VORPD        Y1, Y4, Y1
+	VMULPD       Y13, Y2, Y2
+	VMULPD       Y1, Y2, Y1
+	VMOVUPD      Y1, 480(AX)
+	VSUBPD       Y0, Y12, Y0
+	VMAXPD       Y0, Y3, Y0
+	VMULPD       Y13, Y0, Y0
+	VADDPD       Y9, Y5, Y1
+	VADDPD       Y10, Y6, Y2
+	VADDPD       Y11, Y7, Y3
+	VADDPD       Y0, Y8, Y0
+	VADDPD       Y3, Y1, Y1
+	VADDPD       Y0, Y2, Y0
+	VADDPD       Y0, Y1, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, ret+48(FP)
+	VZEROUPPER
+	RET
+
 // func largestAVX2(a *[64]float64) float64
 // Requires: AVX
 TEXT ·largestAVX2(SB), NOSPLIT, $0-16

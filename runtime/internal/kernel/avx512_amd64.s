@@ -1461,6 +1461,154 @@ TEXT ·addMaxLinesAVX512(SB), NOSPLIT, $0-72
 	VZEROUPPER
 	RET
 
+// func tailAVX512(dst *[64]float64, a *[64]float64, b *[64]float64, s float64, t float64, scale float64) float64
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tailAVX512(SB), NOSPLIT, $0-56
+	MOVQ          dst+0(FP), AX
+	MOVQ          a+8(FP), CX
+	MOVQ          b+16(FP), DX
+	VBROADCASTSD  s+24(FP), Z0
+	VBROADCASTSD  t+32(FP), Z1
+	VBROADCASTSD  scale+40(FP), Z2
+	VMOVUPD       constant3<>+0(SB), Z3
+	VMOVUPD       constant2<>+0(SB), Z4
+	VMOVUPD       (CX), Z5
+	VMOVUPD       (DX), Z6
+	VCMPPD        $0x1e, Z0, Z5, K1
+	VPMOVM2Q      K1, Z7
+	VANDPD        Z4, Z7, Z7
+	VCMPPD        $0x00, Z0, Z5, K1
+	VPMOVM2Q      K1, Z8
+	VANDPD        Z1, Z8, Z8
+	VORPD         Z8, Z7, Z7
+	VMULPD        Z6, Z2, Z8
+	VMULPD        Z7, Z8, Z7
+	VMOVUPD       Z7, (AX)
+	VSUBPD        Z0, Z5, Z5
+	VMAXPD        Z5, Z3, Z5
+	VMULPD        Z6, Z5, Z5
+	VMOVUPD       64(CX), Z6
+	VMOVUPD       64(DX), Z7
+	VCMPPD        $0x1e, Z0, Z6, K1
+	VPMOVM2Q      K1, Z8
+	VANDPD        Z4, Z8, Z8
+	VCMPPD        $0x00, Z0, Z6, K1
+	VPMOVM2Q      K1, Z9
+	VANDPD        Z1, Z9, Z9
+	VORPD         Z9, Z8, Z8
+	VMULPD        Z7, Z2, Z9
+	VMULPD        Z8, Z9, Z8
+	VMOVUPD       Z8, 64(AX)
+	VSUBPD        Z0, Z6, Z6
+	VMAXPD        Z6, Z3, Z6
+	VMULPD        Z7, Z6, Z6
+	VMOVUPD       128(CX), Z7
+	VMOVUPD       128(DX), Z8
+	VCMPPD        $0x1e, Z0, Z7, K1
+	VPMOVM2Q      K1, Z9
+	VANDPD        Z4, Z9, Z9
+	VCMPPD        $0x00, Z0, Z7, K1
+	VPMOVM2Q      K1, Z10
+	VANDPD        Z1, Z10, Z10
+	VORPD         Z10, Z9, Z9
+	VMULPD        Z8, Z2, Z10
+	VMULPD        Z9, Z10, Z9
+	VMOVUPD       Z9, 128(AX)
+	VSUBPD        Z0, Z7, Z7
+	VMAXPD        Z7, Z3, Z7
+	VMULPD        Z8, Z7, Z7
+	VMOVUPD       192(CX), Z8
+	VMOVUPD       192(DX), Z9
+	VCMPPD        $0x1e, Z0, Z8, K1
+	VPMOVM2Q      K1, Z10
+	VANDPD        Z4, Z10, Z10
+	VCMPPD        $0x00, Z0, Z8, K1
+	VPMOVM2Q      K1, Z11
+	VANDPD        Z1, Z11, Z11
+	VORPD         Z11, Z10, Z10
+	VMULPD        Z9, Z2, Z11
+	VMULPD        Z10, Z11, Z10
+	VMOVUPD       Z10, 192(AX)
+	VSUBPD        Z0, Z8, Z8
+	VMAXPD        Z8, Z3, Z8
+	VMULPD        Z9, Z8, Z8
+	VADDPD        Z7, Z5, Z5
+	VADDPD        Z8, Z6, Z6
+	VMOVUPD       256(CX), Z7
+	VMOVUPD       256(DX), Z8
+	VCMPPD        $0x1e, Z0, Z7, K1
+	VPMOVM2Q      K1, Z9
+	VANDPD        Z4, Z9, Z9
+	VCMPPD        $0x00, Z0, Z7, K1
+	VPMOVM2Q      K1, Z10
+	VANDPD        Z1, Z10, Z10
+	VORPD         Z10, Z9, Z9
+	VMULPD        Z8, Z2, Z10
+	VMULPD        Z9, Z10, Z9
+	VMOVUPD       Z9, 256(AX)
+	VSUBPD        Z0, Z7, Z7
+	VMAXPD        Z7, Z3, Z7
+	VMULPD        Z8, Z7, Z7
+	VMOVUPD       320(CX), Z8
+	VMOVUPD       320(DX), Z9
+	VCMPPD        $0x1e, Z0, Z8, K1
+	VPMOVM2Q      K1, Z10
+	VANDPD        Z4, Z10, Z10
+	VCMPPD        $0x00, Z0, Z8, K1
+	VPMOVM2Q      K1, Z11
+	VANDPD        Z1, Z11, Z11
+	VORPD         Z11, Z10, Z10
+	VMULPD        Z9, Z2, Z11
+	VMULPD        Z10, Z11, Z10
+	VMOVUPD       Z10, 320(AX)
+	VSUBPD        Z0, Z8, Z8
+	VMAXPD        Z8, Z3, Z8
+	VMULPD        Z9, Z8, Z8
+	VADDPD        Z7, Z5, Z5
+	VADDPD        Z8, Z6, Z6
+	VMOVUPD       384(CX), Z7
+	VMOVUPD       384(DX), Z8
+	VCMPPD        $0x1e, Z0, Z7, K1
+	VPMOVM2Q      K1, Z9
+	VANDPD        Z4, Z9, Z9
+	VCMPPD        $0x00, Z0, Z7, K1
+	VPMOVM2Q      K1, Z10
+	VANDPD        Z1, Z10, Z10
+	VORPD         Z10, Z9, Z9
+	VMULPD        Z8, Z2, Z10
+	VMULPD        Z9, Z10, Z9
+	VMOVUPD       Z9, 384(AX)
+	VSUBPD        Z0, Z7, Z7
+	VMAXPD        Z7, Z3, Z7
+	VMULPD        Z8, Z7, Z7
+	VMOVUPD       448(CX), Z8
+	VMOVUPD       448(DX), Z9
+	VCMPPD        $0x1e, Z0, Z8, K1
+	VPMOVM2Q      K1, Z10
+	VANDPD        Z4, Z10, Z4
+	VCMPPD        $0x00, Z0, Z8, K1
+	VPMOVM2Q      K1, Z10
+	VANDPD        Z1, Z10, Z1
+	VORPD         Z1, Z4, Z1
+	VMULPD        Z9, Z2, Z2
+	VMULPD        Z1, Z2, Z1
+	VMOVUPD       Z1, 448(AX)
+	VSUBPD        Z0, Z8, Z0
+	VMAXPD        Z0, Z3, Z0
+	VMULPD        Z9, Z0, Z0
+	VADDPD        Z7, Z5, Z1
+	VADDPD        Z0, Z6, Z0
+	VADDPD        Z0, Z1, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, ret+48(FP)
+	VZEROUPPER
+	RET
+
 // func largestAVX512(a *[64]float64) float64
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·largestAVX512(SB), NOSPLIT, $0-16

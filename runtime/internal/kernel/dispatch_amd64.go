@@ -345,6 +345,15 @@ func addMaxLinesAVX2(dst, a, b *Block, scale, s, t, s2, t2 float64) float64
 func addMaxLinesAVX512(dst, a, b *Block, scale, s, t, s2, t2 float64) float64
 
 //go:noescape
+func Tail(dst, a, b *Block, s, t, scale float64) float64
+
+//go:noescape
+func tailAVX2(dst, a, b *Block, s, t, scale float64) float64
+
+//go:noescape
+func tailAVX512(dst, a, b *Block, s, t, scale float64) float64
+
+//go:noescape
 func Largest(a *Block) float64
 
 //go:noescape
@@ -566,6 +575,9 @@ var catalogue = [...]entry{
 	}},
 	{"AddMaxLines", func(set instructionSet, x *operands) {
 		x.total = [...]func(dst, a, b *Block, scale, s, t, s2, t2 float64) float64{addMaxLinesGo, addMaxLinesAVX2, addMaxLinesAVX512}[set](x.dst, x.a, x.b, x.scale, x.s, x.t, x.s2, x.t2)
+	}},
+	{"Tail", func(set instructionSet, x *operands) {
+		x.total = [...]func(dst, a, b *Block, s, t, scale float64) float64{tailGo, tailAVX2, tailAVX512}[set](x.dst, x.a, x.b, x.s, x.t, x.scale)
 	}},
 	{"Largest", func(set instructionSet, x *operands) {
 		x.total = [...]func(a *Block) float64{largestGo, largestAVX2, largestAVX512}[set](x.a)

@@ -124,6 +124,9 @@ TEXT ·DotGreaterScalar(SB), NOSPLIT, $0-32
 TEXT ·AddMaxLines(SB), NOSPLIT, $0-72
 	DISPATCH(·addMaxLinesGo, ·addMaxLinesAVX2, ·addMaxLinesAVX512)
 
+TEXT ·Tail(SB), NOSPLIT, $0-56
+	DISPATCH(·tailGo, ·tailAVX2, ·tailAVX512)
+
 TEXT ·Largest(SB), NOSPLIT, $0-16
 	DISPATCH(·largestGo, ·largestAVX2, ·largestAVX512)
 

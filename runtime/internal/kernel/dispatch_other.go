@@ -82,6 +82,8 @@ func AddMaxLines(dst, a, b *Block, scale, s, t, s2, t2 float64) float64 {
 	return addMaxLinesGo(dst, a, b, scale, s, t, s2, t2)
 }
 
+func Tail(dst, a, b *Block, s, t, scale float64) float64 { return tailGo(dst, a, b, s, t, scale) }
+
 func Largest(a *Block) float64 { return largestGo(a) }
 
 func Smallest(a *Block) float64 { return smallestGo(a) }

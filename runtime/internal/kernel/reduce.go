@@ -1,6 +1,9 @@
 package kernel
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 func dotGo(a, b *Block) float64 {
 	var terms Block
@@ -48,6 +51,18 @@ func addMaxLinesGo(y, z, w *Block, scale, s1, t1, s2, t2 float64) float64 {
 		first, second := step(z[i], s1, t1), step(z[i], s2, t2)
 		terms[i] = keep(first > second, w[i])
 		y[i] = step(scale, max(first, second)+0, y[i])
+	}
+	return sumGo(&terms)
+}
+
+func tailGo(adjoint, y, w *Block, t, tie, scale float64) float64 {
+	var terms Block
+	for i := range terms {
+		x, weight := y[i], w[i]
+		excess := x - t
+		terms[i] = keep(!(excess < 0), excess) * weight
+		share := math.Float64bits(keep(x > t, 1)) | math.Float64bits(keep(x == t, tie))
+		adjoint[i] = scale * weight * math.Float64frombits(share)
 	}
 	return sumGo(&terms)
 }

@@ -55,6 +55,23 @@ func addMaxLines(e *emitter) {
 	e.VMOVSD(e.fold(e.VADDPD, total), e.result())
 }
 
+func tail(e *emitter) {
+	dst, y, w := e.pointer("dst"), e.pointer("a"), e.pointer("b")
+	level, tie, scale := e.scalar("s"), e.scalar("t"), e.scalar("scale")
+	zero, one := e.load(e.constant(0)), e.load(e.constant(1))
+	total := e.running(e.VADDPD, func() value {
+		var terms value
+		for way, place := range e.current(dst) { // one at a time, for want of registers
+			x, weight := e.load(value{e.current(y)[way]}), e.load(value{e.current(w)[way]})
+			share := e.or(e.and(e.compare(x, greater, level), one), e.and(e.compare(x, equal, level), tie))
+			e.VMOVUPD(e.mul(e.mul(scale, weight), share)[0], place)
+			terms = append(terms, e.mul(e.max(zero, e.sub(x, level)), weight)...)
+		}
+		return terms
+	})
+	e.VMOVSD(e.fold(e.VADDPD, total), e.result())
+}
+
 func (e *emitter) result() memory {
 	basic, err := e.ReturnIndex(0).Resolve()
 	if err != nil {
@@ -72,6 +89,7 @@ func reductions() []kernel {
 		sum("DotLessScalar", "(a, b *Block, s float64)", func(e *emitter, x inputs) value { return e.and(e.compare(x.s, greater, x.b), x.a) }),
 		sum("DotGreaterScalar", "(a, b *Block, s float64)", func(e *emitter, x inputs) value { return e.and(e.compare(x.s, less, x.b), x.a) }),
 		{"AddMaxLines", "(dst, a, b *Block, scale, s, t, s2, t2 float64) float64", addMaxLines},
+		{"Tail", "(dst, a, b *Block, s, t, scale float64) float64", tail},
 		extreme("Largest", func(e *emitter) instruction { return e.VMAXPD }),
 		extreme("Smallest", func(e *emitter) instruction { return e.VMINPD }),
 	}
