@@ -24,6 +24,8 @@ const (
 	// denseLimit is the most decisions that get a dense metric. A separable objective has a cheaper and equally sure way.
 	denseLimit     = 64
 	denseSeparable = 12
+	// A smooth model of up to siftedSmooth decisions is checked by cuts if at most probedLimit are off their bounds.
+	siftedSmooth, probedLimit = 2000, 80
 	// tableEntries bounds the dense table of rows and cuts.
 	tableEntries = 1 << 23
 )
@@ -63,6 +65,7 @@ type searcher struct {
 	metric    metric
 	dense     *dense     // the metric, where it is of this kind
 	separable *separable // likewise
+	limited   *limited   // likewise
 	cuts      *cuts      // nil where the level method cannot run
 	sifter    *sifter    // the cuts' ruler, where the metric is not dense
 	subproblem
@@ -123,9 +126,14 @@ func (a *searcher) chooseMetric(nonlinearRows int) (err error) {
 		a.separable = newSeparable(n)
 		a.metric = a.separable
 	default:
-		a.metric, err = newLimited(a.Problem)
-		if fits && !a.Smooth && !a.inexact {
-			a.sifter = newSifter(a.diagonal, rows+room)
+		a.limited, err = newLimited(a.Problem)
+		a.metric = a.limited
+		if fits && err == nil && !a.inexact && (!a.Smooth || n <= siftedSmooth) {
+			diagonal := a.diagonal // what is learned across kinks is no guide
+			if a.Smooth {
+				diagonal = a.limited.h
+			}
+			a.sifter = newSifter(diagonal, rows+room)
 			a.cuts = newCuts(newTable(n, a.Pattern.Equal, room), a.sifter)
 		}
 	}

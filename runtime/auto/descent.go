@@ -21,6 +21,11 @@ const (
 func (a *searcher) descend(share float64, iterations int) ending {
 	restorations, idle := 0, 0
 	for range iterations {
+		if m := a.limited; m != nil && m.count >= m.due && a.Smooth {
+			if a.balance(m, max(a.predicted, 1e-2*math.Abs(a.here.F))) == halted {
+				return halted
+			}
+		}
 		a.pose(a.here)
 		curvature, status := a.metric.solve(&a.subproblem, a.x, a.here.G, a.step, a.multipliers)
 		if status != project.Done || !finite(curvature) {

@@ -14,6 +14,7 @@ type limited struct {
 	h       []float64
 	pairs   []pair // a ring
 	count   int    // lessons so far
+	due     int    // the count at which the diagonal is next balanced
 	tangent project.Projector
 	face    project.Set
 	// gradient is the Lagrangian's, within the face.
@@ -47,7 +48,7 @@ func newLimited(p *search.Problem) (*limited, error) {
 
 func (m *limited) reset(diagonal []float64) {
 	copy(m.h, diagonal)
-	m.count = 0
+	m.count, m.due = 0, 4
 	m.tangent.Reset()
 }
 
@@ -192,11 +193,9 @@ func (m *limited) learn(l lesson) {
 		}
 		return
 	}
-	// The diagonal of a BFGS update, after scaling to the step (Gilbert and Lemaréchal).
-	scale := max(moved/bend, 0.1)
-	for i, s := range l.s {
-		h := scale * m.h[i]
-		m.h[i] = max(h+l.y[i]*l.y[i]/bend-h*h*s*s/(scale*expected), h/10)
+	scale := max(moved/bend, 0.1) // so that the diagonal agrees with this step
+	for i := range m.h {
+		m.h[i] *= scale
 	}
 	p := &m.pairs[m.count%len(m.pairs)]
 	copy(p.s, l.s)

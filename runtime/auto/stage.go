@@ -53,6 +53,21 @@ func (a *searcher) runStage() (growth int, end ending) {
 	return 0, stalled
 }
 
+// canProve reports whether the level method can check the centre at a fair cost. It needs a probe or more for each
+// free direction; at kinks there is no other way.
+func (a *searcher) canProve() bool {
+	if a.cuts == nil {
+		return false
+	}
+	free := 0
+	for i, x := range a.x {
+		if x > a.Low[i] && x < a.High[i] {
+			free++
+		}
+	}
+	return !a.Smooth || free <= probedLimit && (a.dense != nil || a.convex)
+}
+
 // solveSample lowers the sampled objective as far as is wanted. The shortfall is proved only at kinks.
 func (a *searcher) solveSample() ending {
 	n := len(a.x)
@@ -60,7 +75,7 @@ func (a *searcher) solveSample() ending {
 	switch {
 	case a.cuts != nil && !a.Smooth:
 		iterations = 12 + 2*min(n, denseLimit)
-	case a.dense == nil && a.separable == nil && a.sample.Replicates == replicates:
+	case a.limited != nil && !a.canProve() && a.sample.Replicates == replicates:
 		share /= 30
 	}
 	end := a.descend(share, iterations)
@@ -76,7 +91,7 @@ func (a *searcher) solveSample() ending {
 			a.shortfall = a.wanted()
 		}
 	}
-	if a.cuts != nil && (!a.Smooth || end == stalled && a.sample.Replicates == replicates) {
+	if a.canProve() && (!a.Smooth || end == stalled && a.sample.Replicates == replicates) {
 		return a.prove()
 	}
 	if end <= stalled && !a.feasible(a.here) && a.sample.Replicates == replicates {
@@ -158,7 +173,7 @@ func (a *searcher) judge(end ending) (growth int, _ ending) {
 		if end > stalled {
 			return 0, end
 		}
-	} else if a.cuts != nil && a.Smooth && !a.trustsMetric() && a.oracle.Size(a.sample)*a.oracle.Work() > cheapWork {
+	} else if a.dense != nil && a.canProve() && a.Smooth && !a.trustsMetric() && a.oracle.Size(a.sample)*a.oracle.Work() > cheapWork {
 		a.expected = noise / 4 // the probes cost less on this sample than on the next
 		if end = a.verify(); end > improved {
 			return 0, end
@@ -214,7 +229,7 @@ func (a *searcher) judge(end ending) (growth int, _ ending) {
 // check bounds the gap by the surest means that the metric has, and says whether that succeeded.
 func (a *searcher) check(noise, rows float64, end ending) (gap float64, sure bool, _ ending) {
 	switch {
-	case end == settled && a.shortfall > 1.5*a.wanted() && (a.cuts == nil || !a.Smooth) && a.separable == nil && a.finishing < 2:
+	case end == settled && a.shortfall > 1.5*a.wanted() && (!a.canProve() || !a.Smooth) && a.separable == nil && a.finishing < 2:
 		a.finishing++ // the stage was solved for more noise than it has
 		if end = a.solveSample(); end <= stalled {
 			end = improved
@@ -223,7 +238,7 @@ func (a *searcher) check(noise, rows float64, end ending) (gap float64, sure boo
 	case a.separable != nil:
 		gap, end = a.enclose(max(a.target(), 2*a.expected))
 		return max(gap, noise), end == settled, end
-	case a.cuts == nil:
+	case !a.canProve():
 		return a.shortfall + noise + rows, a.Smooth || a.inexact, end
 	case !a.Smooth && !a.sample.Exact:
 		loss, ok := a.withstand(max(0.95*a.target()-rows, 3*a.shortfall))

@@ -81,7 +81,7 @@ func (a *searcher) begin(warm bool) ending {
 		}
 	}
 	a.expected, a.grain, a.narrowing, a.verified = math.NaN(), 0, 1, false
-	a.sample = oracle.Sample{Replicates: 1, Blocks: a.oracle.LeastBlocks(), Plain: a.plain}
+	a.sample = oracle.Sample{Replicates: 1, Blocks: max(a.oracle.LeastBlocks(), a.oracle.FittingBlocks()), Plain: a.plain}
 	switch outcomes := a.oracle.Outcomes(); {
 	case outcomes > 0 && outcomes <= max(listedAtOnce, a.oracle.Size(a.sample)):
 		a.sample.Exact, a.sample.Replicates, a.expected = true, replicates, 0
@@ -120,6 +120,7 @@ func (a *searcher) grow(factor int) bool {
 		s.Exact = s.Exact || outcomes > 0 && outcomes <= 4*a.oracle.Size(s)
 		if a.Going() && s.Blocks <= maxBlocks && a.Samples()+4*a.oracle.Size(s) <= limit {
 			a.sample, a.growth = s, float64(a.oracle.Size(s))/float64(before)
+			a.zeroScale = 0 // a small sample can be fitted exactly
 			a.expected /= a.growth * math.Sqrt(a.growth)
 			if a.grain /= a.growth * a.growth; s.Exact {
 				a.expected, a.grain = 0, 0

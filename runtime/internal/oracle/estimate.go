@@ -72,6 +72,23 @@ func (o *Oracle) LeastBlocks() int {
 	return blocks
 }
 
+// FittingBlocks is a replicate that the decisions cannot easily overfit: one with more scenarios than decisions, counting
+// those in a CVaR's tail only. Terms of one draw each are safe with any.
+func (o *Oracle) FittingBlocks() int {
+	size := 2 * float64(min(len(o.Low), o.Layout.Streams))
+	share := 1.0
+	for _, s := range o.statistics {
+		if s.kind == model.CVaR && !s.report && s.mass > 0 {
+			share = min(share, s.mass)
+		}
+	}
+	blocks := 1
+	for !o.Layout.Additive && !o.Layout.Separable && float64(blocks*vec.Size) < min(size, 256)/share && blocks < 64 {
+		blocks *= 2
+	}
+	return blocks
+}
+
 // Estimate fills Final at x, from at least the given blocks a replicate, and more until it is precise, up to a limit
 // on the sample. Each call in a solve uses new scenarios. It cannot be halted before its first sample is done.
 func (o *Oracle) Estimate(x []float64, blocks, limit int) {

@@ -198,7 +198,7 @@ func (w *worker) Variance(adjoint *vec.Block, slot int, y *vec.Block) {
 // CVaR implements model.Scenarios.
 func (w *worker) CVaR(adjoint *vec.Block, slot int, y *vec.Block, level float64) {
 	k := w.o.place[slot]
-	switch s, t := &w.o.statistics[k], &w.scratch; w.job.phase {
+	switch s := &w.o.statistics[k]; w.job.phase {
 	case rehearsing:
 		s.mass = 1 - level
 	case settling:
@@ -207,19 +207,13 @@ func (w *worker) CVaR(adjoint *vec.Block, slot int, y *vec.Block, level float64)
 		}
 	case measuring:
 		sums := w.part.sums[sumsEach*k:]
-		vec.Affine(&t[0], y, 1, -s.centre)
-		vec.MaxScalar(&t[1], &t[0], 0)
-		sums[0] += vec.Dot(w.Weight, &t[1])
 		if w.job.batch {
-			sums[1] += vec.DotGreaterScalar(w.Weight, &t[0], 0)
+			sums[1] += vec.DotGreaterScalar(w.Weight, y, s.centre)
 		}
-		if w.Derive {
-			vec.GreaterScalar(&t[1], &t[0], 0)
-			vec.EqualScalar(&t[0], &t[0], 0)
-			vec.AddScaled(&t[1], &t[1], &t[0], s.tie)
-			vec.Mul(&t[1], &t[1], w.Weight)
-			vec.Affine(adjoint, &t[1], 1/s.mass, 0)
+		if !w.Derive {
+			adjoint = &w.scratch[0]
 		}
+		sums[0] += vec.Tail(adjoint, y, w.Weight, s.centre, s.tie, 1/s.mass)
 	case observing:
 		w.observe(slot, y)
 	}
