@@ -1,0 +1,62 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+
+	"github.com/sqgc/sqgc/internal/known"
+)
+
+func (b *bench) compiler() error {
+	models, err := filepath.Glob(filepath.Join(b.root, "examples", "*", "*.sqg"))
+	if err != nil {
+		return err
+	}
+	var rows []row
+	slowest := 0.0
+	for _, model := range models {
+		var walls []float64
+		for k := range b.seeds {
+			// A new name each time, or the file would be found up to date and not written.
+			output := filepath.Join(b.dir, fmt.Sprintf("%s-%d.go", filepath.Base(model), k))
+			_, wall, err := timed(exec.Command(b.sqgc, model, "--package", "example", "-o", output))
+			if err != nil {
+				return err
+			}
+			walls = append(walls, wall)
+		}
+		slowest = max(slowest, median(walls))
+		rows = append(rows, row{"Generating `" + filepath.Base(model) + "`", duration(median(walls))})
+	}
+	overhead, err := b.cachedRun()
+	if err != nil {
+		return err
+	}
+	paragraph(fmt.Sprintf("Whole processes; medians of %d runs.", b.seeds))
+	printTable("Command | Time", append(rows, row{"A cached `sqgc run inventory.sqg`, less the solve", duration(overhead)}))
+	b.target("Generating the slowest example", "under 50 ms", duration(slowest), slowest < 0.05)
+	b.target("Overhead of a cached `sqgc run`", "under 100 ms", duration(overhead), overhead < 0.1)
+	return nil
+}
+
+// cachedRun returns the seconds that sqgc run takes beyond the solve, once a first run has filled the cache.
+func (b *bench) cachedRun() (float64, error) {
+	var overheads []float64
+	for range 1 + b.seeds {
+		command := exec.Command(b.sqgc, "run", filepath.Join(b.root, "examples", "inventory", "inventory.sqg"), "--json")
+		command.Env = append(os.Environ(), "SQGC_CACHE="+filepath.Join(b.dir, "cache"))
+		output, wall, err := timed(command)
+		if err != nil {
+			return 0, err
+		}
+		var r known.Result
+		if err := json.Unmarshal(output, &r); err != nil {
+			return 0, err
+		}
+		overheads = append(overheads, wall-r.Seconds)
+	}
+	return median(overheads[1:]), nil
+}

@@ -1,0 +1,120 @@
+// Compare measures sqgc beside its peers, and prints Markdown tables. Run it inside the module on an idle machine.
+//
+//	go run ./bench/compare [flags] [section ...]
+//
+// The peers in Python need Debian's python3-scipy and python3-torch; one that is missing is skipped.
+package main
+
+import (
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"slices"
+	"strings"
+	"time"
+)
+
+// tolerance is sqgc's default, and the true gap that every peer must reach.
+const tolerance = 1e-4
+
+type options struct {
+	seeds, repeats int
+	small          bool
+	python, cache  string
+	limit          time.Duration
+}
+
+type section struct {
+	name, title string
+	measure     func(*bench) error
+}
+
+func sections() []section {
+	return []section{
+		{"throughput", "Fresh scenarios a second", (*bench).throughput},
+		{"solve", "Cold solves", (*bench).coldSolves},
+		{"gap", "Time to a gap of 1e-4, beside SciPy and HiGHS", (*bench).gapOfSmallModels},
+		{"assortment", "Time to a gap of 1e-4 with 1,000 products, beside NumPy and PyTorch", (*bench).gapOfAssortment},
+		{"warm", "Warm re-solves", (*bench).warm},
+		{"threads", "Two threads", (*bench).threads},
+		{"scale", "Growth with the number of products", (*bench).scale},
+		{"warehouse", "A warehouse", (*bench).warehouse},
+		{"csv", "Reading a CSV file", (*bench).csv},
+		{"batch", "A batch of small instances", (*bench).batch},
+		{"compiler", "The compiler", (*bench).compiler},
+	}
+}
+
+func main() {
+	log.SetFlags(0)
+	var o options
+	flag.IntVar(&o.seeds, "seeds", 21, "seeds behind the median of a short run")
+	flag.IntVar(&o.repeats, "repeats", 3, "repeats behind the median of a long run")
+	flag.BoolVar(&o.small, "small", false, "shrink the long runs a hundredfold, to check the benchmark itself")
+	flag.StringVar(&o.python, "python", "/usr/bin/python3", "the peers' `interpreter`")
+	flag.StringVar(&o.cache, "peers", "", "keep the peers' results in this `file`, and reuse those that it has")
+	flag.DurationVar(&o.limit, "limit", time.Minute, "the most time for one peer on one model; past it the time is a lower bound")
+	flag.Usage = usage
+	flag.Parse()
+	chosen := sections()
+	if flag.NArg() > 0 {
+		chosen = nil
+	}
+	for _, name := range flag.Args() {
+		k := slices.IndexFunc(sections(), func(s section) bool { return s.name == name })
+		if k < 0 {
+			log.Printf("%q is not a section; flags come before sections", name)
+			usage()
+			os.Exit(2)
+		}
+		chosen = append(chosen, sections()[k])
+	}
+	if o.seeds < 1 || o.repeats < 1 || o.limit <= 0 {
+		log.Print("-seeds, -repeats and -limit must be positive")
+		os.Exit(2)
+	}
+	if err := run(o, chosen); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func usage() {
+	log.Print("usage: go run ./bench/compare [flags] [section ...]\n\nSections (all by default):")
+	for _, s := range sections() {
+		log.Printf("  %-11s %s", s.name, s.title)
+	}
+	log.Print("\nFlags:")
+	flag.PrintDefaults()
+}
+
+// run goes on after a section fails, since the others may have been minutes in coming.
+func run(o options, chosen []section) error {
+	dir, err := os.MkdirTemp("", "sqgc-compare-")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	b, err := newBench(o, dir)
+	if err != nil {
+		return err
+	}
+	fmt.Printf("Measured by `%s` on %s, with %s kernels.\n",
+		strings.Join(append([]string{"go run ./bench/compare"}, os.Args[1:]...), " "), hardware(), b.kernels)
+	var failed []string
+	for _, s := range chosen {
+		fmt.Printf("\n## %s\n", s.title)
+		if err := s.measure(b); err != nil {
+			log.Printf("%s: %v", s.name, err)
+			failed = append(failed, s.name)
+		}
+	}
+	if len(b.targets) > 0 {
+		fmt.Print("\n## Targets\n")
+		printTable("Measure | Target | Measured | Met", b.targets)
+	}
+	if len(failed) > 0 {
+		return fmt.Errorf("not measured: %s", strings.Join(failed, ", "))
+	}
+	return nil
+}
