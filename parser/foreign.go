@@ -4,6 +4,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/sqgc/sqgc/internal/diag"
 )
 
 // foreignSpellings pairs what other languages and papers write with the tokens
@@ -90,12 +92,16 @@ func (s *scanner) stray(r rune, start int) {
 	case r == utf8.RuneError && s.at-start == 1:
 		s.notUTF8(at)
 	case !unicode.IsGraphic(r):
-		s.diags.Errorf(at, "the invisible character %U is not part of the language", r).Helpf("delete it, or type this part of the line again")
+		s.invisible(r, at)
 		return
 	default:
 		s.diags.Errorf(at, "`%c` is not part of the language", r).Helpf("%s", strayHelp(r))
 	}
 	s.emit(kindInvalid, "", start)
+}
+
+func (s *scanner) invisible(r rune, at diag.Span) {
+	s.diags.Errorf(at, "the invisible character %U is not part of the language", r).Helpf("delete it, or type this part of the line again")
 }
 
 func strayHelp(r rune) string {

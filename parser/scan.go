@@ -115,6 +115,9 @@ func (s *scanner) comment() {
 	text := s.text[start:s.at]
 	if !utf8.ValidString(text) {
 		s.notUTF8(s.from(start))
+	} else if at := strings.IndexByte(text, 0); at >= 0 {
+		// Written back as UTF-8, a zero byte would make the file look like UTF-16.
+		s.invisible(0, diag.Span{Start: start + at, End: start + at + 1})
 	}
 	s.emit(kindComment, strings.TrimRightFunc(text, unicode.IsSpace), start)
 }
