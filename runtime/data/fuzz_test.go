@@ -35,24 +35,29 @@ func checkSound(t *testing.T, sources ...string) {
 	_ = origin.Locate(&model.DataError{Name: "price", Index: []int{1}})
 }
 
+// short keeps the fuzzer from filling its corpus with long inputs, which are slow and reach nothing new.
+func short(text string) string { return text[:min(len(text), 512)] }
+
 func FuzzJSON(f *testing.F) {
 	f.Add(`{"item": ["a", "b"], "price": {"b": 1, "a": 2}, "sold": [[1, 2]], "margin[fish]": 3}`, `{"cost": [1, 2], "bay": 2}`, "sold[:,a]=1")
 	f.Add(`{"from": ["x", 2], "toll": {"x": {"y": 1}}, "supplier": [1]}`, `{"node": ["x", "2", "y"], "dock": "1"}`, "depth=1,2")
 	f.Fuzz(func(t *testing.T, first, second, assignment string) {
-		checkSound(t, "a.json: "+first)
-		checkSound(t, "a.json: "+first, "b.json: "+second, "--set "+assignment)
+		checkSound(t, "a.json: "+short(first))
+		checkSound(t, "a.json: "+short(first), "b.json: "+short(second), "--set "+short(assignment))
 	})
 }
 
 func FuzzTable(f *testing.F) {
-	f.Add("item;price;cost\r\na;1.234,5;7%\r\n\"b\";(2);3 €", "cost,item\n1,b\n2,a")
-	f.Add("title\n,fish,lamb,steak\nmon,1,2,3", "day,item,sold,budget\nmon,a,1,2")
-	f.Add("sep=|\nnode 1|node 2|toll\nx|y|1", "from\tto\tname\nx\ty\tz")
-	f.Fuzz(func(t *testing.T, first, second string) {
-		for _, param := range []string{"", "price=", "served=", "cov=", "supplier=", "budget="} {
-			checkSound(t, param+"a.csv: "+first)
-			checkSound(t, "b.csv: "+second, param+"a.csv: "+first)
-		}
+	params := []string{"", "price=", "served=", "cov=", "supplier=", "budget="}
+	for choice := range byte(len(params)) {
+		f.Add("item;price;cost\r\na;1.234,5;7%\r\n\"b\";(2);3 €", "cost,item\n1,b\n2,a", choice)
+		f.Add("title\n,fish,lamb,steak\nmon,1,2,3", "day,item,sold,budget\nmon,a,1,2", choice)
+		f.Add("sep=|\nnode 1|node 2|toll\nx|y|1", "from\tto\tname\nx\ty\tz", choice)
+	}
+	f.Fuzz(func(t *testing.T, first, second string, choice byte) {
+		table := params[int(choice)%len(params)] + "a.csv: " + short(first)
+		checkSound(t, table)
+		checkSound(t, "b.csv: "+short(second), table)
 	})
 }
 
@@ -61,7 +66,7 @@ func FuzzWorkbook(f *testing.F) {
 	f.Add(`<row r="1"><c r="A1" t="s"><v>0</v></c><c t="s"><v>1</v></c></row><row r="3"><c r="A3" s="1"><v>7</v></c><c r="B3"><v>1.5</v></c></row>`)
 	f.Add(`<row><c t="inlineStr"><is><t>price</t></is></c></row><row><c t="b" s="2"><v>1</v></c></row>`)
 	f.Fuzz(func(t *testing.T, rows string) {
-		content := withSheet(t, book, rows)
+		content := withSheet(t, book, short(rows))
 		checkSound(t, "a.xlsx: "+content)
 		checkSound(t, "sold=a.xlsx: "+content)
 	})
