@@ -89,3 +89,20 @@ func filled(x float64) *vec.Block {
 	vec.Fill(&block, x)
 	return &block
 }
+
+func BenchmarkFactor(b *testing.B) {
+	const n = 40
+	cov, factor := make([]float64, n*n), sample.NewFactor(n)
+	for k := range cov {
+		if cov[k] = 0.3; k/n == k%n {
+			cov[k] = 1
+		}
+	}
+	if err := factor.Set(cov); err != nil {
+		b.Fatal(err)
+	}
+	dst, z := make([]vec.Block, n), make([]vec.Block, n)
+	for b.Loop() {
+		factor.Apply(dst, z)
+	}
+}

@@ -30,20 +30,35 @@ func Student(dst, u, df *vec.Block) {
 	var d vec.Block
 	vec.Affine(&d, df, 0.5, 0)
 	logitQuantiles(&d, u, &d, &d)
-	for i := range dst {
-		dst[i] = math.Sqrt(df[i]) * math.Sinh(d[i]/2)
-	}
+	halfSinh(&d, &d)
+	vec.Sqrt(dst, df)
+	vec.Mul(dst, dst, &d)
+}
+
+// halfSinh sets dst = sinh(d/2), with a relative error below 1e-12.
+func halfSinh(dst, d *vec.Block) {
+	var x, large, other vec.Block
+	vec.Affine(&x, d, 0.5, 0)
+	vec.Exp(&large, &x)
+	vec.ScalarDiv(&other, -0.5, &large)
+	vec.AddScaled(&large, &other, &large, 0.5)
+	// Near 0 that difference cancels, and two terms of the series are enough.
+	vec.Mul(&other, &x, &x)
+	vec.Affine(dst, &other, 1.0/6, 1)
+	vec.Mul(dst, dst, &x)
+	vec.LessScalar(&other, &other, 1e-6)
+	vec.Select(dst, &other, dst, &large)
 }
 
 // logitQuantiles sets dst, which may be a or b but not u, to the quantiles of
 // the logit distribution.
 func logitQuantiles(dst, u, a, b *vec.Block) {
-	var z vec.Block
-	Normal(&z, u)
-	if constant(a) && constant(b) && positive(a[0]) && positive(b[0]) {
-		sharedQuantiles(dst, u, &z, newLogit(a[0], b[0]))
+	if constant(a) && constant(b) {
+		sharedQuantiles(dst, u, a[0], b[0])
 		return
 	}
+	var z vec.Block
+	Normal(&z, u)
 	for i := range dst {
 		if positive(a[i]) && positive(b[i]) {
 			l := newLogit(a[i], b[i])
@@ -55,8 +70,14 @@ func logitQuantiles(dst, u, a, b *vec.Block) {
 }
 
 // sharedQuantiles is logitQuantiles for lanes that have one distribution.
-func sharedQuantiles(dst, u, z *vec.Block, l logit) {
+func sharedQuantiles(dst, u *vec.Block, a, b float64) {
+	if !positive(a) || !positive(b) {
+		vec.Fill(dst, math.NaN())
+		return
+	}
 	var c curve
+	l, z := newLogit(a, b), new(vec.Block)
+	Normal(z, u)
 	fitted := true
 	switch {
 	case l.a >= asymptotic:

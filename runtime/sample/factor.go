@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/kernel"
 	"github.com/sqgc/sqgc/runtime/vec"
 )
 
@@ -179,19 +180,16 @@ func (f *Factor) Rank() int { return f.rank }
 // made from the first Rank blocks of z. The two must not overlap.
 func (f *Factor) Apply(dst, z []vec.Block) {
 	for i := range f.n {
-		out, empty := &dst[i], true
-		for k, w := range f.row(i) {
-			switch {
-			case w == 0:
-			case empty:
-				vec.Affine(out, &z[k], w, 0)
-				empty = false
-			default:
-				vec.AddScaled(out, out, &z[k], w)
+		vec.Fill(&dst[i], 0)
+		row := f.row(i)
+		for k := 0; k < len(row); k++ {
+			first := k
+			for k < len(row) && row[k] != 0 {
+				k++
 			}
-		}
-		if empty {
-			vec.Fill(out, 0)
+			if k > first {
+				kernel.AddProducts(&dst[i], z[first:k], row[first:k])
+			}
 		}
 	}
 }

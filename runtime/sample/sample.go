@@ -9,7 +9,8 @@
 // points and lets derivatives pass through a draw. An inversion sets dst to the
 // quantiles of u; dst may be u or any other argument. A lane with an invalid
 // argument, or with u outside [0, 1], gives NaN. Arguments that are the same in
-// every lane take a faster path. Nothing allocates, and the results do not
+// every lane take a faster path, and [Shapes] prepares a much faster one.
+// Nothing allocates, and the results do not
 // depend on the kernel set.
 package sample
 

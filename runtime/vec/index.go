@@ -1,19 +1,20 @@
 package vec
 
-import "math"
+import (
+	"math"
+	"math/bits"
+
+	"github.com/sqgc/sqgc/runtime/internal/kernel"
+)
 
 // Gather sets dst = table[index]. Indexes count from 0 and are clamped into
 // the table. A NaN index or an empty table gives NaN.
 func Gather(dst *Block, table []float64, index *Block) {
-	for i := range dst {
-		if k := int(index[i]); uint(k) < uint(len(table)) && index[i] >= 0 {
-			dst[i] = table[k]
-		} else if len(table) == 0 || math.IsNaN(index[i]) {
-			dst[i] = math.NaN()
-		} else {
-			dst[i] = table[clamp(index[i], len(table))]
-		}
+	if len(table) == 0 {
+		Fill(dst, math.NaN())
+		return
 	}
+	kernel.Gather(dst, index, table, float64(len(table)-1))
 }
 
 // Scatter adds values to table[index], lane by lane in order. Indexes count
@@ -40,15 +41,22 @@ func clamp(index float64, n int) int {
 // Above packs the lanes with a > s at the front of dst, in order, and returns
 // their count. The rest of dst is left unspecified.
 func Above(dst, a *Block, s float64) int {
-	n := 0
-	for i := range a {
-		x := a[i]
-		dst[n&(Size-1)] = x
-		step := 0
-		if x > s {
-			step = 1
+	lanes := kernel.Exceeding(a, s)
+	count := bits.OnesCount64(lanes)
+	switch {
+	case count == Size:
+		Copy(dst, a)
+	case count > Size/2: // finding each lane would cost more than moving all
+		n := uint64(0)
+		for i := range a {
+			dst[n%Size] = a[i]
+			n, lanes = n+lanes&1, lanes>>1
 		}
-		n += step
+	default:
+		for n := range count {
+			dst[n] = a[bits.TrailingZeros64(lanes)&(Size-1)]
+			lanes &= lanes - 1
+		}
 	}
-	return n
+	return count
 }

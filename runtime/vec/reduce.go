@@ -28,6 +28,14 @@ func AddMaxLines(y, z, w *Block, scale, s1, t1, s2, t2 float64) float64 {
 	return kernel.AddMaxLines(y, z, w, scale, s1, t1, s2, t2)
 }
 
+// AddDistances adds to y scale times the length of the vector (s1*z1 + t1, s2*z2 + t2),
+// and returns the sums of w times that length's derivatives in t1 and t2, which
+// count as 0 at the origin. It is a term of a location problem in one pass.
+// Unlike [Hypot], it overflows from lengths of 1e154 on, and takes those below 1e-162 for 0.
+func AddDistances(y, z1, z2, w *Block, scale, s1, t1, s2, t2 float64) (first, second float64) {
+	return kernel.AddDistances(y, z1, z2, w, scale, s1, t1, s2, t2)
+}
+
 // Tail returns the sum of w * max(y-t, 0), or NaN if any y is NaN. It sets
 // adjoint to scale*w where y > t, to scale*w*tie where y == t and to 0 elsewhere.
 // These are the value and the derivative of a CVaR in one pass.

@@ -1583,6 +1583,333 @@ TEXT ·addMaxLinesAVX2(SB), NOSPLIT, $0-72
 	VZEROUPPER
 	RET
 
+// func addDistancesAVX2(dst *[64]float64, a *[64]float64, b *[64]float64, c *[64]float64, scale float64, s float64, t float64, s2 float64, t2 float64) (float64, float64)
+// Requires: AVX
+TEXT ·addDistancesAVX2(SB), NOSPLIT, $512-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         c+24(FP), BX
+	VBROADCASTSD scale+32(FP), Y0
+	VBROADCASTSD s+40(FP), Y1
+	VBROADCASTSD t+48(FP), Y2
+	VBROADCASTSD s2+56(FP), Y3
+	VBROADCASTSD t2+64(FP), Y4
+	XORL         SI, SI
+
+roots:
+	VMULPD       (CX)(SI*1), Y1, Y5
+	VMULPD       32(CX)(SI*1), Y1, Y6
+	VADDPD       Y2, Y5, Y5
+	VADDPD       Y2, Y6, Y6
+	VMULPD       (DX)(SI*1), Y3, Y7
+	VMULPD       32(DX)(SI*1), Y3, Y8
+	VADDPD       Y4, Y7, Y7
+	VADDPD       Y4, Y8, Y8
+	VMULPD       Y5, Y5, Y5
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y7, Y5, Y5
+	VADDPD       Y8, Y6, Y6
+	VSQRTPD      Y5, Y5
+	VSQRTPD      Y6, Y6
+	VMOVUPD      Y5, (SP)(SI*1)
+	VMOVUPD      Y6, 32(SP)(SI*1)
+	ADDQ         $0x00000040, SI
+	CMPQ         SI, $0x00000200
+	JCS          roots
+	VMOVUPD      constant3<>+0(SB), Y5
+	VMOVUPD      constant3<>+0(SB), Y6
+	VMOVUPD      constant3<>+0(SB), Y7
+	VMOVUPD      constant3<>+0(SB), Y8
+	VMOVUPD      (SP), Y9
+	VMOVUPD      (BX), Y10
+	VDIVPD       Y9, Y10, Y10
+	VMOVUPD      constant3<>+0(SB), Y11
+	VCMPPD       $0x04, Y9, Y11, Y11
+	VANDPD       Y11, Y10, Y10
+	VMULPD       (CX), Y1, Y11
+	VADDPD       Y2, Y11, Y11
+	VMULPD       (DX), Y3, Y12
+	VADDPD       Y4, Y12, Y12
+	VMULPD       Y11, Y10, Y11
+	VADDPD       Y11, Y5, Y5
+	VMULPD       Y12, Y10, Y10
+	VADDPD       Y10, Y7, Y7
+	VMULPD       Y9, Y0, Y9
+	VADDPD       (AX), Y9, Y9
+	VMOVUPD      Y9, (AX)
+	VMOVUPD      32(SP), Y9
+	VMOVUPD      32(BX), Y10
+	VDIVPD       Y9, Y10, Y10
+	VMOVUPD      constant3<>+0(SB), Y11
+	VCMPPD       $0x04, Y9, Y11, Y11
+	VANDPD       Y11, Y10, Y10
+	VMULPD       32(CX), Y1, Y11
+	VADDPD       Y2, Y11, Y11
+	VMULPD       32(DX), Y3, Y12
+	VADDPD       Y4, Y12, Y12
+	VMULPD       Y11, Y10, Y11
+	VADDPD       Y11, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	VMULPD       Y9, Y0, Y9
+	VADDPD       32(AX), Y9, Y9
+	VMOVUPD      Y9, 32(AX)
+	VMOVUPD      64(SP), Y9
+	VMOVUPD      64(BX), Y10
+	VDIVPD       Y9, Y10, Y10
+	VMOVUPD      constant3<>+0(SB), Y11
+	VCMPPD       $0x04, Y9, Y11, Y11
+	VANDPD       Y11, Y10, Y10
+	VMULPD       64(CX), Y1, Y11
+	VADDPD       Y2, Y11, Y11
+	VMULPD       64(DX), Y3, Y12
+	VADDPD       Y4, Y12, Y12
+	VMULPD       Y11, Y10, Y11
+	VADDPD       Y11, Y5, Y5
+	VMULPD       Y12, Y10, Y10
+	VADDPD       Y10, Y7, Y7
+	VMULPD       Y9, Y0, Y9
+	VADDPD       64(AX), Y9, Y9
+	VMOVUPD      Y9, 64(AX)
+	VMOVUPD      96(SP), Y9
+	VMOVUPD      96(BX), Y10
+	VDIVPD       Y9, Y10, Y10
+	VMOVUPD      constant3<>+0(SB), Y11
+	VCMPPD       $0x04, Y9, Y11, Y11
+	VANDPD       Y11, Y10, Y10
+	VMULPD       96(CX), Y1, Y11
+	VADDPD       Y2, Y11, Y11
+	VMULPD       96(DX), Y3, Y12
+	VADDPD       Y4, Y12, Y12
+	VMULPD       Y11, Y10, Y11
+	VADDPD       Y11, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	VMULPD       Y9, Y0, Y9
+	VADDPD       96(AX), Y9, Y9
+	VMOVUPD      Y9, 96(AX)
+	VMOVUPD      128(SP), Y9
+	VMOVUPD      128(BX), Y10
+	VDIVPD       Y9, Y10, Y10
+	VMOVUPD      constant3<>+0(SB), Y11
+	VCMPPD       $0x04, Y9, Y11, Y11
+	VANDPD       Y11, Y10, Y10
+	VMULPD       128(CX), Y1, Y11
+	VADDPD       Y2, Y11, Y11
+	VMULPD       128(DX), Y3, Y12
+	VADDPD       Y4, Y12, Y12
+	VMULPD       Y11, Y10, Y11
+	VADDPD       Y11, Y5, Y5
+	VMULPD       Y12, Y10, Y10
+	VADDPD       Y10, Y7, Y7
+	VMULPD       Y9, Y0, Y9
+	VADDPD       128(AX), Y9, Y9
+	VMOVUPD      Y9, 128(AX)
+	VMOVUPD      160(SP), Y9
+	VMOVUPD      160(BX), Y10
+	VDIVPD       Y9, Y10, Y10
+	VMOVUPD      constant3<>+0(SB), Y11
+	VCMPPD       $0x04, Y9, Y11, Y11
+	VANDPD       Y11, Y10, Y10
+	VMULPD       160(CX), Y1, Y11
+	VADDPD       Y2, Y11, Y11
+	VMULPD       160(DX), Y3, Y12
+	VADDPD       Y4, Y12, Y12
+	VMULPD       Y11, Y10, Y11
+	VADDPD       Y11, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	VMULPD       Y9, Y0, Y9
+	VADDPD       160(AX), Y9, Y9
+	VMOVUPD      Y9, 160(AX)
+	VMOVUPD      192(SP), Y9
+	VMOVUPD      192(BX), Y10
+	VDIVPD       Y9, Y10, Y10
+	VMOVUPD      constant3<>+0(SB), Y11
+	VCMPPD       $0x04, Y9, Y11, Y11
+	VANDPD       Y11, Y10, Y10
+	VMULPD       192(CX), Y1, Y11
+	VADDPD       Y2, Y11, Y11
+	VMULPD       192(DX), Y3, Y12
+	VADDPD       Y4, Y12, Y12
+	VMULPD       Y11, Y10, Y11
+	VADDPD       Y11, Y5, Y5
+	VMULPD       Y12, Y10, Y10
+	VADDPD       Y10, Y7, Y7
+	VMULPD       Y9, Y0, Y9
+	VADDPD       192(AX), Y9, Y9
+	VMOVUPD      Y9, 192(AX)
+	VMOVUPD      224(SP), Y9
+	VMOVUPD      224(BX), Y10
+	VDIVPD       Y9, Y10, Y10
+	VMOVUPD      constant3<>+0(SB), Y11
+	VCMPPD       $0x04, Y9, Y11, Y11
+	VANDPD       Y11, Y10, Y10
+	VMULPD       224(CX), Y1, Y11
+	VADDPD       Y2, Y11, Y11
+	VMULPD       224(DX), Y3, Y12
+	VADDPD       Y4, Y12, Y12
+	VMULPD       Y11, Y10, Y11
+	VADDPD       Y11, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	VMULPD       Y9, Y0, Y9
+	VADDPD       224(AX), Y9, Y9
+	VMOVUPD      Y9, 224(AX)
+	VMOVUPD      256(SP), Y9
+	VMOVUPD      256(BX), Y10
+	VDIVPD       Y9, Y10, Y10
+	VMOVUPD      constant3<>+0(SB), Y11
+	VCMPPD       $0x04, Y9, Y11, Y11
+	VANDPD       Y11, Y10, Y10
+	VMULPD       256(CX), Y1, Y11
+	VADDPD       Y2, Y11, Y11
+	VMULPD       256(DX), Y3, Y12
+	VADDPD       Y4, Y12, Y12
+	VMULPD       Y11, Y10, Y11
+	VADDPD       Y11, Y5, Y5
+	VMULPD       Y12, Y10, Y10
+	VADDPD       Y10, Y7, Y7
+	VMULPD       Y9, Y0, Y9
+	VADDPD       256(AX), Y9, Y9
+	VMOVUPD      Y9, 256(AX)
+	VMOVUPD      288(SP), Y9
+	VMOVUPD      288(BX), Y10
+	VDIVPD       Y9, Y10, Y10
+	VMOVUPD      constant3<>+0(SB), Y11
+	VCMPPD       $0x04, Y9, Y11, Y11
+	VANDPD       Y11, Y10, Y10
+	VMULPD       288(CX), Y1, Y11
+	VADDPD       Y2, Y11, Y11
+	VMULPD       288(DX), Y3, Y12
+	VADDPD       Y4, Y12, Y12
+	VMULPD       Y11, Y10, Y11
+	VADDPD       Y11, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	VMULPD       Y9, Y0, Y9
+	VADDPD       288(AX), Y9, Y9
+	VMOVUPD      Y9, 288(AX)
+	VMOVUPD      320(SP), Y9
+	VMOVUPD      320(BX), Y10
+	VDIVPD       Y9, Y10, Y10
+	VMOVUPD      constant3<>+0(SB), Y11
+	VCMPPD       $0x04, Y9, Y11, Y11
+	VANDPD       Y11, Y10, Y10
+	VMULPD       320(CX), Y1, Y11
+	VADDPD       Y2, Y11, Y11
+	VMULPD       320(DX), Y3, Y12
+	VADDPD       Y4, Y12, Y12
+	VMULPD       Y11, Y10, Y11
+	VADDPD       Y11, Y5, Y5
+	VMULPD       Y12, Y10, Y10
+	VADDPD       Y10, Y7, Y7
+	VMULPD       Y9, Y0, Y9
+	VADDPD       320(AX), Y9, Y9
+	VMOVUPD      Y9, 320(AX)
+	VMOVUPD      352(SP), Y9
+	VMOVUPD      352(BX), Y10
+	VDIVPD       Y9, Y10, Y10
+	VMOVUPD      constant3<>+0(SB), Y11
+	VCMPPD       $0x04, Y9, Y11, Y11
+	VANDPD       Y11, Y10, Y10
+	VMULPD       352(CX), Y1, Y11
+	VADDPD       Y2, Y11, Y11
+	VMULPD       352(DX), Y3, Y12
+	VADDPD       Y4, Y12, Y12
+	VMULPD       Y11, Y10, Y11
+	VADDPD       Y11, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	VMULPD       Y9, Y0, Y9
+	VADDPD       352(AX), Y9, Y9
+	VMOVUPD      Y9, 352(AX)
+	VMOVUPD      384(SP), Y9
+	VMOVUPD      384(BX), Y10
+	VDIVPD       Y9, Y10, Y10
+	VMOVUPD      constant3<>+0(SB), Y11
+	VCMPPD       $0x04, Y9, Y11, Y11
+	VANDPD       Y11, Y10, Y10
+	VMULPD       384(CX), Y1, Y11
+	VADDPD       Y2, Y11, Y11
+	VMULPD       384(DX), Y3, Y12
+	VADDPD       Y4, Y12, Y12
+	VMULPD       Y11, Y10, Y11
+	VADDPD       Y11, Y5, Y5
+	VMULPD       Y12, Y10, Y10
+	VADDPD       Y10, Y7, Y7
+	VMULPD       Y9, Y0, Y9
+	VADDPD       384(AX), Y9, Y9
+	VMOVUPD      Y9, 384(AX)
+	VMOVUPD      416(SP), Y9
+	VMOVUPD      416(BX), Y10
+	VDIVPD       Y9, Y10, Y10
+	VMOVUPD      constant3<>+0(SB), Y11
+	VCMPPD       $0x04, Y9, Y11, Y11
+	VANDPD       Y11, Y10, Y10
+	VMULPD       416(CX), Y1, Y11
+	VADDPD       Y2, Y11, Y11
+	VMULPD       416(DX), Y3, Y12
+	VADDPD       Y4, Y12, Y12
+	VMULPD       Y11, Y10, Y11
+	VADDPD       Y11, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	VMULPD       Y9, Y0, Y9
+	VADDPD       416(AX), Y9, Y9
+	VMOVUPD      Y9, 416(AX)
+	VMOVUPD      448(SP), Y9
+	VMOVUPD      448(BX), Y10
+	VDIVPD       Y9, Y10, Y10
+	VMOVUPD      constant3<>+0(SB), Y11
+	VCMPPD       $0x04, Y9, Y11, Y11
+	VANDPD       Y11, Y10, Y10
+	VMULPD       448(CX), Y1, Y11
+	VADDPD       Y2, Y11, Y11
+	VMULPD       448(DX), Y3, Y12
+	VADDPD       Y4, Y12, Y12
+	VMULPD       Y11, Y10, Y11
+	VADDPD       Y11, Y5, Y5
+	VMULPD       Y12, Y10, Y10
+	VADDPD       Y10, Y7, Y7
+	VMULPD       Y9, Y0, Y9
+	VADDPD       448(AX), Y9, Y9
+	VMOVUPD      Y9, 448(AX)
+	VMOVUPD      480(SP), Y9
+	VMOVUPD      480(BX), Y10
+	VDIVPD       Y9, Y10, Y10
+	VMOVUPD      constant3<>+0(SB), Y11
+	VCMPPD       $0x04, Y9, Y11, Y11
+	VANDPD       Y11, Y10, Y10
+	VMULPD       480(CX), Y1, Y1
+	VADDPD       Y2, Y1, Y1
+	VMULPD       480(DX), Y3, Y2
+	VADDPD       Y4, Y2, Y2
+	VMULPD       Y1, Y10, Y1
+	VADDPD       Y1, Y6, Y6
+	VMULPD       Y2, Y10, Y1
+	VADDPD       Y1, Y8, Y8
+	VMULPD       Y9, Y0, Y0
+	VADDPD       480(AX), Y0, Y0
+	VMOVUPD      Y0, 480(AX)
+	VADDPD       Y6, Y5, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, ret+72(FP)
+	VADDPD       Y8, Y7, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, ret1+80(FP)
+	VZEROUPPER
+	RET
+
 // func tailAVX2(dst *[64]float64, a *[64]float64, b *[64]float64, s float64, t float64, scale float64) float64
 // Requires: AVX
 TEXT ·tailAVX2(SB), NOSPLIT, $0-56
@@ -2975,19 +3302,608 @@ next:
 	VZEROUPPER
 	RET
 
+// func gatherAVX2(dst *[64]float64, a *[64]float64, table []float64, last float64)
+// Requires: AVX
+TEXT ·gatherAVX2(SB), NOSPLIT, $512-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         table_base+16(FP), DX
+	VBROADCASTSD last+40(FP), Y0
+	VMOVUPD      constant3<>+0(SB), Y1
+	VMOVUPD      constant40<>+0(SB), Y2
+	VMOVUPD      (CX), Y3
+	VMOVUPD      32(CX), Y4
+	VMOVUPD      64(CX), Y5
+	VMOVUPD      96(CX), Y6
+	VMAXPD       Y1, Y3, Y3
+	VMAXPD       Y1, Y4, Y4
+	VMAXPD       Y1, Y5, Y5
+	VMAXPD       Y1, Y6, Y6
+	VMINPD       Y0, Y3, Y3
+	VMINPD       Y0, Y4, Y4
+	VMINPD       Y0, Y5, Y5
+	VMINPD       Y0, Y6, Y6
+	VROUNDPD     $0x09, Y3, Y3
+	VROUNDPD     $0x09, Y4, Y4
+	VROUNDPD     $0x09, Y5, Y5
+	VROUNDPD     $0x09, Y6, Y6
+	VADDPD       Y2, Y3, Y3
+	VADDPD       Y2, Y4, Y4
+	VADDPD       Y2, Y5, Y5
+	VADDPD       Y2, Y6, Y6
+	VXORPD       Y2, Y3, Y3
+	VXORPD       Y2, Y4, Y4
+	VXORPD       Y2, Y5, Y5
+	VXORPD       Y2, Y6, Y6
+	VMOVUPD      Y3, (SP)
+	VMOVUPD      Y4, 32(SP)
+	VMOVUPD      Y5, 64(SP)
+	VMOVUPD      Y6, 96(SP)
+	VMOVUPD      128(CX), Y3
+	VMOVUPD      160(CX), Y4
+	VMOVUPD      192(CX), Y5
+	VMOVUPD      224(CX), Y6
+	VMAXPD       Y1, Y3, Y3
+	VMAXPD       Y1, Y4, Y4
+	VMAXPD       Y1, Y5, Y5
+	VMAXPD       Y1, Y6, Y6
+	VMINPD       Y0, Y3, Y3
+	VMINPD       Y0, Y4, Y4
+	VMINPD       Y0, Y5, Y5
+	VMINPD       Y0, Y6, Y6
+	VROUNDPD     $0x09, Y3, Y3
+	VROUNDPD     $0x09, Y4, Y4
+	VROUNDPD     $0x09, Y5, Y5
+	VROUNDPD     $0x09, Y6, Y6
+	VADDPD       Y2, Y3, Y3
+	VADDPD       Y2, Y4, Y4
+	VADDPD       Y2, Y5, Y5
+	VADDPD       Y2, Y6, Y6
+	VXORPD       Y2, Y3, Y3
+	VXORPD       Y2, Y4, Y4
+	VXORPD       Y2, Y5, Y5
+	VXORPD       Y2, Y6, Y6
+	VMOVUPD      Y3, 128(SP)
+	VMOVUPD      Y4, 160(SP)
+	VMOVUPD      Y5, 192(SP)
+	VMOVUPD      Y6, 224(SP)
+	VMOVUPD      256(CX), Y3
+	VMOVUPD      288(CX), Y4
+	VMOVUPD      320(CX), Y5
+	VMOVUPD      352(CX), Y6
+	VMAXPD       Y1, Y3, Y3
+	VMAXPD       Y1, Y4, Y4
+	VMAXPD       Y1, Y5, Y5
+	VMAXPD       Y1, Y6, Y6
+	VMINPD       Y0, Y3, Y3
+	VMINPD       Y0, Y4, Y4
+	VMINPD       Y0, Y5, Y5
+	VMINPD       Y0, Y6, Y6
+	VROUNDPD     $0x09, Y3, Y3
+	VROUNDPD     $0x09, Y4, Y4
+	VROUNDPD     $0x09, Y5, Y5
+	VROUNDPD     $0x09, Y6, Y6
+	VADDPD       Y2, Y3, Y3
+	VADDPD       Y2, Y4, Y4
+	VADDPD       Y2, Y5, Y5
+	VADDPD       Y2, Y6, Y6
+	VXORPD       Y2, Y3, Y3
+	VXORPD       Y2, Y4, Y4
+	VXORPD       Y2, Y5, Y5
+	VXORPD       Y2, Y6, Y6
+	VMOVUPD      Y3, 256(SP)
+	VMOVUPD      Y4, 288(SP)
+	VMOVUPD      Y5, 320(SP)
+	VMOVUPD      Y6, 352(SP)
+	VMOVUPD      384(CX), Y3
+	VMOVUPD      416(CX), Y4
+	VMOVUPD      448(CX), Y5
+	VMOVUPD      480(CX), Y6
+	VMAXPD       Y1, Y3, Y3
+	VMAXPD       Y1, Y4, Y4
+	VMAXPD       Y1, Y5, Y5
+	VMAXPD       Y1, Y6, Y1
+	VMINPD       Y0, Y3, Y3
+	VMINPD       Y0, Y4, Y4
+	VMINPD       Y0, Y5, Y5
+	VMINPD       Y0, Y1, Y0
+	VROUNDPD     $0x09, Y3, Y1
+	VROUNDPD     $0x09, Y4, Y3
+	VROUNDPD     $0x09, Y5, Y4
+	VROUNDPD     $0x09, Y0, Y0
+	VADDPD       Y2, Y1, Y1
+	VADDPD       Y2, Y3, Y3
+	VADDPD       Y2, Y4, Y4
+	VADDPD       Y2, Y0, Y0
+	VXORPD       Y2, Y1, Y1
+	VXORPD       Y2, Y3, Y3
+	VXORPD       Y2, Y4, Y4
+	VXORPD       Y2, Y0, Y0
+	VMOVUPD      Y1, 384(SP)
+	VMOVUPD      Y3, 416(SP)
+	VMOVUPD      Y4, 448(SP)
+	VMOVUPD      Y0, 480(SP)
+	MOVQ         (SP), BX
+	MOVQ         8(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         16(SP), BX
+	MOVQ         24(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF128  $0x01, X1, Y0, Y0
+	VMOVUPD      (CX), Y1
+	VCMPPD       $0x03, Y1, Y1, Y1
+	VORPD        Y1, Y0, Y0
+	VMOVUPD      Y0, (AX)
+	MOVQ         32(SP), BX
+	MOVQ         40(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         48(SP), BX
+	MOVQ         56(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF128  $0x01, X1, Y0, Y0
+	VMOVUPD      32(CX), Y1
+	VCMPPD       $0x03, Y1, Y1, Y1
+	VORPD        Y1, Y0, Y0
+	VMOVUPD      Y0, 32(AX)
+	MOVQ         64(SP), BX
+	MOVQ         72(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         80(SP), BX
+	MOVQ         88(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF128  $0x01, X1, Y0, Y0
+	VMOVUPD      64(CX), Y1
+	VCMPPD       $0x03, Y1, Y1, Y1
+	VORPD        Y1, Y0, Y0
+	VMOVUPD      Y0, 64(AX)
+	MOVQ         96(SP), BX
+	MOVQ         104(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         112(SP), BX
+	MOVQ         120(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF128  $0x01, X1, Y0, Y0
+	VMOVUPD      96(CX), Y1
+	VCMPPD       $0x03, Y1, Y1, Y1
+	VORPD        Y1, Y0, Y0
+	VMOVUPD      Y0, 96(AX)
+	MOVQ         128(SP), BX
+	MOVQ         136(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         144(SP), BX
+	MOVQ         152(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF128  $0x01, X1, Y0, Y0
+	VMOVUPD      128(CX), Y1
+	VCMPPD       $0x03, Y1, Y1, Y1
+	VORPD        Y1, Y0, Y0
+	VMOVUPD      Y0, 128(AX)
+	MOVQ         160(SP), BX
+	MOVQ         168(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         176(SP), BX
+	MOVQ         184(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF128  $0x01, X1, Y0, Y0
+	VMOVUPD      160(CX), Y1
+	VCMPPD       $0x03, Y1, Y1, Y1
+	VORPD        Y1, Y0, Y0
+	VMOVUPD      Y0, 160(AX)
+	MOVQ         192(SP), BX
+	MOVQ         200(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         208(SP), BX
+	MOVQ         216(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF128  $0x01, X1, Y0, Y0
+	VMOVUPD      192(CX), Y1
+	VCMPPD       $0x03, Y1, Y1, Y1
+	VORPD        Y1, Y0, Y0
+	VMOVUPD      Y0, 192(AX)
+	MOVQ         224(SP), BX
+	MOVQ         232(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         240(SP), BX
+	MOVQ         248(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF128  $0x01, X1, Y0, Y0
+	VMOVUPD      224(CX), Y1
+	VCMPPD       $0x03, Y1, Y1, Y1
+	VORPD        Y1, Y0, Y0
+	VMOVUPD      Y0, 224(AX)
+	MOVQ         256(SP), BX
+	MOVQ         264(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         272(SP), BX
+	MOVQ         280(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF128  $0x01, X1, Y0, Y0
+	VMOVUPD      256(CX), Y1
+	VCMPPD       $0x03, Y1, Y1, Y1
+	VORPD        Y1, Y0, Y0
+	VMOVUPD      Y0, 256(AX)
+	MOVQ         288(SP), BX
+	MOVQ         296(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         304(SP), BX
+	MOVQ         312(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF128  $0x01, X1, Y0, Y0
+	VMOVUPD      288(CX), Y1
+	VCMPPD       $0x03, Y1, Y1, Y1
+	VORPD        Y1, Y0, Y0
+	VMOVUPD      Y0, 288(AX)
+	MOVQ         320(SP), BX
+	MOVQ         328(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         336(SP), BX
+	MOVQ         344(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF128  $0x01, X1, Y0, Y0
+	VMOVUPD      320(CX), Y1
+	VCMPPD       $0x03, Y1, Y1, Y1
+	VORPD        Y1, Y0, Y0
+	VMOVUPD      Y0, 320(AX)
+	MOVQ         352(SP), BX
+	MOVQ         360(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         368(SP), BX
+	MOVQ         376(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF128  $0x01, X1, Y0, Y0
+	VMOVUPD      352(CX), Y1
+	VCMPPD       $0x03, Y1, Y1, Y1
+	VORPD        Y1, Y0, Y0
+	VMOVUPD      Y0, 352(AX)
+	MOVQ         384(SP), BX
+	MOVQ         392(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         400(SP), BX
+	MOVQ         408(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF128  $0x01, X1, Y0, Y0
+	VMOVUPD      384(CX), Y1
+	VCMPPD       $0x03, Y1, Y1, Y1
+	VORPD        Y1, Y0, Y0
+	VMOVUPD      Y0, 384(AX)
+	MOVQ         416(SP), BX
+	MOVQ         424(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         432(SP), BX
+	MOVQ         440(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF128  $0x01, X1, Y0, Y0
+	VMOVUPD      416(CX), Y1
+	VCMPPD       $0x03, Y1, Y1, Y1
+	VORPD        Y1, Y0, Y0
+	VMOVUPD      Y0, 416(AX)
+	MOVQ         448(SP), BX
+	MOVQ         456(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         464(SP), BX
+	MOVQ         472(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF128  $0x01, X1, Y0, Y0
+	VMOVUPD      448(CX), Y1
+	VCMPPD       $0x03, Y1, Y1, Y1
+	VORPD        Y1, Y0, Y0
+	VMOVUPD      Y0, 448(AX)
+	MOVQ         480(SP), BX
+	MOVQ         488(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         496(SP), BX
+	MOVQ         504(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF128  $0x01, X1, Y0, Y0
+	VMOVUPD      480(CX), Y1
+	VCMPPD       $0x03, Y1, Y1, Y1
+	VORPD        Y1, Y0, Y0
+	VMOVUPD      Y0, 480(AX)
+	VZEROUPPER
+	RET
+
+DATA constant40<>+0(SB)/8, $0x4300000000000000
+DATA constant40<>+8(SB)/8, $0x4300000000000000
+DATA constant40<>+16(SB)/8, $0x4300000000000000
+DATA constant40<>+24(SB)/8, $0x4300000000000000
+GLOBL constant40<>(SB), RODATA|NOPTR, $32
+
+// func exceedingAVX2(a *[64]float64, s float64) uint64
+// Requires: AVX
+TEXT ·exceedingAVX2(SB), NOSPLIT, $0-24
+	MOVQ         a+0(FP), AX
+	VBROADCASTSD s+8(FP), Y0
+	VCMPPD       $0x11, (AX), Y0, Y1
+	VCMPPD       $0x11, 32(AX), Y0, Y2
+	VCMPPD       $0x11, 64(AX), Y0, Y3
+	VCMPPD       $0x11, 96(AX), Y0, Y4
+	VANDPD       constant41<>+0(SB), Y1, Y1
+	VANDPD       constant42<>+0(SB), Y2, Y2
+	VANDPD       constant43<>+0(SB), Y3, Y3
+	VANDPD       constant44<>+0(SB), Y4, Y4
+	VCMPPD       $0x11, 128(AX), Y0, Y5
+	VCMPPD       $0x11, 160(AX), Y0, Y6
+	VCMPPD       $0x11, 192(AX), Y0, Y7
+	VCMPPD       $0x11, 224(AX), Y0, Y8
+	VANDPD       constant45<>+0(SB), Y5, Y5
+	VANDPD       constant46<>+0(SB), Y6, Y6
+	VANDPD       constant47<>+0(SB), Y7, Y7
+	VANDPD       constant48<>+0(SB), Y8, Y8
+	VORPD        Y5, Y1, Y1
+	VORPD        Y6, Y2, Y2
+	VORPD        Y7, Y3, Y3
+	VORPD        Y8, Y4, Y4
+	VCMPPD       $0x11, 256(AX), Y0, Y5
+	VCMPPD       $0x11, 288(AX), Y0, Y6
+	VCMPPD       $0x11, 320(AX), Y0, Y7
+	VCMPPD       $0x11, 352(AX), Y0, Y8
+	VANDPD       constant49<>+0(SB), Y5, Y5
+	VANDPD       constant50<>+0(SB), Y6, Y6
+	VANDPD       constant51<>+0(SB), Y7, Y7
+	VANDPD       constant52<>+0(SB), Y8, Y8
+	VORPD        Y5, Y1, Y1
+	VORPD        Y6, Y2, Y2
+	VORPD        Y7, Y3, Y3
+	VORPD        Y8, Y4, Y4
+	VCMPPD       $0x11, 384(AX), Y0, Y5
+	VCMPPD       $0x11, 416(AX), Y0, Y6
+	VCMPPD       $0x11, 448(AX), Y0, Y7
+	VCMPPD       $0x11, 480(AX), Y0, Y0
+	VANDPD       constant53<>+0(SB), Y5, Y5
+	VANDPD       constant54<>+0(SB), Y6, Y6
+	VANDPD       constant55<>+0(SB), Y7, Y7
+	VANDPD       constant56<>+0(SB), Y0, Y0
+	VORPD        Y5, Y1, Y1
+	VORPD        Y6, Y2, Y2
+	VORPD        Y7, Y3, Y3
+	VORPD        Y0, Y4, Y0
+	VORPD        Y3, Y1, Y1
+	VORPD        Y0, Y2, Y0
+	VORPD        Y0, Y1, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VORPD        X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VORPD        X1, X0, X0
+	VMOVQ        X0, ret+16(FP)
+	VZEROUPPER
+	RET
+
+DATA constant41<>+0(SB)/8, $0x0000000000000001
+DATA constant41<>+8(SB)/8, $0x0000000000000002
+DATA constant41<>+16(SB)/8, $0x0000000000000004
+DATA constant41<>+24(SB)/8, $0x0000000000000008
+GLOBL constant41<>(SB), RODATA|NOPTR, $32
+
+DATA constant42<>+0(SB)/8, $0x0000000000000010
+DATA constant42<>+8(SB)/8, $0x0000000000000020
+DATA constant42<>+16(SB)/8, $0x0000000000000040
+DATA constant42<>+24(SB)/8, $0x0000000000000080
+GLOBL constant42<>(SB), RODATA|NOPTR, $32
+
+DATA constant43<>+0(SB)/8, $0x0000000000000100
+DATA constant43<>+8(SB)/8, $0x0000000000000200
+DATA constant43<>+16(SB)/8, $0x0000000000000400
+DATA constant43<>+24(SB)/8, $0x0000000000000800
+GLOBL constant43<>(SB), RODATA|NOPTR, $32
+
+DATA constant44<>+0(SB)/8, $0x0000000000001000
+DATA constant44<>+8(SB)/8, $0x0000000000002000
+DATA constant44<>+16(SB)/8, $0x0000000000004000
+DATA constant44<>+24(SB)/8, $0x0000000000008000
+GLOBL constant44<>(SB), RODATA|NOPTR, $32
+
+DATA constant45<>+0(SB)/8, $0x0000000000010000
+DATA constant45<>+8(SB)/8, $0x0000000000020000
+DATA constant45<>+16(SB)/8, $0x0000000000040000
+DATA constant45<>+24(SB)/8, $0x0000000000080000
+GLOBL constant45<>(SB), RODATA|NOPTR, $32
+
+DATA constant46<>+0(SB)/8, $0x0000000000100000
+DATA constant46<>+8(SB)/8, $0x0000000000200000
+DATA constant46<>+16(SB)/8, $0x0000000000400000
+DATA constant46<>+24(SB)/8, $0x0000000000800000
+GLOBL constant46<>(SB), RODATA|NOPTR, $32
+
+DATA constant47<>+0(SB)/8, $0x0000000001000000
+DATA constant47<>+8(SB)/8, $0x0000000002000000
+DATA constant47<>+16(SB)/8, $0x0000000004000000
+DATA constant47<>+24(SB)/8, $0x0000000008000000
+GLOBL constant47<>(SB), RODATA|NOPTR, $32
+
+DATA constant48<>+0(SB)/8, $0x0000000010000000
+DATA constant48<>+8(SB)/8, $0x0000000020000000
+DATA constant48<>+16(SB)/8, $0x0000000040000000
+DATA constant48<>+24(SB)/8, $0x0000000080000000
+GLOBL constant48<>(SB), RODATA|NOPTR, $32
+
+DATA constant49<>+0(SB)/8, $0x0000000100000000
+DATA constant49<>+8(SB)/8, $0x0000000200000000
+DATA constant49<>+16(SB)/8, $0x0000000400000000
+DATA constant49<>+24(SB)/8, $0x0000000800000000
+GLOBL constant49<>(SB), RODATA|NOPTR, $32
+
+DATA constant50<>+0(SB)/8, $0x0000001000000000
+DATA constant50<>+8(SB)/8, $0x0000002000000000
+DATA constant50<>+16(SB)/8, $0x0000004000000000
+DATA constant50<>+24(SB)/8, $0x0000008000000000
+GLOBL constant50<>(SB), RODATA|NOPTR, $32
+
+DATA constant51<>+0(SB)/8, $0x0000010000000000
+DATA constant51<>+8(SB)/8, $0x0000020000000000
+DATA constant51<>+16(SB)/8, $0x0000040000000000
+DATA constant51<>+24(SB)/8, $0x0000080000000000
+GLOBL constant51<>(SB), RODATA|NOPTR, $32
+
+DATA constant52<>+0(SB)/8, $0x0000100000000000
+DATA constant52<>+8(SB)/8, $0x0000200000000000
+DATA constant52<>+16(SB)/8, $0x0000400000000000
+DATA constant52<>+24(SB)/8, $0x0000800000000000
+GLOBL constant52<>(SB), RODATA|NOPTR, $32
+
+DATA constant53<>+0(SB)/8, $0x0001000000000000
+DATA constant53<>+8(SB)/8, $0x0002000000000000
+DATA constant53<>+16(SB)/8, $0x0004000000000000
+DATA constant53<>+24(SB)/8, $0x0008000000000000
+GLOBL constant53<>(SB), RODATA|NOPTR, $32
+
+DATA constant54<>+0(SB)/8, $0x0010000000000000
+DATA constant54<>+8(SB)/8, $0x0020000000000000
+DATA constant54<>+16(SB)/8, $0x0040000000000000
+DATA constant54<>+24(SB)/8, $0x0080000000000000
+GLOBL constant54<>(SB), RODATA|NOPTR, $32
+
+DATA constant55<>+0(SB)/8, $0x0100000000000000
+DATA constant55<>+8(SB)/8, $0x0200000000000000
+DATA constant55<>+16(SB)/8, $0x0400000000000000
+DATA constant55<>+24(SB)/8, $0x0800000000000000
+GLOBL constant55<>(SB), RODATA|NOPTR, $32
+
+DATA constant56<>+0(SB)/8, $0x1000000000000000
+DATA constant56<>+8(SB)/8, $0x2000000000000000
+DATA constant56<>+16(SB)/8, $0x4000000000000000
+DATA constant56<>+24(SB)/8, $0x8000000000000000
+GLOBL constant56<>(SB), RODATA|NOPTR, $32
+
+// func addProductsAVX2(dst *[64]float64, blocks [][64]float64, table []float64)
+// Requires: AVX
+TEXT ·addProductsAVX2(SB), NOSPLIT, $0-56
+	MOVQ    dst+0(FP), AX
+	MOVQ    blocks_base+8(FP), CX
+	MOVQ    table_base+32(FP), DX
+	MOVQ    table_len+40(FP), BX
+	XORL    SI, SI
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	VMOVUPD 192(AX), Y6
+	VMOVUPD 224(AX), Y7
+
+lower:
+	VBROADCASTSD (DX), Y8
+	VMULPD       (CX), Y8, Y9
+	VADDPD       Y9, Y0, Y0
+	VMULPD       32(CX), Y8, Y9
+	VADDPD       Y9, Y1, Y1
+	VMULPD       64(CX), Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VMULPD       96(CX), Y8, Y9
+	VADDPD       Y9, Y3, Y3
+	VMULPD       128(CX), Y8, Y9
+	VADDPD       Y9, Y4, Y4
+	VMULPD       160(CX), Y8, Y9
+	VADDPD       Y9, Y5, Y5
+	VMULPD       192(CX), Y8, Y9
+	VADDPD       Y9, Y6, Y6
+	VMULPD       224(CX), Y8, Y8
+	VADDPD       Y8, Y7, Y7
+	ADDQ         $0x00000200, CX
+	ADDQ         $0x00000008, DX
+	ADDQ         $0x00000001, SI
+	CMPQ         SI, BX
+	JCS          lower
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      Y5, 160(AX)
+	VMOVUPD      Y6, 192(AX)
+	VMOVUPD      Y7, 224(AX)
+	MOVQ         blocks_base+8(FP), CX
+	MOVQ         table_base+32(FP), DX
+	MOVQ         table_len+40(FP), BX
+	XORL         SI, SI
+	VMOVUPD      256(AX), Y0
+	VMOVUPD      288(AX), Y1
+	VMOVUPD      320(AX), Y2
+	VMOVUPD      352(AX), Y3
+	VMOVUPD      384(AX), Y4
+	VMOVUPD      416(AX), Y5
+	VMOVUPD      448(AX), Y6
+	VMOVUPD      480(AX), Y7
+
+upper:
+	VBROADCASTSD (DX), Y8
+	VMULPD       256(CX), Y8, Y9
+	VADDPD       Y9, Y0, Y0
+	VMULPD       288(CX), Y8, Y9
+	VADDPD       Y9, Y1, Y1
+	VMULPD       320(CX), Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VMULPD       352(CX), Y8, Y9
+	VADDPD       Y9, Y3, Y3
+	VMULPD       384(CX), Y8, Y9
+	VADDPD       Y9, Y4, Y4
+	VMULPD       416(CX), Y8, Y9
+	VADDPD       Y9, Y5, Y5
+	VMULPD       448(CX), Y8, Y9
+	VADDPD       Y9, Y6, Y6
+	VMULPD       480(CX), Y8, Y8
+	VADDPD       Y8, Y7, Y7
+	ADDQ         $0x00000200, CX
+	ADDQ         $0x00000008, DX
+	ADDQ         $0x00000001, SI
+	CMPQ         SI, BX
+	JCS          upper
+	VMOVUPD      Y0, 256(AX)
+	VMOVUPD      Y1, 288(AX)
+	VMOVUPD      Y2, 320(AX)
+	VMOVUPD      Y3, 352(AX)
+	VMOVUPD      Y4, 384(AX)
+	VMOVUPD      Y5, 416(AX)
+	VMOVUPD      Y6, 448(AX)
+	VMOVUPD      Y7, 480(AX)
+	VZEROUPPER
+	RET
+
 // func plainAVX2(dst *[64]float64, seed uint64)
 // Requires: AVX, AVX2
 TEXT ·plainAVX2(SB), NOSPLIT, $0-16
 	MOVQ         dst+0(FP), AX
-	VMOVUPD      constant40<>+0(SB), Y0
-	VMOVUPD      constant41<>+0(SB), Y1
+	VMOVUPD      constant57<>+0(SB), Y0
+	VMOVUPD      constant58<>+0(SB), Y1
 	VBROADCASTSD seed+8(FP), Y2
 	LEAQ         ·salts+0(SB), CX
 	VXORPD       (CX), Y2, Y3
 	VXORPD       32(CX), Y2, Y4
 	VXORPD       64(CX), Y2, Y5
 	VXORPD       96(CX), Y2, Y6
-	VMOVUPD      constant42<>+0(SB), Y7
+	VMOVUPD      constant59<>+0(SB), Y7
 	VPMULUDQ     Y7, Y3, Y8
 	VPMULUDQ     Y7, Y4, Y9
 	VPMULUDQ     Y7, Y5, Y10
@@ -3000,7 +3916,7 @@ TEXT ·plainAVX2(SB), NOSPLIT, $0-16
 	VPSHUFD      $0xb1, Y4, Y4
 	VPSHUFD      $0xb1, Y5, Y5
 	VPSHUFD      $0xb1, Y6, Y6
-	VMOVUPD      constant43<>+0(SB), Y7
+	VMOVUPD      constant60<>+0(SB), Y7
 	VPMULUDQ     Y7, Y3, Y8
 	VPMULUDQ     Y7, Y4, Y9
 	VPMULUDQ     Y7, Y5, Y10
@@ -3013,7 +3929,7 @@ TEXT ·plainAVX2(SB), NOSPLIT, $0-16
 	VPSHUFD      $0xb1, Y4, Y4
 	VPSHUFD      $0xb1, Y5, Y5
 	VPSHUFD      $0xb1, Y6, Y6
-	VMOVUPD      constant44<>+0(SB), Y7
+	VMOVUPD      constant61<>+0(SB), Y7
 	VPMULUDQ     Y7, Y3, Y8
 	VPMULUDQ     Y7, Y4, Y9
 	VPMULUDQ     Y7, Y5, Y10
@@ -3026,7 +3942,7 @@ TEXT ·plainAVX2(SB), NOSPLIT, $0-16
 	VPSHUFD      $0xb1, Y4, Y4
 	VPSHUFD      $0xb1, Y5, Y5
 	VPSHUFD      $0xb1, Y6, Y6
-	VMOVUPD      constant45<>+0(SB), Y7
+	VMOVUPD      constant62<>+0(SB), Y7
 	VPMULUDQ     Y7, Y3, Y8
 	VPMULUDQ     Y7, Y4, Y9
 	VPMULUDQ     Y7, Y5, Y10
@@ -3063,7 +3979,7 @@ TEXT ·plainAVX2(SB), NOSPLIT, $0-16
 	VXORPD       160(CX), Y2, Y4
 	VXORPD       192(CX), Y2, Y5
 	VXORPD       224(CX), Y2, Y2
-	VMOVUPD      constant42<>+0(SB), Y6
+	VMOVUPD      constant59<>+0(SB), Y6
 	VPMULUDQ     Y6, Y3, Y7
 	VPMULUDQ     Y6, Y4, Y8
 	VPMULUDQ     Y6, Y5, Y9
@@ -3076,7 +3992,7 @@ TEXT ·plainAVX2(SB), NOSPLIT, $0-16
 	VPSHUFD      $0xb1, Y4, Y4
 	VPSHUFD      $0xb1, Y5, Y5
 	VPSHUFD      $0xb1, Y2, Y2
-	VMOVUPD      constant43<>+0(SB), Y6
+	VMOVUPD      constant60<>+0(SB), Y6
 	VPMULUDQ     Y6, Y3, Y7
 	VPMULUDQ     Y6, Y4, Y8
 	VPMULUDQ     Y6, Y5, Y9
@@ -3089,7 +4005,7 @@ TEXT ·plainAVX2(SB), NOSPLIT, $0-16
 	VPSHUFD      $0xb1, Y4, Y4
 	VPSHUFD      $0xb1, Y5, Y5
 	VPSHUFD      $0xb1, Y2, Y2
-	VMOVUPD      constant44<>+0(SB), Y6
+	VMOVUPD      constant61<>+0(SB), Y6
 	VPMULUDQ     Y6, Y3, Y7
 	VPMULUDQ     Y6, Y4, Y8
 	VPMULUDQ     Y6, Y5, Y9
@@ -3102,7 +4018,7 @@ TEXT ·plainAVX2(SB), NOSPLIT, $0-16
 	VPSHUFD      $0xb1, Y4, Y4
 	VPSHUFD      $0xb1, Y5, Y5
 	VPSHUFD      $0xb1, Y2, Y2
-	VMOVUPD      constant45<>+0(SB), Y6
+	VMOVUPD      constant62<>+0(SB), Y6
 	VPMULUDQ     Y6, Y3, Y7
 	VPMULUDQ     Y6, Y4, Y8
 	VPMULUDQ     Y6, Y5, Y9
@@ -3138,60 +4054,60 @@ TEXT ·plainAVX2(SB), NOSPLIT, $0-16
 	VZEROUPPER
 	RET
 
-DATA constant40<>+0(SB)/8, $0x4130000041300000
-DATA constant40<>+8(SB)/8, $0x4130000041300000
-DATA constant40<>+16(SB)/8, $0x4130000041300000
-DATA constant40<>+24(SB)/8, $0x4130000041300000
-GLOBL constant40<>(SB), RODATA|NOPTR, $32
+DATA constant57<>+0(SB)/8, $0x4130000041300000
+DATA constant57<>+8(SB)/8, $0x4130000041300000
+DATA constant57<>+16(SB)/8, $0x4130000041300000
+DATA constant57<>+24(SB)/8, $0x4130000041300000
+GLOBL constant57<>(SB), RODATA|NOPTR, $32
 
-DATA constant41<>+0(SB)/8, $0x412fffffffffffff
-DATA constant41<>+8(SB)/8, $0x412fffffffffffff
-DATA constant41<>+16(SB)/8, $0x412fffffffffffff
-DATA constant41<>+24(SB)/8, $0x412fffffffffffff
-GLOBL constant41<>(SB), RODATA|NOPTR, $32
+DATA constant58<>+0(SB)/8, $0x412fffffffffffff
+DATA constant58<>+8(SB)/8, $0x412fffffffffffff
+DATA constant58<>+16(SB)/8, $0x412fffffffffffff
+DATA constant58<>+24(SB)/8, $0x412fffffffffffff
+GLOBL constant58<>(SB), RODATA|NOPTR, $32
 
-DATA constant42<>+0(SB)/8, $0x00000000d256d192
-DATA constant42<>+8(SB)/8, $0x00000000d256d192
-DATA constant42<>+16(SB)/8, $0x00000000d256d192
-DATA constant42<>+24(SB)/8, $0x00000000d256d192
-GLOBL constant42<>(SB), RODATA|NOPTR, $32
+DATA constant59<>+0(SB)/8, $0x00000000d256d192
+DATA constant59<>+8(SB)/8, $0x00000000d256d192
+DATA constant59<>+16(SB)/8, $0x00000000d256d192
+DATA constant59<>+24(SB)/8, $0x00000000d256d192
+GLOBL constant59<>(SB), RODATA|NOPTR, $32
 
-DATA constant43<>+0(SB)/8, $0x00000000cd9e8d56
-DATA constant43<>+8(SB)/8, $0x00000000cd9e8d56
-DATA constant43<>+16(SB)/8, $0x00000000cd9e8d56
-DATA constant43<>+24(SB)/8, $0x00000000cd9e8d56
-GLOBL constant43<>(SB), RODATA|NOPTR, $32
+DATA constant60<>+0(SB)/8, $0x00000000cd9e8d56
+DATA constant60<>+8(SB)/8, $0x00000000cd9e8d56
+DATA constant60<>+16(SB)/8, $0x00000000cd9e8d56
+DATA constant60<>+24(SB)/8, $0x00000000cd9e8d56
+GLOBL constant60<>(SB), RODATA|NOPTR, $32
 
-DATA constant44<>+0(SB)/8, $0x000000009e3779b6
-DATA constant44<>+8(SB)/8, $0x000000009e3779b6
-DATA constant44<>+16(SB)/8, $0x000000009e3779b6
-DATA constant44<>+24(SB)/8, $0x000000009e3779b6
-GLOBL constant44<>(SB), RODATA|NOPTR, $32
+DATA constant61<>+0(SB)/8, $0x000000009e3779b6
+DATA constant61<>+8(SB)/8, $0x000000009e3779b6
+DATA constant61<>+16(SB)/8, $0x000000009e3779b6
+DATA constant61<>+24(SB)/8, $0x000000009e3779b6
+GLOBL constant61<>(SB), RODATA|NOPTR, $32
 
-DATA constant45<>+0(SB)/8, $0x00000000b5297a4e
-DATA constant45<>+8(SB)/8, $0x00000000b5297a4e
-DATA constant45<>+16(SB)/8, $0x00000000b5297a4e
-DATA constant45<>+24(SB)/8, $0x00000000b5297a4e
-GLOBL constant45<>(SB), RODATA|NOPTR, $32
+DATA constant62<>+0(SB)/8, $0x00000000b5297a4e
+DATA constant62<>+8(SB)/8, $0x00000000b5297a4e
+DATA constant62<>+16(SB)/8, $0x00000000b5297a4e
+DATA constant62<>+24(SB)/8, $0x00000000b5297a4e
+GLOBL constant62<>(SB), RODATA|NOPTR, $32
 
 // func quasiAVX2(dst *[64]float64, columns *[6]uint32, base uint32, k0 uint32, k1 uint32, k2 uint32, k3 uint32)
 // Requires: AVX, AVX2
 TEXT ·quasiAVX2(SB), NOSPLIT, $0-36
 	MOVQ         dst+0(FP), AX
-	VMOVUPD      constant40<>+0(SB), Y0
-	VMOVUPD      constant41<>+0(SB), Y1
+	VMOVUPD      constant57<>+0(SB), Y0
+	VMOVUPD      constant58<>+0(SB), Y1
 	MOVQ         columns+8(FP), CX
 	VBROADCASTSS base+16(FP), Y2
 	VBROADCASTSS k0+20(FP), Y3
 	VXORPD       Y3, Y2, Y2
 	VBROADCASTSS (CX), Y3
-	VANDPD       constant46<>+0(SB), Y3, Y3
+	VANDPD       constant63<>+0(SB), Y3, Y3
 	VXORPD       Y3, Y2, Y2
 	VBROADCASTSS 20(CX), Y3
-	VANDPD       constant47<>+0(SB), Y3, Y3
+	VANDPD       constant64<>+0(SB), Y3, Y3
 	VXORPD       Y3, Y2, Y2
 	VBROADCASTSS 4(CX), Y3
-	VANDPD       constant48<>+0(SB), Y3, Y3
+	VANDPD       constant65<>+0(SB), Y3, Y3
 	VXORPD       Y3, Y2, Y2
 	VBROADCASTSS 8(CX), Y3
 	VXORPD       Y3, Y2, Y3
@@ -3221,7 +4137,7 @@ TEXT ·quasiAVX2(SB), NOSPLIT, $0-36
 	VPMULLD      Y8, Y3, Y3
 	VPMULLD      Y9, Y5, Y5
 	VPMULLD      Y10, Y4, Y4
-	VMOVUPD      constant49<>+0(SB), Y7
+	VMOVUPD      constant66<>+0(SB), Y7
 	VPMULLD      Y7, Y6, Y8
 	VPMULLD      Y7, Y3, Y9
 	VPMULLD      Y7, Y5, Y10
@@ -3230,35 +4146,35 @@ TEXT ·quasiAVX2(SB), NOSPLIT, $0-36
 	VXORPD       Y9, Y3, Y3
 	VXORPD       Y10, Y5, Y5
 	VXORPD       Y7, Y4, Y4
-	VMOVUPD      constant50<>+0(SB), Y7
+	VMOVUPD      constant67<>+0(SB), Y7
 	VPSHUFB      Y7, Y6, Y6
 	VPSHUFB      Y7, Y3, Y3
 	VPSHUFB      Y7, Y5, Y5
 	VPSHUFB      Y7, Y4, Y4
-	VMOVUPD      constant52<>+0(SB), Y7
-	VMOVUPD      constant53<>+0(SB), Y8
-	VANDPD       constant51<>+0(SB), Y6, Y9
+	VMOVUPD      constant69<>+0(SB), Y7
+	VMOVUPD      constant70<>+0(SB), Y8
+	VANDPD       constant68<>+0(SB), Y6, Y9
 	VPSHUFB      Y9, Y7, Y9
 	VPSRLD       $0x04, Y6, Y6
-	VANDPD       constant51<>+0(SB), Y6, Y6
+	VANDPD       constant68<>+0(SB), Y6, Y6
 	VPSHUFB      Y6, Y8, Y6
 	VORPD        Y6, Y9, Y6
-	VANDPD       constant51<>+0(SB), Y3, Y9
+	VANDPD       constant68<>+0(SB), Y3, Y9
 	VPSHUFB      Y9, Y7, Y9
 	VPSRLD       $0x04, Y3, Y3
-	VANDPD       constant51<>+0(SB), Y3, Y3
+	VANDPD       constant68<>+0(SB), Y3, Y3
 	VPSHUFB      Y3, Y8, Y3
 	VORPD        Y3, Y9, Y3
-	VANDPD       constant51<>+0(SB), Y5, Y9
+	VANDPD       constant68<>+0(SB), Y5, Y9
 	VPSHUFB      Y9, Y7, Y9
 	VPSRLD       $0x04, Y5, Y5
-	VANDPD       constant51<>+0(SB), Y5, Y5
+	VANDPD       constant68<>+0(SB), Y5, Y5
 	VPSHUFB      Y5, Y8, Y5
 	VORPD        Y5, Y9, Y5
-	VANDPD       constant51<>+0(SB), Y4, Y9
+	VANDPD       constant68<>+0(SB), Y4, Y9
 	VPSHUFB      Y9, Y7, Y7
 	VPSRLD       $0x04, Y4, Y4
-	VANDPD       constant51<>+0(SB), Y4, Y4
+	VANDPD       constant68<>+0(SB), Y4, Y4
 	VPSHUFB      Y4, Y8, Y4
 	VORPD        Y4, Y7, Y4
 	VUNPCKLPS    Y0, Y6, Y7
@@ -3315,7 +4231,7 @@ TEXT ·quasiAVX2(SB), NOSPLIT, $0-36
 	VPMULLD      Y7, Y3, Y3
 	VPMULLD      Y8, Y5, Y5
 	VPMULLD      Y9, Y4, Y4
-	VMOVUPD      constant49<>+0(SB), Y6
+	VMOVUPD      constant66<>+0(SB), Y6
 	VPMULLD      Y6, Y2, Y7
 	VPMULLD      Y6, Y3, Y8
 	VPMULLD      Y6, Y5, Y9
@@ -3324,35 +4240,35 @@ TEXT ·quasiAVX2(SB), NOSPLIT, $0-36
 	VXORPD       Y8, Y3, Y3
 	VXORPD       Y9, Y5, Y5
 	VXORPD       Y6, Y4, Y4
-	VMOVUPD      constant50<>+0(SB), Y6
+	VMOVUPD      constant67<>+0(SB), Y6
 	VPSHUFB      Y6, Y2, Y2
 	VPSHUFB      Y6, Y3, Y3
 	VPSHUFB      Y6, Y5, Y5
 	VPSHUFB      Y6, Y4, Y4
-	VMOVUPD      constant52<>+0(SB), Y6
-	VMOVUPD      constant53<>+0(SB), Y7
-	VANDPD       constant51<>+0(SB), Y2, Y8
+	VMOVUPD      constant69<>+0(SB), Y6
+	VMOVUPD      constant70<>+0(SB), Y7
+	VANDPD       constant68<>+0(SB), Y2, Y8
 	VPSHUFB      Y8, Y6, Y8
 	VPSRLD       $0x04, Y2, Y2
-	VANDPD       constant51<>+0(SB), Y2, Y2
+	VANDPD       constant68<>+0(SB), Y2, Y2
 	VPSHUFB      Y2, Y7, Y2
 	VORPD        Y2, Y8, Y2
-	VANDPD       constant51<>+0(SB), Y3, Y8
+	VANDPD       constant68<>+0(SB), Y3, Y8
 	VPSHUFB      Y8, Y6, Y8
 	VPSRLD       $0x04, Y3, Y3
-	VANDPD       constant51<>+0(SB), Y3, Y3
+	VANDPD       constant68<>+0(SB), Y3, Y3
 	VPSHUFB      Y3, Y7, Y3
 	VORPD        Y3, Y8, Y3
-	VANDPD       constant51<>+0(SB), Y5, Y8
+	VANDPD       constant68<>+0(SB), Y5, Y8
 	VPSHUFB      Y8, Y6, Y8
 	VPSRLD       $0x04, Y5, Y5
-	VANDPD       constant51<>+0(SB), Y5, Y5
+	VANDPD       constant68<>+0(SB), Y5, Y5
 	VPSHUFB      Y5, Y7, Y5
 	VORPD        Y5, Y8, Y5
-	VANDPD       constant51<>+0(SB), Y4, Y8
+	VANDPD       constant68<>+0(SB), Y4, Y8
 	VPSHUFB      Y8, Y6, Y6
 	VPSRLD       $0x04, Y4, Y4
-	VANDPD       constant51<>+0(SB), Y4, Y4
+	VANDPD       constant68<>+0(SB), Y4, Y4
 	VPSHUFB      Y4, Y7, Y4
 	VORPD        Y4, Y6, Y4
 	VUNPCKLPS    Y0, Y2, Y6
@@ -3382,53 +4298,53 @@ TEXT ·quasiAVX2(SB), NOSPLIT, $0-36
 	VZEROUPPER
 	RET
 
-DATA constant46<>+0(SB)/8, $0xffffffff00000000
-DATA constant46<>+8(SB)/8, $0xffffffff00000000
-DATA constant46<>+16(SB)/8, $0xffffffff00000000
-DATA constant46<>+24(SB)/8, $0xffffffff00000000
-GLOBL constant46<>(SB), RODATA|NOPTR, $32
+DATA constant63<>+0(SB)/8, $0xffffffff00000000
+DATA constant63<>+8(SB)/8, $0xffffffff00000000
+DATA constant63<>+16(SB)/8, $0xffffffff00000000
+DATA constant63<>+24(SB)/8, $0xffffffff00000000
+GLOBL constant63<>(SB), RODATA|NOPTR, $32
 
-DATA constant47<>+0(SB)/8, $0x0000000000000000
-DATA constant47<>+8(SB)/8, $0xffffffffffffffff
-DATA constant47<>+16(SB)/8, $0x0000000000000000
-DATA constant47<>+24(SB)/8, $0xffffffffffffffff
-GLOBL constant47<>(SB), RODATA|NOPTR, $32
+DATA constant64<>+0(SB)/8, $0x0000000000000000
+DATA constant64<>+8(SB)/8, $0xffffffffffffffff
+DATA constant64<>+16(SB)/8, $0x0000000000000000
+DATA constant64<>+24(SB)/8, $0xffffffffffffffff
+GLOBL constant64<>(SB), RODATA|NOPTR, $32
 
-DATA constant48<>+0(SB)/8, $0x0000000000000000
-DATA constant48<>+8(SB)/8, $0x0000000000000000
-DATA constant48<>+16(SB)/8, $0xffffffffffffffff
-DATA constant48<>+24(SB)/8, $0xffffffffffffffff
-GLOBL constant48<>(SB), RODATA|NOPTR, $32
+DATA constant65<>+0(SB)/8, $0x0000000000000000
+DATA constant65<>+8(SB)/8, $0x0000000000000000
+DATA constant65<>+16(SB)/8, $0xffffffffffffffff
+DATA constant65<>+24(SB)/8, $0xffffffffffffffff
+GLOBL constant65<>(SB), RODATA|NOPTR, $32
 
-DATA constant49<>+0(SB)/8, $0x53a2286653a22866
-DATA constant49<>+8(SB)/8, $0x53a2286653a22866
-DATA constant49<>+16(SB)/8, $0x53a2286653a22866
-DATA constant49<>+24(SB)/8, $0x53a2286653a22866
-GLOBL constant49<>(SB), RODATA|NOPTR, $32
+DATA constant66<>+0(SB)/8, $0x53a2286653a22866
+DATA constant66<>+8(SB)/8, $0x53a2286653a22866
+DATA constant66<>+16(SB)/8, $0x53a2286653a22866
+DATA constant66<>+24(SB)/8, $0x53a2286653a22866
+GLOBL constant66<>(SB), RODATA|NOPTR, $32
 
-DATA constant50<>+0(SB)/8, $0x0405060700010203
-DATA constant50<>+8(SB)/8, $0x0c0d0e0f08090a0b
-DATA constant50<>+16(SB)/8, $0x0405060700010203
-DATA constant50<>+24(SB)/8, $0x0c0d0e0f08090a0b
-GLOBL constant50<>(SB), RODATA|NOPTR, $32
+DATA constant67<>+0(SB)/8, $0x0405060700010203
+DATA constant67<>+8(SB)/8, $0x0c0d0e0f08090a0b
+DATA constant67<>+16(SB)/8, $0x0405060700010203
+DATA constant67<>+24(SB)/8, $0x0c0d0e0f08090a0b
+GLOBL constant67<>(SB), RODATA|NOPTR, $32
 
-DATA constant51<>+0(SB)/8, $0x0f0f0f0f0f0f0f0f
-DATA constant51<>+8(SB)/8, $0x0f0f0f0f0f0f0f0f
-DATA constant51<>+16(SB)/8, $0x0f0f0f0f0f0f0f0f
-DATA constant51<>+24(SB)/8, $0x0f0f0f0f0f0f0f0f
-GLOBL constant51<>(SB), RODATA|NOPTR, $32
+DATA constant68<>+0(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA constant68<>+8(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA constant68<>+16(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA constant68<>+24(SB)/8, $0x0f0f0f0f0f0f0f0f
+GLOBL constant68<>(SB), RODATA|NOPTR, $32
 
-DATA constant52<>+0(SB)/8, $0xe060a020c0408000
-DATA constant52<>+8(SB)/8, $0xf070b030d0509010
-DATA constant52<>+16(SB)/8, $0xe060a020c0408000
-DATA constant52<>+24(SB)/8, $0xf070b030d0509010
-GLOBL constant52<>(SB), RODATA|NOPTR, $32
+DATA constant69<>+0(SB)/8, $0xe060a020c0408000
+DATA constant69<>+8(SB)/8, $0xf070b030d0509010
+DATA constant69<>+16(SB)/8, $0xe060a020c0408000
+DATA constant69<>+24(SB)/8, $0xf070b030d0509010
+GLOBL constant69<>(SB), RODATA|NOPTR, $32
 
-DATA constant53<>+0(SB)/8, $0x0e060a020c040800
-DATA constant53<>+8(SB)/8, $0x0f070b030d050901
-DATA constant53<>+16(SB)/8, $0x0e060a020c040800
-DATA constant53<>+24(SB)/8, $0x0f070b030d050901
-GLOBL constant53<>(SB), RODATA|NOPTR, $32
+DATA constant70<>+0(SB)/8, $0x0e060a020c040800
+DATA constant70<>+8(SB)/8, $0x0f070b030d050901
+DATA constant70<>+16(SB)/8, $0x0e060a020c040800
+DATA constant70<>+24(SB)/8, $0x0f070b030d050901
+GLOBL constant70<>(SB), RODATA|NOPTR, $32
 
 // func rankAVX2(dst *[64]float64, a *[64]float64, b *[64]float64, levels *[8]float64)
 // Requires: AVX, AVX2
@@ -3543,8 +4459,8 @@ TEXT ·normalAVX2(SB), NOSPLIT, $256-17
 	MOVQ         a+8(FP), CX
 	VMOVUPD      constant2<>+0(SB), Y0
 	VMOVUPD      constant20<>+0(SB), Y1
-	VMOVUPD      constant54<>+0(SB), Y2
-	VMOVUPD      constant55<>+0(SB), Y3
+	VMOVUPD      constant71<>+0(SB), Y2
+	VMOVUPD      constant72<>+0(SB), Y3
 	VMOVUPD      constant3<>+0(SB), Y4
 	VMOVUPD      (CX), Y5
 	VMOVUPD      32(CX), Y6
@@ -3642,7 +4558,7 @@ TEXT ·normalAVX2(SB), NOSPLIT, $256-17
 	VPSRLD       $0x0a, Y3, Y3
 	VANDPD       Y2, Y3, Y2
 	VMOVUPD      Y2, 224(SP)
-	VANDPD       constant56<>+0(SB), Y4, Y2
+	VANDPD       constant73<>+0(SB), Y4, Y2
 	VEXTRACTF128 $0x01, Y2, X3
 	VORPD        X3, X2, X2
 	VUNPCKHPD    X2, X2, X3
@@ -4138,23 +5054,23 @@ done:
 	VZEROUPPER
 	RET
 
-DATA constant54<>+0(SB)/8, $0x00003fe000003fe0
-DATA constant54<>+8(SB)/8, $0x00003fe000003fe0
-DATA constant54<>+16(SB)/8, $0x00003fe000003fe0
-DATA constant54<>+24(SB)/8, $0x00003fe000003fe0
-GLOBL constant54<>(SB), RODATA|NOPTR, $32
+DATA constant71<>+0(SB)/8, $0x00003fe000003fe0
+DATA constant71<>+8(SB)/8, $0x00003fe000003fe0
+DATA constant71<>+16(SB)/8, $0x00003fe000003fe0
+DATA constant71<>+24(SB)/8, $0x00003fe000003fe0
+GLOBL constant71<>(SB), RODATA|NOPTR, $32
 
-DATA constant55<>+0(SB)/8, $0x3ee000003ee00000
-DATA constant55<>+8(SB)/8, $0x3ee000003ee00000
-DATA constant55<>+16(SB)/8, $0x3ee000003ee00000
-DATA constant55<>+24(SB)/8, $0x3ee000003ee00000
-GLOBL constant55<>(SB), RODATA|NOPTR, $32
+DATA constant72<>+0(SB)/8, $0x3ee000003ee00000
+DATA constant72<>+8(SB)/8, $0x3ee000003ee00000
+DATA constant72<>+16(SB)/8, $0x3ee000003ee00000
+DATA constant72<>+24(SB)/8, $0x3ee000003ee00000
+GLOBL constant72<>(SB), RODATA|NOPTR, $32
 
-DATA constant56<>+0(SB)/8, $0xff000000ff000000
-DATA constant56<>+8(SB)/8, $0xff000000ff000000
-DATA constant56<>+16(SB)/8, $0xff000000ff000000
-DATA constant56<>+24(SB)/8, $0xff000000ff000000
-GLOBL constant56<>(SB), RODATA|NOPTR, $32
+DATA constant73<>+0(SB)/8, $0xff000000ff000000
+DATA constant73<>+8(SB)/8, $0xff000000ff000000
+DATA constant73<>+16(SB)/8, $0xff000000ff000000
+DATA constant73<>+24(SB)/8, $0xff000000ff000000
+GLOBL constant73<>(SB), RODATA|NOPTR, $32
 
 // func exponentialAVX2(dst *[64]float64, a *[64]float64) bool
 // Requires: AVX, AVX2
@@ -4163,8 +5079,8 @@ TEXT ·exponentialAVX2(SB), NOSPLIT, $256-17
 	MOVQ         a+8(FP), CX
 	VMOVUPD      constant2<>+0(SB), Y0
 	VMOVUPD      constant20<>+0(SB), Y1
-	VMOVUPD      constant54<>+0(SB), Y1
-	VMOVUPD      constant57<>+0(SB), Y2
+	VMOVUPD      constant71<>+0(SB), Y1
+	VMOVUPD      constant74<>+0(SB), Y2
 	VMOVUPD      constant3<>+0(SB), Y3
 	VMOVUPD      (CX), Y4
 	VMOVUPD      32(CX), Y5
@@ -4246,7 +5162,7 @@ TEXT ·exponentialAVX2(SB), NOSPLIT, $256-17
 	VPSRLD       $0x0a, Y2, Y2
 	VANDPD       Y1, Y2, Y1
 	VMOVUPD      Y1, 224(SP)
-	VANDPD       constant56<>+0(SB), Y3, Y1
+	VANDPD       constant73<>+0(SB), Y3, Y1
 	VEXTRACTF128 $0x01, Y1, X2
 	VORPD        X2, X1, X1
 	VUNPCKHPD    X1, X1, X2
@@ -4710,8 +5626,8 @@ done:
 	VZEROUPPER
 	RET
 
-DATA constant57<>+0(SB)/8, $0x3ef000003ef00000
-DATA constant57<>+8(SB)/8, $0x3ef000003ef00000
-DATA constant57<>+16(SB)/8, $0x3ef000003ef00000
-DATA constant57<>+24(SB)/8, $0x3ef000003ef00000
-GLOBL constant57<>(SB), RODATA|NOPTR, $32
+DATA constant74<>+0(SB)/8, $0x3ef000003ef00000
+DATA constant74<>+8(SB)/8, $0x3ef000003ef00000
+DATA constant74<>+16(SB)/8, $0x3ef000003ef00000
+DATA constant74<>+24(SB)/8, $0x3ef000003ef00000
+GLOBL constant74<>(SB), RODATA|NOPTR, $32

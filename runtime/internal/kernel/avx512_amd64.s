@@ -1461,6 +1461,205 @@ TEXT ·addMaxLinesAVX512(SB), NOSPLIT, $0-72
 	VZEROUPPER
 	RET
 
+// func addDistancesAVX512(dst *[64]float64, a *[64]float64, b *[64]float64, c *[64]float64, scale float64, s float64, t float64, s2 float64, t2 float64) (float64, float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·addDistancesAVX512(SB), NOSPLIT, $512-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         c+24(FP), BX
+	VBROADCASTSD scale+32(FP), Z0
+	VBROADCASTSD s+40(FP), Z1
+	VBROADCASTSD t+48(FP), Z2
+	VBROADCASTSD s2+56(FP), Z3
+	VBROADCASTSD t2+64(FP), Z4
+	XORL         SI, SI
+
+roots:
+	VMULPD        (CX)(SI*1), Z1, Z5
+	VMULPD        64(CX)(SI*1), Z1, Z6
+	VADDPD        Z2, Z5, Z5
+	VADDPD        Z2, Z6, Z6
+	VMULPD        (DX)(SI*1), Z3, Z7
+	VMULPD        64(DX)(SI*1), Z3, Z8
+	VADDPD        Z4, Z7, Z7
+	VADDPD        Z4, Z8, Z8
+	VMULPD        Z5, Z5, Z5
+	VMULPD        Z6, Z6, Z6
+	VMULPD        Z7, Z7, Z7
+	VMULPD        Z8, Z8, Z8
+	VADDPD        Z7, Z5, Z5
+	VADDPD        Z8, Z6, Z6
+	VSQRTPD       Z5, Z5
+	VSQRTPD       Z6, Z6
+	VMOVUPD       Z5, (SP)(SI*1)
+	VMOVUPD       Z6, 64(SP)(SI*1)
+	ADDQ          $0x00000080, SI
+	CMPQ          SI, $0x00000200
+	JCS           roots
+	VMOVUPD       constant3<>+0(SB), Z5
+	VMOVUPD       constant3<>+0(SB), Z6
+	VMOVUPD       (SP), Z7
+	VMOVUPD       (BX), Z8
+	VDIVPD        Z7, Z8, Z8
+	VMOVUPD       constant3<>+0(SB), Z9
+	VCMPPD        $0x04, Z7, Z9, K1
+	VPMOVM2Q      K1, Z9
+	VANDPD        Z9, Z8, Z8
+	VMULPD        (CX), Z1, Z9
+	VADDPD        Z2, Z9, Z9
+	VMULPD        (DX), Z3, Z10
+	VADDPD        Z4, Z10, Z10
+	VMULPD        Z9, Z8, Z9
+	VADDPD        Z9, Z5, Z5
+	VMULPD        Z10, Z8, Z8
+	VADDPD        Z8, Z6, Z6
+	VMULPD        Z7, Z0, Z7
+	VADDPD        (AX), Z7, Z7
+	VMOVUPD       Z7, (AX)
+	VMOVUPD       64(SP), Z7
+	VMOVUPD       64(BX), Z8
+	VDIVPD        Z7, Z8, Z8
+	VMOVUPD       constant3<>+0(SB), Z9
+	VCMPPD        $0x04, Z7, Z9, K1
+	VPMOVM2Q      K1, Z9
+	VANDPD        Z9, Z8, Z8
+	VMULPD        64(CX), Z1, Z9
+	VADDPD        Z2, Z9, Z9
+	VMULPD        64(DX), Z3, Z10
+	VADDPD        Z4, Z10, Z10
+	VMULPD        Z9, Z8, Z9
+	VADDPD        Z9, Z5, Z5
+	VMULPD        Z10, Z8, Z8
+	VADDPD        Z8, Z6, Z6
+	VMULPD        Z7, Z0, Z7
+	VADDPD        64(AX), Z7, Z7
+	VMOVUPD       Z7, 64(AX)
+	VMOVUPD       128(SP), Z7
+	VMOVUPD       128(BX), Z8
+	VDIVPD        Z7, Z8, Z8
+	VMOVUPD       constant3<>+0(SB), Z9
+	VCMPPD        $0x04, Z7, Z9, K1
+	VPMOVM2Q      K1, Z9
+	VANDPD        Z9, Z8, Z8
+	VMULPD        128(CX), Z1, Z9
+	VADDPD        Z2, Z9, Z9
+	VMULPD        128(DX), Z3, Z10
+	VADDPD        Z4, Z10, Z10
+	VMULPD        Z9, Z8, Z9
+	VADDPD        Z9, Z5, Z5
+	VMULPD        Z10, Z8, Z8
+	VADDPD        Z8, Z6, Z6
+	VMULPD        Z7, Z0, Z7
+	VADDPD        128(AX), Z7, Z7
+	VMOVUPD       Z7, 128(AX)
+	VMOVUPD       192(SP), Z7
+	VMOVUPD       192(BX), Z8
+	VDIVPD        Z7, Z8, Z8
+	VMOVUPD       constant3<>+0(SB), Z9
+	VCMPPD        $0x04, Z7, Z9, K1
+	VPMOVM2Q      K1, Z9
+	VANDPD        Z9, Z8, Z8
+	VMULPD        192(CX), Z1, Z9
+	VADDPD        Z2, Z9, Z9
+	VMULPD        192(DX), Z3, Z10
+	VADDPD        Z4, Z10, Z10
+	VMULPD        Z9, Z8, Z9
+	VADDPD        Z9, Z5, Z5
+	VMULPD        Z10, Z8, Z8
+	VADDPD        Z8, Z6, Z6
+	VMULPD        Z7, Z0, Z7
+	VADDPD        192(AX), Z7, Z7
+	VMOVUPD       Z7, 192(AX)
+	VMOVUPD       256(SP), Z7
+	VMOVUPD       256(BX), Z8
+	VDIVPD        Z7, Z8, Z8
+	VMOVUPD       constant3<>+0(SB), Z9
+	VCMPPD        $0x04, Z7, Z9, K1
+	VPMOVM2Q      K1, Z9
+	VANDPD        Z9, Z8, Z8
+	VMULPD        256(CX), Z1, Z9
+	VADDPD        Z2, Z9, Z9
+	VMULPD        256(DX), Z3, Z10
+	VADDPD        Z4, Z10, Z10
+	VMULPD        Z9, Z8, Z9
+	VADDPD        Z9, Z5, Z5
+	VMULPD        Z10, Z8, Z8
+	VADDPD        Z8, Z6, Z6
+	VMULPD        Z7, Z0, Z7
+	VADDPD        256(AX), Z7, Z7
+	VMOVUPD       Z7, 256(AX)
+	VMOVUPD       320(SP), Z7
+	VMOVUPD       320(BX), Z8
+	VDIVPD        Z7, Z8, Z8
+	VMOVUPD       constant3<>+0(SB), Z9
+	VCMPPD        $0x04, Z7, Z9, K1
+	VPMOVM2Q      K1, Z9
+	VANDPD        Z9, Z8, Z8
+	VMULPD        320(CX), Z1, Z9
+	VADDPD        Z2, Z9, Z9
+	VMULPD        320(DX), Z3, Z10
+	VADDPD        Z4, Z10, Z10
+	VMULPD        Z9, Z8, Z9
+	VADDPD        Z9, Z5, Z5
+	VMULPD        Z10, Z8, Z8
+	VADDPD        Z8, Z6, Z6
+	VMULPD        Z7, Z0, Z7
+	VADDPD        320(AX), Z7, Z7
+	VMOVUPD       Z7, 320(AX)
+	VMOVUPD       384(SP), Z7
+	VMOVUPD       384(BX), Z8
+	VDIVPD        Z7, Z8, Z8
+	VMOVUPD       constant3<>+0(SB), Z9
+	VCMPPD        $0x04, Z7, Z9, K1
+	VPMOVM2Q      K1, Z9
+	VANDPD        Z9, Z8, Z8
+	VMULPD        384(CX), Z1, Z9
+	VADDPD        Z2, Z9, Z9
+	VMULPD        384(DX), Z3, Z10
+	VADDPD        Z4, Z10, Z10
+	VMULPD        Z9, Z8, Z9
+	VADDPD        Z9, Z5, Z5
+	VMULPD        Z10, Z8, Z8
+	VADDPD        Z8, Z6, Z6
+	VMULPD        Z7, Z0, Z7
+	VADDPD        384(AX), Z7, Z7
+	VMOVUPD       Z7, 384(AX)
+	VMOVUPD       448(SP), Z7
+	VMOVUPD       448(BX), Z8
+	VDIVPD        Z7, Z8, Z8
+	VMOVUPD       constant3<>+0(SB), Z9
+	VCMPPD        $0x04, Z7, Z9, K1
+	VPMOVM2Q      K1, Z9
+	VANDPD        Z9, Z8, Z8
+	VMULPD        448(CX), Z1, Z1
+	VADDPD        Z2, Z1, Z1
+	VMULPD        448(DX), Z3, Z2
+	VADDPD        Z4, Z2, Z2
+	VMULPD        Z1, Z8, Z1
+	VADDPD        Z1, Z5, Z5
+	VMULPD        Z2, Z8, Z1
+	VADDPD        Z1, Z6, Z6
+	VMULPD        Z7, Z0, Z0
+	VADDPD        448(AX), Z0, Z0
+	VMOVUPD       Z0, 448(AX)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y0, Y5, Y5
+	VEXTRACTF128  $0x01, Y5, X0
+	VADDPD        X0, X5, X5
+	VUNPCKHPD     X5, X5, X0
+	VADDPD        X0, X5, X5
+	VMOVSD        X5, ret+72(FP)
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y0, Y6, Y6
+	VEXTRACTF128  $0x01, Y6, X0
+	VADDPD        X0, X6, X6
+	VUNPCKHPD     X6, X6, X0
+	VADDPD        X0, X6, X6
+	VMOVSD        X6, ret1+80(FP)
+	VZEROUPPER
+	RET
+
 // func tailAVX512(dst *[64]float64, a *[64]float64, b *[64]float64, s float64, t float64, scale float64) float64
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·tailAVX512(SB), NOSPLIT, $0-56
@@ -2831,19 +3030,466 @@ next:
 	VZEROUPPER
 	RET
 
+// func gatherAVX512(dst *[64]float64, a *[64]float64, table []float64, last float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·gatherAVX512(SB), NOSPLIT, $512-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         table_base+16(FP), DX
+	VBROADCASTSD last+40(FP), Z0
+	VMOVUPD      constant3<>+0(SB), Z1
+	VMOVUPD      constant40<>+0(SB), Z2
+	VMOVUPD      (CX), Z3
+	VMOVUPD      64(CX), Z4
+	VMOVUPD      128(CX), Z5
+	VMOVUPD      192(CX), Z6
+	VMAXPD       Z1, Z3, Z3
+	VMAXPD       Z1, Z4, Z4
+	VMAXPD       Z1, Z5, Z5
+	VMAXPD       Z1, Z6, Z6
+	VMINPD       Z0, Z3, Z3
+	VMINPD       Z0, Z4, Z4
+	VMINPD       Z0, Z5, Z5
+	VMINPD       Z0, Z6, Z6
+	VRNDSCALEPD  $0x09, Z3, Z3
+	VRNDSCALEPD  $0x09, Z4, Z4
+	VRNDSCALEPD  $0x09, Z5, Z5
+	VRNDSCALEPD  $0x09, Z6, Z6
+	VADDPD       Z2, Z3, Z3
+	VADDPD       Z2, Z4, Z4
+	VADDPD       Z2, Z5, Z5
+	VADDPD       Z2, Z6, Z6
+	VXORPD       Z2, Z3, Z3
+	VXORPD       Z2, Z4, Z4
+	VXORPD       Z2, Z5, Z5
+	VXORPD       Z2, Z6, Z6
+	VMOVUPD      Z3, (SP)
+	VMOVUPD      Z4, 64(SP)
+	VMOVUPD      Z5, 128(SP)
+	VMOVUPD      Z6, 192(SP)
+	VMOVUPD      256(CX), Z3
+	VMOVUPD      320(CX), Z4
+	VMOVUPD      384(CX), Z5
+	VMOVUPD      448(CX), Z6
+	VMAXPD       Z1, Z3, Z3
+	VMAXPD       Z1, Z4, Z4
+	VMAXPD       Z1, Z5, Z5
+	VMAXPD       Z1, Z6, Z1
+	VMINPD       Z0, Z3, Z3
+	VMINPD       Z0, Z4, Z4
+	VMINPD       Z0, Z5, Z5
+	VMINPD       Z0, Z1, Z0
+	VRNDSCALEPD  $0x09, Z3, Z1
+	VRNDSCALEPD  $0x09, Z4, Z3
+	VRNDSCALEPD  $0x09, Z5, Z4
+	VRNDSCALEPD  $0x09, Z0, Z0
+	VADDPD       Z2, Z1, Z1
+	VADDPD       Z2, Z3, Z3
+	VADDPD       Z2, Z4, Z4
+	VADDPD       Z2, Z0, Z0
+	VXORPD       Z2, Z1, Z1
+	VXORPD       Z2, Z3, Z3
+	VXORPD       Z2, Z4, Z4
+	VXORPD       Z2, Z0, Z0
+	VMOVUPD      Z1, 256(SP)
+	VMOVUPD      Z3, 320(SP)
+	VMOVUPD      Z4, 384(SP)
+	VMOVUPD      Z0, 448(SP)
+	MOVQ         (SP), BX
+	MOVQ         8(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         16(SP), BX
+	MOVQ         24(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x01, X1, Z0, Z0
+	MOVQ         32(SP), BX
+	MOVQ         40(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x02, X1, Z0, Z0
+	MOVQ         48(SP), BX
+	MOVQ         56(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x03, X1, Z0, Z0
+	VMOVUPD      (CX), Z1
+	VCMPPD       $0x03, Z1, Z1, K1
+	VPMOVM2Q     K1, Z1
+	VORPD        Z1, Z0, Z0
+	VMOVUPD      Z0, (AX)
+	MOVQ         64(SP), BX
+	MOVQ         72(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         80(SP), BX
+	MOVQ         88(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x01, X1, Z0, Z0
+	MOVQ         96(SP), BX
+	MOVQ         104(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x02, X1, Z0, Z0
+	MOVQ         112(SP), BX
+	MOVQ         120(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x03, X1, Z0, Z0
+	VMOVUPD      64(CX), Z1
+	VCMPPD       $0x03, Z1, Z1, K1
+	VPMOVM2Q     K1, Z1
+	VORPD        Z1, Z0, Z0
+	VMOVUPD      Z0, 64(AX)
+	MOVQ         128(SP), BX
+	MOVQ         136(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         144(SP), BX
+	MOVQ         152(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x01, X1, Z0, Z0
+	MOVQ         160(SP), BX
+	MOVQ         168(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x02, X1, Z0, Z0
+	MOVQ         176(SP), BX
+	MOVQ         184(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x03, X1, Z0, Z0
+	VMOVUPD      128(CX), Z1
+	VCMPPD       $0x03, Z1, Z1, K1
+	VPMOVM2Q     K1, Z1
+	VORPD        Z1, Z0, Z0
+	VMOVUPD      Z0, 128(AX)
+	MOVQ         192(SP), BX
+	MOVQ         200(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         208(SP), BX
+	MOVQ         216(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x01, X1, Z0, Z0
+	MOVQ         224(SP), BX
+	MOVQ         232(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x02, X1, Z0, Z0
+	MOVQ         240(SP), BX
+	MOVQ         248(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x03, X1, Z0, Z0
+	VMOVUPD      192(CX), Z1
+	VCMPPD       $0x03, Z1, Z1, K1
+	VPMOVM2Q     K1, Z1
+	VORPD        Z1, Z0, Z0
+	VMOVUPD      Z0, 192(AX)
+	MOVQ         256(SP), BX
+	MOVQ         264(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         272(SP), BX
+	MOVQ         280(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x01, X1, Z0, Z0
+	MOVQ         288(SP), BX
+	MOVQ         296(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x02, X1, Z0, Z0
+	MOVQ         304(SP), BX
+	MOVQ         312(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x03, X1, Z0, Z0
+	VMOVUPD      256(CX), Z1
+	VCMPPD       $0x03, Z1, Z1, K1
+	VPMOVM2Q     K1, Z1
+	VORPD        Z1, Z0, Z0
+	VMOVUPD      Z0, 256(AX)
+	MOVQ         320(SP), BX
+	MOVQ         328(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         336(SP), BX
+	MOVQ         344(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x01, X1, Z0, Z0
+	MOVQ         352(SP), BX
+	MOVQ         360(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x02, X1, Z0, Z0
+	MOVQ         368(SP), BX
+	MOVQ         376(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x03, X1, Z0, Z0
+	VMOVUPD      320(CX), Z1
+	VCMPPD       $0x03, Z1, Z1, K1
+	VPMOVM2Q     K1, Z1
+	VORPD        Z1, Z0, Z0
+	VMOVUPD      Z0, 320(AX)
+	MOVQ         384(SP), BX
+	MOVQ         392(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         400(SP), BX
+	MOVQ         408(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x01, X1, Z0, Z0
+	MOVQ         416(SP), BX
+	MOVQ         424(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x02, X1, Z0, Z0
+	MOVQ         432(SP), BX
+	MOVQ         440(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x03, X1, Z0, Z0
+	VMOVUPD      384(CX), Z1
+	VCMPPD       $0x03, Z1, Z1, K1
+	VPMOVM2Q     K1, Z1
+	VORPD        Z1, Z0, Z0
+	VMOVUPD      Z0, 384(AX)
+	MOVQ         448(SP), BX
+	MOVQ         456(SP), SI
+	VMOVSD       (DX)(BX*1), X0
+	VMOVHPD      (DX)(SI*1), X0, X0
+	MOVQ         464(SP), BX
+	MOVQ         472(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x01, X1, Z0, Z0
+	MOVQ         480(SP), BX
+	MOVQ         488(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x02, X1, Z0, Z0
+	MOVQ         496(SP), BX
+	MOVQ         504(SP), SI
+	VMOVSD       (DX)(BX*1), X1
+	VMOVHPD      (DX)(SI*1), X1, X1
+	VINSERTF32X4 $0x03, X1, Z0, Z0
+	VMOVUPD      448(CX), Z1
+	VCMPPD       $0x03, Z1, Z1, K1
+	VPMOVM2Q     K1, Z1
+	VORPD        Z1, Z0, Z0
+	VMOVUPD      Z0, 448(AX)
+	VZEROUPPER
+	RET
+
+DATA constant40<>+0(SB)/8, $0x4300000000000000
+DATA constant40<>+8(SB)/8, $0x4300000000000000
+DATA constant40<>+16(SB)/8, $0x4300000000000000
+DATA constant40<>+24(SB)/8, $0x4300000000000000
+DATA constant40<>+32(SB)/8, $0x4300000000000000
+DATA constant40<>+40(SB)/8, $0x4300000000000000
+DATA constant40<>+48(SB)/8, $0x4300000000000000
+DATA constant40<>+56(SB)/8, $0x4300000000000000
+GLOBL constant40<>(SB), RODATA|NOPTR, $64
+
+// func exceedingAVX512(a *[64]float64, s float64) uint64
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·exceedingAVX512(SB), NOSPLIT, $0-24
+	MOVQ          a+0(FP), AX
+	VBROADCASTSD  s+8(FP), Z0
+	VCMPPD        $0x11, (AX), Z0, K1
+	VPMOVM2Q      K1, Z1
+	VCMPPD        $0x11, 64(AX), Z0, K1
+	VPMOVM2Q      K1, Z2
+	VANDPD        constant41<>+0(SB), Z1, Z1
+	VANDPD        constant42<>+0(SB), Z2, Z2
+	VCMPPD        $0x11, 128(AX), Z0, K1
+	VPMOVM2Q      K1, Z3
+	VCMPPD        $0x11, 192(AX), Z0, K1
+	VPMOVM2Q      K1, Z4
+	VANDPD        constant43<>+0(SB), Z3, Z3
+	VANDPD        constant44<>+0(SB), Z4, Z4
+	VORPD         Z3, Z1, Z1
+	VORPD         Z4, Z2, Z2
+	VCMPPD        $0x11, 256(AX), Z0, K1
+	VPMOVM2Q      K1, Z3
+	VCMPPD        $0x11, 320(AX), Z0, K1
+	VPMOVM2Q      K1, Z4
+	VANDPD        constant45<>+0(SB), Z3, Z3
+	VANDPD        constant46<>+0(SB), Z4, Z4
+	VORPD         Z3, Z1, Z1
+	VORPD         Z4, Z2, Z2
+	VCMPPD        $0x11, 384(AX), Z0, K1
+	VPMOVM2Q      K1, Z3
+	VCMPPD        $0x11, 448(AX), Z0, K1
+	VPMOVM2Q      K1, Z0
+	VANDPD        constant47<>+0(SB), Z3, Z3
+	VANDPD        constant48<>+0(SB), Z0, Z0
+	VORPD         Z3, Z1, Z1
+	VORPD         Z0, Z2, Z0
+	VORPD         Z0, Z1, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VORPD         Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VORPD         X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VORPD         X1, X0, X0
+	VMOVQ         X0, ret+16(FP)
+	VZEROUPPER
+	RET
+
+DATA constant41<>+0(SB)/8, $0x0000000000000001
+DATA constant41<>+8(SB)/8, $0x0000000000000002
+DATA constant41<>+16(SB)/8, $0x0000000000000004
+DATA constant41<>+24(SB)/8, $0x0000000000000008
+DATA constant41<>+32(SB)/8, $0x0000000000000010
+DATA constant41<>+40(SB)/8, $0x0000000000000020
+DATA constant41<>+48(SB)/8, $0x0000000000000040
+DATA constant41<>+56(SB)/8, $0x0000000000000080
+GLOBL constant41<>(SB), RODATA|NOPTR, $64
+
+DATA constant42<>+0(SB)/8, $0x0000000000000100
+DATA constant42<>+8(SB)/8, $0x0000000000000200
+DATA constant42<>+16(SB)/8, $0x0000000000000400
+DATA constant42<>+24(SB)/8, $0x0000000000000800
+DATA constant42<>+32(SB)/8, $0x0000000000001000
+DATA constant42<>+40(SB)/8, $0x0000000000002000
+DATA constant42<>+48(SB)/8, $0x0000000000004000
+DATA constant42<>+56(SB)/8, $0x0000000000008000
+GLOBL constant42<>(SB), RODATA|NOPTR, $64
+
+DATA constant43<>+0(SB)/8, $0x0000000000010000
+DATA constant43<>+8(SB)/8, $0x0000000000020000
+DATA constant43<>+16(SB)/8, $0x0000000000040000
+DATA constant43<>+24(SB)/8, $0x0000000000080000
+DATA constant43<>+32(SB)/8, $0x0000000000100000
+DATA constant43<>+40(SB)/8, $0x0000000000200000
+DATA constant43<>+48(SB)/8, $0x0000000000400000
+DATA constant43<>+56(SB)/8, $0x0000000000800000
+GLOBL constant43<>(SB), RODATA|NOPTR, $64
+
+DATA constant44<>+0(SB)/8, $0x0000000001000000
+DATA constant44<>+8(SB)/8, $0x0000000002000000
+DATA constant44<>+16(SB)/8, $0x0000000004000000
+DATA constant44<>+24(SB)/8, $0x0000000008000000
+DATA constant44<>+32(SB)/8, $0x0000000010000000
+DATA constant44<>+40(SB)/8, $0x0000000020000000
+DATA constant44<>+48(SB)/8, $0x0000000040000000
+DATA constant44<>+56(SB)/8, $0x0000000080000000
+GLOBL constant44<>(SB), RODATA|NOPTR, $64
+
+DATA constant45<>+0(SB)/8, $0x0000000100000000
+DATA constant45<>+8(SB)/8, $0x0000000200000000
+DATA constant45<>+16(SB)/8, $0x0000000400000000
+DATA constant45<>+24(SB)/8, $0x0000000800000000
+DATA constant45<>+32(SB)/8, $0x0000001000000000
+DATA constant45<>+40(SB)/8, $0x0000002000000000
+DATA constant45<>+48(SB)/8, $0x0000004000000000
+DATA constant45<>+56(SB)/8, $0x0000008000000000
+GLOBL constant45<>(SB), RODATA|NOPTR, $64
+
+DATA constant46<>+0(SB)/8, $0x0000010000000000
+DATA constant46<>+8(SB)/8, $0x0000020000000000
+DATA constant46<>+16(SB)/8, $0x0000040000000000
+DATA constant46<>+24(SB)/8, $0x0000080000000000
+DATA constant46<>+32(SB)/8, $0x0000100000000000
+DATA constant46<>+40(SB)/8, $0x0000200000000000
+DATA constant46<>+48(SB)/8, $0x0000400000000000
+DATA constant46<>+56(SB)/8, $0x0000800000000000
+GLOBL constant46<>(SB), RODATA|NOPTR, $64
+
+DATA constant47<>+0(SB)/8, $0x0001000000000000
+DATA constant47<>+8(SB)/8, $0x0002000000000000
+DATA constant47<>+16(SB)/8, $0x0004000000000000
+DATA constant47<>+24(SB)/8, $0x0008000000000000
+DATA constant47<>+32(SB)/8, $0x0010000000000000
+DATA constant47<>+40(SB)/8, $0x0020000000000000
+DATA constant47<>+48(SB)/8, $0x0040000000000000
+DATA constant47<>+56(SB)/8, $0x0080000000000000
+GLOBL constant47<>(SB), RODATA|NOPTR, $64
+
+DATA constant48<>+0(SB)/8, $0x0100000000000000
+DATA constant48<>+8(SB)/8, $0x0200000000000000
+DATA constant48<>+16(SB)/8, $0x0400000000000000
+DATA constant48<>+24(SB)/8, $0x0800000000000000
+DATA constant48<>+32(SB)/8, $0x1000000000000000
+DATA constant48<>+40(SB)/8, $0x2000000000000000
+DATA constant48<>+48(SB)/8, $0x4000000000000000
+DATA constant48<>+56(SB)/8, $0x8000000000000000
+GLOBL constant48<>(SB), RODATA|NOPTR, $64
+
+// func addProductsAVX512(dst *[64]float64, blocks [][64]float64, table []float64)
+// Requires: AVX, AVX512F
+TEXT ·addProductsAVX512(SB), NOSPLIT, $0-56
+	MOVQ    dst+0(FP), AX
+	MOVQ    blocks_base+8(FP), CX
+	MOVQ    table_base+32(FP), DX
+	MOVQ    table_len+40(FP), BX
+	XORL    SI, SI
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	VMOVUPD 384(AX), Z6
+	VMOVUPD 448(AX), Z7
+
+lower:
+	VBROADCASTSD (DX), Z8
+	VMULPD       (CX), Z8, Z9
+	VADDPD       Z9, Z0, Z0
+	VMULPD       64(CX), Z8, Z9
+	VADDPD       Z9, Z1, Z1
+	VMULPD       128(CX), Z8, Z9
+	VADDPD       Z9, Z2, Z2
+	VMULPD       192(CX), Z8, Z9
+	VADDPD       Z9, Z3, Z3
+	VMULPD       256(CX), Z8, Z9
+	VADDPD       Z9, Z4, Z4
+	VMULPD       320(CX), Z8, Z9
+	VADDPD       Z9, Z5, Z5
+	VMULPD       384(CX), Z8, Z9
+	VADDPD       Z9, Z6, Z6
+	VMULPD       448(CX), Z8, Z8
+	VADDPD       Z8, Z7, Z7
+	ADDQ         $0x00000200, CX
+	ADDQ         $0x00000008, DX
+	ADDQ         $0x00000001, SI
+	CMPQ         SI, BX
+	JCS          lower
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      Z4, 256(AX)
+	VMOVUPD      Z5, 320(AX)
+	VMOVUPD      Z6, 384(AX)
+	VMOVUPD      Z7, 448(AX)
+	VZEROUPPER
+	RET
+
 // func plainAVX512(dst *[64]float64, seed uint64)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·plainAVX512(SB), NOSPLIT, $0-16
 	MOVQ         dst+0(FP), AX
-	VMOVUPD      constant40<>+0(SB), Z0
-	VMOVUPD      constant41<>+0(SB), Z1
+	VMOVUPD      constant49<>+0(SB), Z0
+	VMOVUPD      constant50<>+0(SB), Z1
 	VBROADCASTSD seed+8(FP), Z2
 	LEAQ         ·salts+0(SB), CX
 	VXORPD       (CX), Z2, Z3
 	VXORPD       64(CX), Z2, Z4
 	VXORPD       128(CX), Z2, Z5
 	VXORPD       192(CX), Z2, Z2
-	VMOVUPD      constant42<>+0(SB), Z6
+	VMOVUPD      constant51<>+0(SB), Z6
 	VPMULUDQ     Z6, Z3, Z7
 	VPMULUDQ     Z6, Z4, Z8
 	VPMULUDQ     Z6, Z5, Z9
@@ -2856,7 +3502,7 @@ TEXT ·plainAVX512(SB), NOSPLIT, $0-16
 	VPSHUFD      $0xb1, Z4, Z4
 	VPSHUFD      $0xb1, Z5, Z5
 	VPSHUFD      $0xb1, Z2, Z2
-	VMOVUPD      constant43<>+0(SB), Z6
+	VMOVUPD      constant52<>+0(SB), Z6
 	VPMULUDQ     Z6, Z3, Z7
 	VPMULUDQ     Z6, Z4, Z8
 	VPMULUDQ     Z6, Z5, Z9
@@ -2869,7 +3515,7 @@ TEXT ·plainAVX512(SB), NOSPLIT, $0-16
 	VPSHUFD      $0xb1, Z4, Z4
 	VPSHUFD      $0xb1, Z5, Z5
 	VPSHUFD      $0xb1, Z2, Z2
-	VMOVUPD      constant44<>+0(SB), Z6
+	VMOVUPD      constant53<>+0(SB), Z6
 	VPMULUDQ     Z6, Z3, Z7
 	VPMULUDQ     Z6, Z4, Z8
 	VPMULUDQ     Z6, Z5, Z9
@@ -2882,7 +3528,7 @@ TEXT ·plainAVX512(SB), NOSPLIT, $0-16
 	VPSHUFD      $0xb1, Z4, Z4
 	VPSHUFD      $0xb1, Z5, Z5
 	VPSHUFD      $0xb1, Z2, Z2
-	VMOVUPD      constant45<>+0(SB), Z6
+	VMOVUPD      constant54<>+0(SB), Z6
 	VPMULUDQ     Z6, Z3, Z7
 	VPMULUDQ     Z6, Z4, Z8
 	VPMULUDQ     Z6, Z5, Z9
@@ -2918,87 +3564,87 @@ TEXT ·plainAVX512(SB), NOSPLIT, $0-16
 	VZEROUPPER
 	RET
 
-DATA constant40<>+0(SB)/8, $0x4130000041300000
-DATA constant40<>+8(SB)/8, $0x4130000041300000
-DATA constant40<>+16(SB)/8, $0x4130000041300000
-DATA constant40<>+24(SB)/8, $0x4130000041300000
-DATA constant40<>+32(SB)/8, $0x4130000041300000
-DATA constant40<>+40(SB)/8, $0x4130000041300000
-DATA constant40<>+48(SB)/8, $0x4130000041300000
-DATA constant40<>+56(SB)/8, $0x4130000041300000
-GLOBL constant40<>(SB), RODATA|NOPTR, $64
+DATA constant49<>+0(SB)/8, $0x4130000041300000
+DATA constant49<>+8(SB)/8, $0x4130000041300000
+DATA constant49<>+16(SB)/8, $0x4130000041300000
+DATA constant49<>+24(SB)/8, $0x4130000041300000
+DATA constant49<>+32(SB)/8, $0x4130000041300000
+DATA constant49<>+40(SB)/8, $0x4130000041300000
+DATA constant49<>+48(SB)/8, $0x4130000041300000
+DATA constant49<>+56(SB)/8, $0x4130000041300000
+GLOBL constant49<>(SB), RODATA|NOPTR, $64
 
-DATA constant41<>+0(SB)/8, $0x412fffffffffffff
-DATA constant41<>+8(SB)/8, $0x412fffffffffffff
-DATA constant41<>+16(SB)/8, $0x412fffffffffffff
-DATA constant41<>+24(SB)/8, $0x412fffffffffffff
-DATA constant41<>+32(SB)/8, $0x412fffffffffffff
-DATA constant41<>+40(SB)/8, $0x412fffffffffffff
-DATA constant41<>+48(SB)/8, $0x412fffffffffffff
-DATA constant41<>+56(SB)/8, $0x412fffffffffffff
-GLOBL constant41<>(SB), RODATA|NOPTR, $64
+DATA constant50<>+0(SB)/8, $0x412fffffffffffff
+DATA constant50<>+8(SB)/8, $0x412fffffffffffff
+DATA constant50<>+16(SB)/8, $0x412fffffffffffff
+DATA constant50<>+24(SB)/8, $0x412fffffffffffff
+DATA constant50<>+32(SB)/8, $0x412fffffffffffff
+DATA constant50<>+40(SB)/8, $0x412fffffffffffff
+DATA constant50<>+48(SB)/8, $0x412fffffffffffff
+DATA constant50<>+56(SB)/8, $0x412fffffffffffff
+GLOBL constant50<>(SB), RODATA|NOPTR, $64
 
-DATA constant42<>+0(SB)/8, $0x00000000d256d192
-DATA constant42<>+8(SB)/8, $0x00000000d256d192
-DATA constant42<>+16(SB)/8, $0x00000000d256d192
-DATA constant42<>+24(SB)/8, $0x00000000d256d192
-DATA constant42<>+32(SB)/8, $0x00000000d256d192
-DATA constant42<>+40(SB)/8, $0x00000000d256d192
-DATA constant42<>+48(SB)/8, $0x00000000d256d192
-DATA constant42<>+56(SB)/8, $0x00000000d256d192
-GLOBL constant42<>(SB), RODATA|NOPTR, $64
+DATA constant51<>+0(SB)/8, $0x00000000d256d192
+DATA constant51<>+8(SB)/8, $0x00000000d256d192
+DATA constant51<>+16(SB)/8, $0x00000000d256d192
+DATA constant51<>+24(SB)/8, $0x00000000d256d192
+DATA constant51<>+32(SB)/8, $0x00000000d256d192
+DATA constant51<>+40(SB)/8, $0x00000000d256d192
+DATA constant51<>+48(SB)/8, $0x00000000d256d192
+DATA constant51<>+56(SB)/8, $0x00000000d256d192
+GLOBL constant51<>(SB), RODATA|NOPTR, $64
 
-DATA constant43<>+0(SB)/8, $0x00000000cd9e8d56
-DATA constant43<>+8(SB)/8, $0x00000000cd9e8d56
-DATA constant43<>+16(SB)/8, $0x00000000cd9e8d56
-DATA constant43<>+24(SB)/8, $0x00000000cd9e8d56
-DATA constant43<>+32(SB)/8, $0x00000000cd9e8d56
-DATA constant43<>+40(SB)/8, $0x00000000cd9e8d56
-DATA constant43<>+48(SB)/8, $0x00000000cd9e8d56
-DATA constant43<>+56(SB)/8, $0x00000000cd9e8d56
-GLOBL constant43<>(SB), RODATA|NOPTR, $64
+DATA constant52<>+0(SB)/8, $0x00000000cd9e8d56
+DATA constant52<>+8(SB)/8, $0x00000000cd9e8d56
+DATA constant52<>+16(SB)/8, $0x00000000cd9e8d56
+DATA constant52<>+24(SB)/8, $0x00000000cd9e8d56
+DATA constant52<>+32(SB)/8, $0x00000000cd9e8d56
+DATA constant52<>+40(SB)/8, $0x00000000cd9e8d56
+DATA constant52<>+48(SB)/8, $0x00000000cd9e8d56
+DATA constant52<>+56(SB)/8, $0x00000000cd9e8d56
+GLOBL constant52<>(SB), RODATA|NOPTR, $64
 
-DATA constant44<>+0(SB)/8, $0x000000009e3779b6
-DATA constant44<>+8(SB)/8, $0x000000009e3779b6
-DATA constant44<>+16(SB)/8, $0x000000009e3779b6
-DATA constant44<>+24(SB)/8, $0x000000009e3779b6
-DATA constant44<>+32(SB)/8, $0x000000009e3779b6
-DATA constant44<>+40(SB)/8, $0x000000009e3779b6
-DATA constant44<>+48(SB)/8, $0x000000009e3779b6
-DATA constant44<>+56(SB)/8, $0x000000009e3779b6
-GLOBL constant44<>(SB), RODATA|NOPTR, $64
+DATA constant53<>+0(SB)/8, $0x000000009e3779b6
+DATA constant53<>+8(SB)/8, $0x000000009e3779b6
+DATA constant53<>+16(SB)/8, $0x000000009e3779b6
+DATA constant53<>+24(SB)/8, $0x000000009e3779b6
+DATA constant53<>+32(SB)/8, $0x000000009e3779b6
+DATA constant53<>+40(SB)/8, $0x000000009e3779b6
+DATA constant53<>+48(SB)/8, $0x000000009e3779b6
+DATA constant53<>+56(SB)/8, $0x000000009e3779b6
+GLOBL constant53<>(SB), RODATA|NOPTR, $64
 
-DATA constant45<>+0(SB)/8, $0x00000000b5297a4e
-DATA constant45<>+8(SB)/8, $0x00000000b5297a4e
-DATA constant45<>+16(SB)/8, $0x00000000b5297a4e
-DATA constant45<>+24(SB)/8, $0x00000000b5297a4e
-DATA constant45<>+32(SB)/8, $0x00000000b5297a4e
-DATA constant45<>+40(SB)/8, $0x00000000b5297a4e
-DATA constant45<>+48(SB)/8, $0x00000000b5297a4e
-DATA constant45<>+56(SB)/8, $0x00000000b5297a4e
-GLOBL constant45<>(SB), RODATA|NOPTR, $64
+DATA constant54<>+0(SB)/8, $0x00000000b5297a4e
+DATA constant54<>+8(SB)/8, $0x00000000b5297a4e
+DATA constant54<>+16(SB)/8, $0x00000000b5297a4e
+DATA constant54<>+24(SB)/8, $0x00000000b5297a4e
+DATA constant54<>+32(SB)/8, $0x00000000b5297a4e
+DATA constant54<>+40(SB)/8, $0x00000000b5297a4e
+DATA constant54<>+48(SB)/8, $0x00000000b5297a4e
+DATA constant54<>+56(SB)/8, $0x00000000b5297a4e
+GLOBL constant54<>(SB), RODATA|NOPTR, $64
 
 // func quasiAVX512(dst *[64]float64, columns *[6]uint32, base uint32, k0 uint32, k1 uint32, k2 uint32, k3 uint32)
 // Requires: AVX, AVX512BW, AVX512DQ, AVX512F
 TEXT ·quasiAVX512(SB), NOSPLIT, $0-36
 	MOVQ         dst+0(FP), AX
-	VMOVUPD      constant40<>+0(SB), Z0
-	VMOVUPD      constant41<>+0(SB), Z1
+	VMOVUPD      constant49<>+0(SB), Z0
+	VMOVUPD      constant50<>+0(SB), Z1
 	MOVQ         columns+8(FP), CX
 	VBROADCASTSS base+16(FP), Z2
 	VBROADCASTSS k0+20(FP), Z3
 	VXORPD       Z3, Z2, Z2
 	VBROADCASTSS (CX), Z3
-	VANDPD       constant46<>+0(SB), Z3, Z3
+	VANDPD       constant55<>+0(SB), Z3, Z3
 	VXORPD       Z3, Z2, Z2
 	VBROADCASTSS 20(CX), Z3
-	VANDPD       constant47<>+0(SB), Z3, Z3
+	VANDPD       constant56<>+0(SB), Z3, Z3
 	VXORPD       Z3, Z2, Z2
 	VBROADCASTSS 4(CX), Z3
-	VANDPD       constant48<>+0(SB), Z3, Z3
+	VANDPD       constant57<>+0(SB), Z3, Z3
 	VXORPD       Z3, Z2, Z2
 	VBROADCASTSS 8(CX), Z3
-	VANDPD       constant49<>+0(SB), Z3, Z3
+	VANDPD       constant58<>+0(SB), Z3, Z3
 	VXORPD       Z3, Z2, Z2
 	VBROADCASTSS 12(CX), Z3
 	VXORPD       Z3, Z2, Z3
@@ -3028,7 +3674,7 @@ TEXT ·quasiAVX512(SB), NOSPLIT, $0-36
 	VPMULLD      Z7, Z3, Z3
 	VPMULLD      Z8, Z5, Z5
 	VPMULLD      Z9, Z4, Z4
-	VMOVUPD      constant50<>+0(SB), Z6
+	VMOVUPD      constant59<>+0(SB), Z6
 	VPMULLD      Z6, Z2, Z7
 	VPMULLD      Z6, Z3, Z8
 	VPMULLD      Z6, Z5, Z9
@@ -3037,35 +3683,35 @@ TEXT ·quasiAVX512(SB), NOSPLIT, $0-36
 	VXORPD       Z8, Z3, Z3
 	VXORPD       Z9, Z5, Z5
 	VXORPD       Z6, Z4, Z4
-	VMOVUPD      constant51<>+0(SB), Z6
+	VMOVUPD      constant60<>+0(SB), Z6
 	VPSHUFB      Z6, Z2, Z2
 	VPSHUFB      Z6, Z3, Z3
 	VPSHUFB      Z6, Z5, Z5
 	VPSHUFB      Z6, Z4, Z4
-	VMOVUPD      constant53<>+0(SB), Z6
-	VMOVUPD      constant54<>+0(SB), Z7
-	VANDPD       constant52<>+0(SB), Z2, Z8
+	VMOVUPD      constant62<>+0(SB), Z6
+	VMOVUPD      constant63<>+0(SB), Z7
+	VANDPD       constant61<>+0(SB), Z2, Z8
 	VPSHUFB      Z8, Z6, Z8
 	VPSRLD       $0x04, Z2, Z2
-	VANDPD       constant52<>+0(SB), Z2, Z2
+	VANDPD       constant61<>+0(SB), Z2, Z2
 	VPSHUFB      Z2, Z7, Z2
 	VORPD        Z2, Z8, Z2
-	VANDPD       constant52<>+0(SB), Z3, Z8
+	VANDPD       constant61<>+0(SB), Z3, Z8
 	VPSHUFB      Z8, Z6, Z8
 	VPSRLD       $0x04, Z3, Z3
-	VANDPD       constant52<>+0(SB), Z3, Z3
+	VANDPD       constant61<>+0(SB), Z3, Z3
 	VPSHUFB      Z3, Z7, Z3
 	VORPD        Z3, Z8, Z3
-	VANDPD       constant52<>+0(SB), Z5, Z8
+	VANDPD       constant61<>+0(SB), Z5, Z8
 	VPSHUFB      Z8, Z6, Z8
 	VPSRLD       $0x04, Z5, Z5
-	VANDPD       constant52<>+0(SB), Z5, Z5
+	VANDPD       constant61<>+0(SB), Z5, Z5
 	VPSHUFB      Z5, Z7, Z5
 	VORPD        Z5, Z8, Z5
-	VANDPD       constant52<>+0(SB), Z4, Z8
+	VANDPD       constant61<>+0(SB), Z4, Z8
 	VPSHUFB      Z8, Z6, Z6
 	VPSRLD       $0x04, Z4, Z4
-	VANDPD       constant52<>+0(SB), Z4, Z4
+	VANDPD       constant61<>+0(SB), Z4, Z4
 	VPSHUFB      Z4, Z7, Z4
 	VORPD        Z4, Z6, Z4
 	VUNPCKLPS    Z0, Z2, Z6
@@ -3095,95 +3741,95 @@ TEXT ·quasiAVX512(SB), NOSPLIT, $0-36
 	VZEROUPPER
 	RET
 
-DATA constant46<>+0(SB)/8, $0xffffffff00000000
-DATA constant46<>+8(SB)/8, $0xffffffff00000000
-DATA constant46<>+16(SB)/8, $0xffffffff00000000
-DATA constant46<>+24(SB)/8, $0xffffffff00000000
-DATA constant46<>+32(SB)/8, $0xffffffff00000000
-DATA constant46<>+40(SB)/8, $0xffffffff00000000
-DATA constant46<>+48(SB)/8, $0xffffffff00000000
-DATA constant46<>+56(SB)/8, $0xffffffff00000000
-GLOBL constant46<>(SB), RODATA|NOPTR, $64
+DATA constant55<>+0(SB)/8, $0xffffffff00000000
+DATA constant55<>+8(SB)/8, $0xffffffff00000000
+DATA constant55<>+16(SB)/8, $0xffffffff00000000
+DATA constant55<>+24(SB)/8, $0xffffffff00000000
+DATA constant55<>+32(SB)/8, $0xffffffff00000000
+DATA constant55<>+40(SB)/8, $0xffffffff00000000
+DATA constant55<>+48(SB)/8, $0xffffffff00000000
+DATA constant55<>+56(SB)/8, $0xffffffff00000000
+GLOBL constant55<>(SB), RODATA|NOPTR, $64
 
-DATA constant47<>+0(SB)/8, $0x0000000000000000
-DATA constant47<>+8(SB)/8, $0xffffffffffffffff
-DATA constant47<>+16(SB)/8, $0x0000000000000000
-DATA constant47<>+24(SB)/8, $0xffffffffffffffff
-DATA constant47<>+32(SB)/8, $0x0000000000000000
-DATA constant47<>+40(SB)/8, $0xffffffffffffffff
-DATA constant47<>+48(SB)/8, $0x0000000000000000
-DATA constant47<>+56(SB)/8, $0xffffffffffffffff
-GLOBL constant47<>(SB), RODATA|NOPTR, $64
+DATA constant56<>+0(SB)/8, $0x0000000000000000
+DATA constant56<>+8(SB)/8, $0xffffffffffffffff
+DATA constant56<>+16(SB)/8, $0x0000000000000000
+DATA constant56<>+24(SB)/8, $0xffffffffffffffff
+DATA constant56<>+32(SB)/8, $0x0000000000000000
+DATA constant56<>+40(SB)/8, $0xffffffffffffffff
+DATA constant56<>+48(SB)/8, $0x0000000000000000
+DATA constant56<>+56(SB)/8, $0xffffffffffffffff
+GLOBL constant56<>(SB), RODATA|NOPTR, $64
 
-DATA constant48<>+0(SB)/8, $0x0000000000000000
-DATA constant48<>+8(SB)/8, $0x0000000000000000
-DATA constant48<>+16(SB)/8, $0xffffffffffffffff
-DATA constant48<>+24(SB)/8, $0xffffffffffffffff
-DATA constant48<>+32(SB)/8, $0x0000000000000000
-DATA constant48<>+40(SB)/8, $0x0000000000000000
-DATA constant48<>+48(SB)/8, $0xffffffffffffffff
-DATA constant48<>+56(SB)/8, $0xffffffffffffffff
-GLOBL constant48<>(SB), RODATA|NOPTR, $64
+DATA constant57<>+0(SB)/8, $0x0000000000000000
+DATA constant57<>+8(SB)/8, $0x0000000000000000
+DATA constant57<>+16(SB)/8, $0xffffffffffffffff
+DATA constant57<>+24(SB)/8, $0xffffffffffffffff
+DATA constant57<>+32(SB)/8, $0x0000000000000000
+DATA constant57<>+40(SB)/8, $0x0000000000000000
+DATA constant57<>+48(SB)/8, $0xffffffffffffffff
+DATA constant57<>+56(SB)/8, $0xffffffffffffffff
+GLOBL constant57<>(SB), RODATA|NOPTR, $64
 
-DATA constant49<>+0(SB)/8, $0x0000000000000000
-DATA constant49<>+8(SB)/8, $0x0000000000000000
-DATA constant49<>+16(SB)/8, $0x0000000000000000
-DATA constant49<>+24(SB)/8, $0x0000000000000000
-DATA constant49<>+32(SB)/8, $0xffffffffffffffff
-DATA constant49<>+40(SB)/8, $0xffffffffffffffff
-DATA constant49<>+48(SB)/8, $0xffffffffffffffff
-DATA constant49<>+56(SB)/8, $0xffffffffffffffff
-GLOBL constant49<>(SB), RODATA|NOPTR, $64
+DATA constant58<>+0(SB)/8, $0x0000000000000000
+DATA constant58<>+8(SB)/8, $0x0000000000000000
+DATA constant58<>+16(SB)/8, $0x0000000000000000
+DATA constant58<>+24(SB)/8, $0x0000000000000000
+DATA constant58<>+32(SB)/8, $0xffffffffffffffff
+DATA constant58<>+40(SB)/8, $0xffffffffffffffff
+DATA constant58<>+48(SB)/8, $0xffffffffffffffff
+DATA constant58<>+56(SB)/8, $0xffffffffffffffff
+GLOBL constant58<>(SB), RODATA|NOPTR, $64
 
-DATA constant50<>+0(SB)/8, $0x53a2286653a22866
-DATA constant50<>+8(SB)/8, $0x53a2286653a22866
-DATA constant50<>+16(SB)/8, $0x53a2286653a22866
-DATA constant50<>+24(SB)/8, $0x53a2286653a22866
-DATA constant50<>+32(SB)/8, $0x53a2286653a22866
-DATA constant50<>+40(SB)/8, $0x53a2286653a22866
-DATA constant50<>+48(SB)/8, $0x53a2286653a22866
-DATA constant50<>+56(SB)/8, $0x53a2286653a22866
-GLOBL constant50<>(SB), RODATA|NOPTR, $64
+DATA constant59<>+0(SB)/8, $0x53a2286653a22866
+DATA constant59<>+8(SB)/8, $0x53a2286653a22866
+DATA constant59<>+16(SB)/8, $0x53a2286653a22866
+DATA constant59<>+24(SB)/8, $0x53a2286653a22866
+DATA constant59<>+32(SB)/8, $0x53a2286653a22866
+DATA constant59<>+40(SB)/8, $0x53a2286653a22866
+DATA constant59<>+48(SB)/8, $0x53a2286653a22866
+DATA constant59<>+56(SB)/8, $0x53a2286653a22866
+GLOBL constant59<>(SB), RODATA|NOPTR, $64
 
-DATA constant51<>+0(SB)/8, $0x0405060700010203
-DATA constant51<>+8(SB)/8, $0x0c0d0e0f08090a0b
-DATA constant51<>+16(SB)/8, $0x0405060700010203
-DATA constant51<>+24(SB)/8, $0x0c0d0e0f08090a0b
-DATA constant51<>+32(SB)/8, $0x0405060700010203
-DATA constant51<>+40(SB)/8, $0x0c0d0e0f08090a0b
-DATA constant51<>+48(SB)/8, $0x0405060700010203
-DATA constant51<>+56(SB)/8, $0x0c0d0e0f08090a0b
-GLOBL constant51<>(SB), RODATA|NOPTR, $64
+DATA constant60<>+0(SB)/8, $0x0405060700010203
+DATA constant60<>+8(SB)/8, $0x0c0d0e0f08090a0b
+DATA constant60<>+16(SB)/8, $0x0405060700010203
+DATA constant60<>+24(SB)/8, $0x0c0d0e0f08090a0b
+DATA constant60<>+32(SB)/8, $0x0405060700010203
+DATA constant60<>+40(SB)/8, $0x0c0d0e0f08090a0b
+DATA constant60<>+48(SB)/8, $0x0405060700010203
+DATA constant60<>+56(SB)/8, $0x0c0d0e0f08090a0b
+GLOBL constant60<>(SB), RODATA|NOPTR, $64
 
-DATA constant52<>+0(SB)/8, $0x0f0f0f0f0f0f0f0f
-DATA constant52<>+8(SB)/8, $0x0f0f0f0f0f0f0f0f
-DATA constant52<>+16(SB)/8, $0x0f0f0f0f0f0f0f0f
-DATA constant52<>+24(SB)/8, $0x0f0f0f0f0f0f0f0f
-DATA constant52<>+32(SB)/8, $0x0f0f0f0f0f0f0f0f
-DATA constant52<>+40(SB)/8, $0x0f0f0f0f0f0f0f0f
-DATA constant52<>+48(SB)/8, $0x0f0f0f0f0f0f0f0f
-DATA constant52<>+56(SB)/8, $0x0f0f0f0f0f0f0f0f
-GLOBL constant52<>(SB), RODATA|NOPTR, $64
+DATA constant61<>+0(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA constant61<>+8(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA constant61<>+16(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA constant61<>+24(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA constant61<>+32(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA constant61<>+40(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA constant61<>+48(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA constant61<>+56(SB)/8, $0x0f0f0f0f0f0f0f0f
+GLOBL constant61<>(SB), RODATA|NOPTR, $64
 
-DATA constant53<>+0(SB)/8, $0xe060a020c0408000
-DATA constant53<>+8(SB)/8, $0xf070b030d0509010
-DATA constant53<>+16(SB)/8, $0xe060a020c0408000
-DATA constant53<>+24(SB)/8, $0xf070b030d0509010
-DATA constant53<>+32(SB)/8, $0xe060a020c0408000
-DATA constant53<>+40(SB)/8, $0xf070b030d0509010
-DATA constant53<>+48(SB)/8, $0xe060a020c0408000
-DATA constant53<>+56(SB)/8, $0xf070b030d0509010
-GLOBL constant53<>(SB), RODATA|NOPTR, $64
+DATA constant62<>+0(SB)/8, $0xe060a020c0408000
+DATA constant62<>+8(SB)/8, $0xf070b030d0509010
+DATA constant62<>+16(SB)/8, $0xe060a020c0408000
+DATA constant62<>+24(SB)/8, $0xf070b030d0509010
+DATA constant62<>+32(SB)/8, $0xe060a020c0408000
+DATA constant62<>+40(SB)/8, $0xf070b030d0509010
+DATA constant62<>+48(SB)/8, $0xe060a020c0408000
+DATA constant62<>+56(SB)/8, $0xf070b030d0509010
+GLOBL constant62<>(SB), RODATA|NOPTR, $64
 
-DATA constant54<>+0(SB)/8, $0x0e060a020c040800
-DATA constant54<>+8(SB)/8, $0x0f070b030d050901
-DATA constant54<>+16(SB)/8, $0x0e060a020c040800
-DATA constant54<>+24(SB)/8, $0x0f070b030d050901
-DATA constant54<>+32(SB)/8, $0x0e060a020c040800
-DATA constant54<>+40(SB)/8, $0x0f070b030d050901
-DATA constant54<>+48(SB)/8, $0x0e060a020c040800
-DATA constant54<>+56(SB)/8, $0x0f070b030d050901
-GLOBL constant54<>(SB), RODATA|NOPTR, $64
+DATA constant63<>+0(SB)/8, $0x0e060a020c040800
+DATA constant63<>+8(SB)/8, $0x0f070b030d050901
+DATA constant63<>+16(SB)/8, $0x0e060a020c040800
+DATA constant63<>+24(SB)/8, $0x0f070b030d050901
+DATA constant63<>+32(SB)/8, $0x0e060a020c040800
+DATA constant63<>+40(SB)/8, $0x0f070b030d050901
+DATA constant63<>+48(SB)/8, $0x0e060a020c040800
+DATA constant63<>+56(SB)/8, $0x0f070b030d050901
+GLOBL constant63<>(SB), RODATA|NOPTR, $64
 
 // func rankAVX512(dst *[64]float64, a *[64]float64, b *[64]float64, levels *[8]float64)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -3330,8 +3976,8 @@ TEXT ·normalAVX512(SB), NOSPLIT, $256-17
 	MOVQ          a+8(FP), CX
 	VMOVUPD       constant2<>+0(SB), Z0
 	VMOVUPD       constant20<>+0(SB), Z1
-	VMOVUPD       constant55<>+0(SB), Z2
-	VMOVUPD       constant56<>+0(SB), Z3
+	VMOVUPD       constant64<>+0(SB), Z2
+	VMOVUPD       constant65<>+0(SB), Z3
 	VMOVUPD       constant3<>+0(SB), Z4
 	VMOVUPD       (CX), Z5
 	VMOVUPD       64(CX), Z6
@@ -3381,7 +4027,7 @@ TEXT ·normalAVX512(SB), NOSPLIT, $256-17
 	VPSRLD        $0x0a, Z3, Z3
 	VANDPD        Z2, Z3, Z2
 	VMOVUPD       Z2, 192(SP)
-	VANDPD        constant57<>+0(SB), Z4, Z2
+	VANDPD        constant66<>+0(SB), Z4, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VORPD         Y3, Y2, Y2
 	VEXTRACTF128  $0x01, Y2, X3
@@ -3751,35 +4397,35 @@ done:
 	VZEROUPPER
 	RET
 
-DATA constant55<>+0(SB)/8, $0x00003fe000003fe0
-DATA constant55<>+8(SB)/8, $0x00003fe000003fe0
-DATA constant55<>+16(SB)/8, $0x00003fe000003fe0
-DATA constant55<>+24(SB)/8, $0x00003fe000003fe0
-DATA constant55<>+32(SB)/8, $0x00003fe000003fe0
-DATA constant55<>+40(SB)/8, $0x00003fe000003fe0
-DATA constant55<>+48(SB)/8, $0x00003fe000003fe0
-DATA constant55<>+56(SB)/8, $0x00003fe000003fe0
-GLOBL constant55<>(SB), RODATA|NOPTR, $64
+DATA constant64<>+0(SB)/8, $0x00003fe000003fe0
+DATA constant64<>+8(SB)/8, $0x00003fe000003fe0
+DATA constant64<>+16(SB)/8, $0x00003fe000003fe0
+DATA constant64<>+24(SB)/8, $0x00003fe000003fe0
+DATA constant64<>+32(SB)/8, $0x00003fe000003fe0
+DATA constant64<>+40(SB)/8, $0x00003fe000003fe0
+DATA constant64<>+48(SB)/8, $0x00003fe000003fe0
+DATA constant64<>+56(SB)/8, $0x00003fe000003fe0
+GLOBL constant64<>(SB), RODATA|NOPTR, $64
 
-DATA constant56<>+0(SB)/8, $0x3ee000003ee00000
-DATA constant56<>+8(SB)/8, $0x3ee000003ee00000
-DATA constant56<>+16(SB)/8, $0x3ee000003ee00000
-DATA constant56<>+24(SB)/8, $0x3ee000003ee00000
-DATA constant56<>+32(SB)/8, $0x3ee000003ee00000
-DATA constant56<>+40(SB)/8, $0x3ee000003ee00000
-DATA constant56<>+48(SB)/8, $0x3ee000003ee00000
-DATA constant56<>+56(SB)/8, $0x3ee000003ee00000
-GLOBL constant56<>(SB), RODATA|NOPTR, $64
+DATA constant65<>+0(SB)/8, $0x3ee000003ee00000
+DATA constant65<>+8(SB)/8, $0x3ee000003ee00000
+DATA constant65<>+16(SB)/8, $0x3ee000003ee00000
+DATA constant65<>+24(SB)/8, $0x3ee000003ee00000
+DATA constant65<>+32(SB)/8, $0x3ee000003ee00000
+DATA constant65<>+40(SB)/8, $0x3ee000003ee00000
+DATA constant65<>+48(SB)/8, $0x3ee000003ee00000
+DATA constant65<>+56(SB)/8, $0x3ee000003ee00000
+GLOBL constant65<>(SB), RODATA|NOPTR, $64
 
-DATA constant57<>+0(SB)/8, $0xff000000ff000000
-DATA constant57<>+8(SB)/8, $0xff000000ff000000
-DATA constant57<>+16(SB)/8, $0xff000000ff000000
-DATA constant57<>+24(SB)/8, $0xff000000ff000000
-DATA constant57<>+32(SB)/8, $0xff000000ff000000
-DATA constant57<>+40(SB)/8, $0xff000000ff000000
-DATA constant57<>+48(SB)/8, $0xff000000ff000000
-DATA constant57<>+56(SB)/8, $0xff000000ff000000
-GLOBL constant57<>(SB), RODATA|NOPTR, $64
+DATA constant66<>+0(SB)/8, $0xff000000ff000000
+DATA constant66<>+8(SB)/8, $0xff000000ff000000
+DATA constant66<>+16(SB)/8, $0xff000000ff000000
+DATA constant66<>+24(SB)/8, $0xff000000ff000000
+DATA constant66<>+32(SB)/8, $0xff000000ff000000
+DATA constant66<>+40(SB)/8, $0xff000000ff000000
+DATA constant66<>+48(SB)/8, $0xff000000ff000000
+DATA constant66<>+56(SB)/8, $0xff000000ff000000
+GLOBL constant66<>(SB), RODATA|NOPTR, $64
 
 // func exponentialAVX512(dst *[64]float64, a *[64]float64) bool
 // Requires: AVX, AVX512DQ, AVX512F
@@ -3788,8 +4434,8 @@ TEXT ·exponentialAVX512(SB), NOSPLIT, $256-17
 	MOVQ          a+8(FP), CX
 	VMOVUPD       constant2<>+0(SB), Z0
 	VMOVUPD       constant20<>+0(SB), Z1
-	VMOVUPD       constant55<>+0(SB), Z1
-	VMOVUPD       constant58<>+0(SB), Z2
+	VMOVUPD       constant64<>+0(SB), Z1
+	VMOVUPD       constant67<>+0(SB), Z2
 	VMOVUPD       constant3<>+0(SB), Z3
 	VMOVUPD       (CX), Z4
 	VMOVUPD       64(CX), Z5
@@ -3831,7 +4477,7 @@ TEXT ·exponentialAVX512(SB), NOSPLIT, $256-17
 	VPSRLD        $0x0a, Z2, Z2
 	VANDPD        Z1, Z2, Z1
 	VMOVUPD       Z1, 192(SP)
-	VANDPD        constant57<>+0(SB), Z3, Z1
+	VANDPD        constant66<>+0(SB), Z3, Z1
 	VEXTRACTF64X4 $0x01, Z1, Y2
 	VORPD         Y2, Y1, Y1
 	VEXTRACTF128  $0x01, Y1, X2
@@ -4185,12 +4831,12 @@ done:
 	VZEROUPPER
 	RET
 
-DATA constant58<>+0(SB)/8, $0x3ef000003ef00000
-DATA constant58<>+8(SB)/8, $0x3ef000003ef00000
-DATA constant58<>+16(SB)/8, $0x3ef000003ef00000
-DATA constant58<>+24(SB)/8, $0x3ef000003ef00000
-DATA constant58<>+32(SB)/8, $0x3ef000003ef00000
-DATA constant58<>+40(SB)/8, $0x3ef000003ef00000
-DATA constant58<>+48(SB)/8, $0x3ef000003ef00000
-DATA constant58<>+56(SB)/8, $0x3ef000003ef00000
-GLOBL constant58<>(SB), RODATA|NOPTR, $64
+DATA constant67<>+0(SB)/8, $0x3ef000003ef00000
+DATA constant67<>+8(SB)/8, $0x3ef000003ef00000
+DATA constant67<>+16(SB)/8, $0x3ef000003ef00000
+DATA constant67<>+24(SB)/8, $0x3ef000003ef00000
+DATA constant67<>+32(SB)/8, $0x3ef000003ef00000
+DATA constant67<>+40(SB)/8, $0x3ef000003ef00000
+DATA constant67<>+48(SB)/8, $0x3ef000003ef00000
+DATA constant67<>+56(SB)/8, $0x3ef000003ef00000
+GLOBL constant67<>(SB), RODATA|NOPTR, $64

@@ -31,7 +31,11 @@ type operands struct {
 	columns              *[6]uint32
 	levels               *[8]float64
 	base, k0, k1, k2, k3 uint32
-	total                float64
+	table                []float64
+	last                 float64
+	blocks               []Block
+	total, second        float64
+	mask                 uint64
 	ok                   bool
 }
 
@@ -49,6 +53,7 @@ func agrees(set instructionSet) bool {
 		a: &a, b: &b, c: &c, s: 0.25, t: -3, scale: 1.5, s2: -4, t2: -1, seed: 4, columns: &[6]uint32{1, 3, 5, 15, 17, 51},
 		levels: &[8]float64{-1, 0, 0.5, 1, 2, 3, 4, 5},
 		base:   85, k0: 0x243f6a88, k1: 0x85a308d3, k2: 0x13198a2e, k3: 0x03707345,
+		table: []float64{3, -1, 0.1}, last: 2, blocks: []Block{a, b, c},
 	}
 	var x, y operands
 	for _, k := range &catalogue {
@@ -69,7 +74,7 @@ func sameResults(x, y *operands) bool {
 			return false
 		}
 	}
-	return sameBits(x.total, y.total) && x.ok == y.ok
+	return sameBits(x.total, y.total) && sameBits(x.second, y.second) && x.mask == y.mask && x.ok == y.ok
 }
 
 // sameBits treats all NaNs as one.

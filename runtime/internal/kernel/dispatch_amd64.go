@@ -345,6 +345,15 @@ func addMaxLinesAVX2(dst, a, b *Block, scale, s, t, s2, t2 float64) float64
 func addMaxLinesAVX512(dst, a, b *Block, scale, s, t, s2, t2 float64) float64
 
 //go:noescape
+func AddDistances(dst, a, b, c *Block, scale, s, t, s2, t2 float64) (float64, float64)
+
+//go:noescape
+func addDistancesAVX2(dst, a, b, c *Block, scale, s, t, s2, t2 float64) (float64, float64)
+
+//go:noescape
+func addDistancesAVX512(dst, a, b, c *Block, scale, s, t, s2, t2 float64) (float64, float64)
+
+//go:noescape
 func Tail(dst, a, b *Block, s, t, scale float64) float64
 
 //go:noescape
@@ -415,6 +424,33 @@ func log1pAVX2(dst, a *Block)
 
 //go:noescape
 func log1pAVX512(dst, a *Block)
+
+//go:noescape
+func Gather(dst, a *Block, table []float64, last float64)
+
+//go:noescape
+func gatherAVX2(dst, a *Block, table []float64, last float64)
+
+//go:noescape
+func gatherAVX512(dst, a *Block, table []float64, last float64)
+
+//go:noescape
+func Exceeding(a *Block, s float64) uint64
+
+//go:noescape
+func exceedingAVX2(a *Block, s float64) uint64
+
+//go:noescape
+func exceedingAVX512(a *Block, s float64) uint64
+
+//go:noescape
+func AddProducts(dst *Block, blocks []Block, table []float64)
+
+//go:noescape
+func addProductsAVX2(dst *Block, blocks []Block, table []float64)
+
+//go:noescape
+func addProductsAVX512(dst *Block, blocks []Block, table []float64)
 
 //go:noescape
 func Plain(dst *Block, seed uint64)
@@ -576,6 +612,9 @@ var catalogue = [...]entry{
 	{"AddMaxLines", func(set instructionSet, x *operands) {
 		x.total = [...]func(dst, a, b *Block, scale, s, t, s2, t2 float64) float64{addMaxLinesGo, addMaxLinesAVX2, addMaxLinesAVX512}[set](x.dst, x.a, x.b, x.scale, x.s, x.t, x.s2, x.t2)
 	}},
+	{"AddDistances", func(set instructionSet, x *operands) {
+		x.total, x.second = [...]func(dst, a, b, c *Block, scale, s, t, s2, t2 float64) (float64, float64){addDistancesGo, addDistancesAVX2, addDistancesAVX512}[set](x.dst, x.a, x.b, x.c, x.scale, x.s, x.t, x.s2, x.t2)
+	}},
 	{"Tail", func(set instructionSet, x *operands) {
 		x.total = [...]func(dst, a, b *Block, s, t, scale float64) float64{tailGo, tailAVX2, tailAVX512}[set](x.dst, x.a, x.b, x.s, x.t, x.scale)
 	}},
@@ -599,6 +638,15 @@ var catalogue = [...]entry{
 	}},
 	{"Log1p", func(set instructionSet, x *operands) {
 		[...]func(dst, a *Block){log1pGo, log1pAVX2, log1pAVX512}[set](x.dst, x.a)
+	}},
+	{"Gather", func(set instructionSet, x *operands) {
+		[...]func(dst, a *Block, table []float64, last float64){gatherGo, gatherAVX2, gatherAVX512}[set](x.dst, x.a, x.table, x.last)
+	}},
+	{"Exceeding", func(set instructionSet, x *operands) {
+		x.mask = [...]func(a *Block, s float64) uint64{exceedingGo, exceedingAVX2, exceedingAVX512}[set](x.a, x.s)
+	}},
+	{"AddProducts", func(set instructionSet, x *operands) {
+		[...]func(dst *Block, blocks []Block, table []float64){addProductsGo, addProductsAVX2, addProductsAVX512}[set](x.dst, x.blocks, x.table)
 	}},
 	{"Plain", func(set instructionSet, x *operands) {
 		[...]func(dst *Block, seed uint64){plainGo, plainAVX2, plainAVX512}[set](x.dst, x.seed)

@@ -124,6 +124,9 @@ TEXT ·DotGreaterScalar(SB), NOSPLIT, $0-32
 TEXT ·AddMaxLines(SB), NOSPLIT, $0-72
 	DISPATCH(·addMaxLinesGo, ·addMaxLinesAVX2, ·addMaxLinesAVX512)
 
+TEXT ·AddDistances(SB), NOSPLIT, $0-88
+	DISPATCH(·addDistancesGo, ·addDistancesAVX2, ·addDistancesAVX512)
+
 TEXT ·Tail(SB), NOSPLIT, $0-56
 	DISPATCH(·tailGo, ·tailAVX2, ·tailAVX512)
 
@@ -147,6 +150,15 @@ TEXT ·Log(SB), NOSPLIT, $0-16
 
 TEXT ·Log1p(SB), NOSPLIT, $0-16
 	DISPATCH(·log1pGo, ·log1pAVX2, ·log1pAVX512)
+
+TEXT ·Gather(SB), NOSPLIT, $0-48
+	DISPATCH(·gatherGo, ·gatherAVX2, ·gatherAVX512)
+
+TEXT ·Exceeding(SB), NOSPLIT, $0-24
+	DISPATCH(·exceedingGo, ·exceedingAVX2, ·exceedingAVX512)
+
+TEXT ·AddProducts(SB), NOSPLIT, $0-56
+	DISPATCH(·addProductsGo, ·addProductsAVX2, ·addProductsAVX512)
 
 TEXT ·Plain(SB), NOSPLIT, $0-16
 	DISPATCH(·plainGo, ·plainAVX2, ·plainAVX512)

@@ -82,6 +82,10 @@ func AddMaxLines(dst, a, b *Block, scale, s, t, s2, t2 float64) float64 {
 	return addMaxLinesGo(dst, a, b, scale, s, t, s2, t2)
 }
 
+func AddDistances(dst, a, b, c *Block, scale, s, t, s2, t2 float64) (float64, float64) {
+	return addDistancesGo(dst, a, b, c, scale, s, t, s2, t2)
+}
+
 func Tail(dst, a, b *Block, s, t, scale float64) float64 { return tailGo(dst, a, b, s, t, scale) }
 
 func Largest(a *Block) float64 { return largestGo(a) }
@@ -97,6 +101,12 @@ func Exp(dst, a *Block) { expGo(dst, a) }
 func Log(dst, a *Block) { logGo(dst, a) }
 
 func Log1p(dst, a *Block) { log1pGo(dst, a) }
+
+func Gather(dst, a *Block, table []float64, last float64) { gatherGo(dst, a, table, last) }
+
+func Exceeding(a *Block, s float64) uint64 { return exceedingGo(a, s) }
+
+func AddProducts(dst *Block, blocks []Block, table []float64) { addProductsGo(dst, blocks, table) }
 
 func Plain(dst *Block, seed uint64) { plainGo(dst, seed) }
 

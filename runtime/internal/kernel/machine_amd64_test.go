@@ -95,6 +95,10 @@ func parseOperand(text string) operand {
 
 func bytesOf[T any](p *T) []byte { return unsafe.Slice((*byte)(unsafe.Pointer(p)), unsafe.Sizeof(*p)) }
 
+func bytesOfAll[T any](s []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), len(s)*int(unsafe.Sizeof(s[0])))
+}
+
 // machine is the state of one call. An address is a region's number in its
 // upper half and an offset in its lower half.
 type machine struct {
@@ -120,6 +124,8 @@ func (p *program) run(k entry, x *operands) {
 		"dst": pointer(bytesOf(x.dst)), "a": pointer(bytesOf(x.a)), "b": pointer(bytesOf(x.b)), "c": pointer(bytesOf(x.c)),
 		"s": bytesOf(&x.s), "t": bytesOf(&x.t), "seed": bytesOf(&x.seed), "columns": pointer(bytesOf(x.columns)),
 		"levels": pointer(bytesOf(x.levels)), "scale": bytesOf(&x.scale), "s2": bytesOf(&x.s2), "t2": bytesOf(&x.t2),
+		"table_base": pointer(bytesOfAll(x.table)), "table_len": bytesOf(new(len(x.table))), "last": bytesOf(&x.last),
+		"blocks_base": pointer(bytesOfAll(x.blocks)), "ret1": bytesOf(&x.second),
 		"base": bytesOf(&x.base), "k0": bytesOf(&x.k0), "k1": bytesOf(&x.k1), "k2": bytesOf(&x.k2), "k3": bytesOf(&x.k3),
 	}
 	for i := range m.vectors { // nothing may depend on what a register held before
@@ -132,9 +138,13 @@ func (p *program) run(k entry, x *operands) {
 	m.general["SP"] = m.allocate(make([]byte, p.locals[name]))
 	for pc := 0; code[pc].name != "RET"; pc++ {
 		in := code[pc]
-		m.frame["ret"] = bytesOf(&x.total)
-		if in.name == "MOVB" {
+		switch in.name {
+		case "MOVB":
 			m.frame["ret"] = bytesOf(&x.ok)
+		case "VMOVQ":
+			m.frame["ret"] = bytesOf(&x.mask)
+		default:
+			m.frame["ret"] = bytesOf(&x.total)
 		}
 		switch {
 		case in.name == "JCS" && m.carry, in.name == "JNE" && !m.zero:

@@ -55,6 +55,19 @@ func addMaxLinesGo(y, z, w *Block, scale, s1, t1, s2, t2 float64) float64 {
 	return sumGo(&terms)
 }
 
+func addDistancesGo(sum, z1, z2, w *Block, scale, s1, t1, s2, t2 float64) (float64, float64) {
+	var first, second [8]float64
+	for i := range sum {
+		x, y := step(z1[i], s1, t1), step(z2[i], s2, t2)
+		length := math.Sqrt(float64(x*x) + float64(y*y))
+		ratio := keep(length != 0, w[i]/length)
+		first[i%8], second[i%8] = step(ratio, x, first[i%8]), step(ratio, y, second[i%8])
+		sum[i] = step(scale, length, sum[i])
+	}
+	fold := func(a *[8]float64) float64 { return ((a[0] + a[4]) + (a[2] + a[6])) + ((a[1] + a[5]) + (a[3] + a[7])) }
+	return fold(&first), fold(&second)
+}
+
 func tailGo(adjoint, y, w *Block, t, tie, scale float64) float64 {
 	var terms Block
 	for i := range terms {
@@ -67,7 +80,7 @@ func tailGo(adjoint, y, w *Block, t, tie, scale float64) float64 {
 	return sumGo(&terms)
 }
 
-// sumGo fixes the order of every sum: sixteen running totals, folded in halves.
+// sumGo fixes the order of a sum: sixteen running totals, folded in halves.
 func sumGo(a *Block) float64 {
 	total := func(i int) float64 { return a[i] + a[i+16] + a[i+32] + a[i+48] }
 	quarter := func(i int) float64 { return (total(i) + total(i+8)) + (total(i+4) + total(i+12)) }

@@ -60,7 +60,15 @@ func trial(n int) (*operands, *arena) {
 		}
 	}
 	slices.Sort(levels[:])
+	table, others := make([]float64, 1+n%5), make([]Block, 1+n%5)
+	for k := range table {
+		table[k] = number(r, n)
+		for i := range others[k] {
+			others[k][i] = number(r, n)
+		}
+	}
 	return &operands{
+		table: table, last: float64(len(table) - 1), blocks: others,
 		dst: blocks[n%4], a: blocks[1], b: blocks[2], c: blocks[3], s: number(r, n), t: number(r, n),
 		scale: number(r, n), s2: number(r, n), t2: number(r, n),
 		seed: r.Uint64(), columns: columns, levels: levels, base: r.Uint32(),
@@ -78,8 +86,8 @@ func compare(t *testing.T, trials int, got func(entry, *operands), want instruct
 			y, ys := trial(n)
 			got(k, x)
 			k.run(want, y)
-			if !sameBits(x.total, y.total) || x.ok != y.ok {
-				t.Fatalf("%s, trial %d: result %v %v, want %v %v", k.name, n, x.total, x.ok, y.total, y.ok)
+			if !sameBits(x.total, y.total) || !sameBits(x.second, y.second) || x.mask != y.mask || x.ok != y.ok {
+				t.Fatalf("%s, trial %d: results %v %v %x %v, want %v %v %x %v", k.name, n, x.total, x.second, x.mask, x.ok, y.total, y.second, y.mask, y.ok)
 			}
 			for b := range xs {
 				for i := range xs[b] {

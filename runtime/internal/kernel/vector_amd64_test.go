@@ -92,12 +92,12 @@ func widths(in instruction) (read, written int) {
 	switch in.name {
 	case "VBROADCASTSS":
 		read = 4
-	case "VBROADCASTSD":
+	case "VBROADCASTSD", "VMOVHPD":
 		read = 8
 	case "VINSERTF128", "VINSERTF32X4":
 		read = 16
-	case "VMOVSD":
-		written = 8
+	case "VMOVSD", "VMOVQ":
+		read, written = 8, 8
 	}
 	return read, written
 }
@@ -167,7 +167,7 @@ func across(name string, a, b *vector, immediate uint64) (out vector) {
 			if out[lane] = a[lane]; lane/2 == int(immediate) {
 				out[lane] = b[lane%2]
 			}
-		case "VUNPCKLPD":
+		case "VUNPCKLPD", "VMOVHPD":
 			out[lane] = []*vector{a, b}[lane%2][lane&^1]
 		case "VUNPCKHPD":
 			out[lane] = []*vector{a, b}[lane%2][lane|1]

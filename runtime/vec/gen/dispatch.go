@@ -43,7 +43,9 @@ func declarations(kernels []kernel) string {
 		call := fmt.Sprintf("[...]func%s{%s, %s, %s}[set](x.%s)", k.signature,
 			k.private("Go"), k.private("AVX2"), k.private("AVX512"), strings.Join(k.parameters(), ", x."))
 		if result := k.result(); result != "" {
-			call = fmt.Sprintf("x.%s = %s", map[string]string{"float64": "total", "bool": "ok"}[result], call)
+			call = fmt.Sprintf("x.%s = %s", map[string]string{
+				"float64": "total", "bool": "ok", "uint64": "mask", "(float64, float64)": "total, x.second",
+			}[result], call)
 		}
 		fmt.Fprintf(&b, "{%q, func(set instructionSet, x *operands) {\n%s\n}},\n", k.name, call)
 	}

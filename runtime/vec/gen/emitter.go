@@ -276,13 +276,18 @@ func (e *emitter) pairs(places []memory) operand.Op {
 	first.Outputs = []operand.Op{v} // avo does not know that this clears the rest of v
 	e.Instruction(first)
 	for i := 1; i < len(places); i++ {
-		if e.wide() {
-			e.VINSERTF32X4(operand.U8(i), places[i], v, v)
-		} else {
-			e.VINSERTF128(operand.U8(i), places[i], v, v)
-		}
+		e.insert(i, places[i], v)
 	}
 	return v
+}
+
+// insert replaces the 128-bit piece number i of v.
+func (e *emitter) insert(i int, piece, v operand.Op) {
+	if e.wide() {
+		e.VINSERTF32X4(operand.U8(i), piece, v, v)
+	} else {
+		e.VINSERTF128(operand.U8(i), piece, v, v)
+	}
 }
 
 // fold combines the upper half of v with the lower until one lane is left.

@@ -72,8 +72,42 @@ func tail(e *emitter) {
 	e.VMOVSD(e.fold(e.VADDPD, total), e.result())
 }
 
-func (e *emitter) result() memory {
-	basic, err := e.ReturnIndex(0).Resolve()
+// addDistances has one running total a lane of AVX-512 for each sum, which is all that the registers of AVX2 allow.
+func addDistances(e *emitter) {
+	dst, a, b, w := e.pointer("dst"), e.pointer("a"), e.pointer("b"), e.pointer("c")
+	scale, s, t, s2, t2 := e.scalar("scale"), e.scalar("s"), e.scalar("t"), e.scalar("s2"), e.scalar("t2")
+	// The square roots come first and alone: a division that waited for one would hold up those behind it.
+	lengths := e.AllocLocal(blockBytes)
+	sides := func() (x, y value) { return e.add(e.mul(s, e.current(a)), t), e.add(e.mul(s2, e.current(b)), t2) }
+	e.loop("roots", blockBytes, 2, func() {
+		x, y := sides()
+		e.store(lengths, e.unary(e.VSQRTPD, e.add(e.mul(x, x), e.mul(y, y))))
+	})
+	var sums [2]value
+	for k := range sums {
+		for range 8 / e.lanes {
+			sums[k] = append(sums[k], e.load(e.constant(0))...)
+		}
+	}
+	e.unroll(blockBytes, 1, func() {
+		length := e.load(e.current(lengths))
+		ratio := e.and(e.div(e.current(w), length), e.nonzero(length))
+		x, y := sides()
+		for k, side := range []value{x, y} {
+			total := sums[k].at(e.offset / e.vectorBytes())
+			e.VADDPD(e.mul(ratio, side)[0], total, total)
+		}
+		e.store(dst, e.add(e.mul(scale, length), e.current(dst)))
+	})
+	for k, total := range sums {
+		e.VMOVSD(e.fold(e.VADDPD, total), e.nthResult(k))
+	}
+}
+
+func (e *emitter) result() memory { return e.nthResult(0) }
+
+func (e *emitter) nthResult(n int) memory {
+	basic, err := e.ReturnIndex(n).Resolve()
 	if err != nil {
 		panic(err)
 	}
@@ -89,6 +123,7 @@ func reductions() []kernel {
 		sum("DotLessScalar", "(a, b *Block, s float64)", func(e *emitter, x inputs) value { return e.and(e.compare(x.s, greater, x.b), x.a) }),
 		sum("DotGreaterScalar", "(a, b *Block, s float64)", func(e *emitter, x inputs) value { return e.and(e.compare(x.s, less, x.b), x.a) }),
 		{"AddMaxLines", "(dst, a, b *Block, scale, s, t, s2, t2 float64) float64", addMaxLines},
+		{"AddDistances", "(dst, a, b, c *Block, scale, s, t, s2, t2 float64) (float64, float64)", addDistances},
 		{"Tail", "(dst, a, b *Block, s, t, scale float64) float64", tail},
 		extreme("Largest", func(e *emitter) instruction { return e.VMAXPD }),
 		extreme("Smallest", func(e *emitter) instruction { return e.VMINPD }),

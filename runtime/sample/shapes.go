@@ -1,0 +1,98 @@
+package sample
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/sqgc/sqgc/runtime/vec"
+)
+
+// mostShapes bounds what a Shapes prepares: 17 MB, and about a tenth of a second.
+const mostShapes = 8192
+
+// Shapes draws gamma, beta and Student numbers fast for arguments that were added beforehand, with a relative
+// error of about 1e-9. Equal arguments share their work. Arguments that were not added, or only after 8192
+// others, cost what they do in [Gamma], [Beta] and [Student].
+//
+// The zero value is empty. Draws may run on several threads at once; Reset and the Add methods may not.
+type Shapes struct {
+	splines []spline // those beyond the length are from before the last Reset
+	index   []uint16 // a hash table of places among the splines, counted from 1
+}
+
+// Reset empties s and makes room for n arguments. It allocates only to grow, and
+// arguments that are then added in the same order as before are not prepared again.
+func (s *Shapes) Reset(n int) {
+	if n = min(n, mostShapes); n > cap(s.splines) {
+		s.splines, s.index = make([]spline, n), make([]uint16, 2<<bits.Len(uint(n)))
+	}
+	s.splines = s.splines[:0]
+	clear(s.index)
+}
+
+// AddGamma prepares for a gamma distribution.
+func (s *Shapes) AddGamma(shape float64) { s.AddBeta(shape, endless) }
+
+// AddStudent prepares for a Student distribution.
+func (s *Shapes) AddStudent(df float64) { s.AddBeta(df/2, df/2) }
+
+// AddBeta prepares for a beta distribution.
+func (s *Shapes) AddBeta(a, b float64) {
+	n := len(s.splines)
+	if n == cap(s.splines) || !positive(a) || !positive(b) || min(a, b) >= asymptotic {
+		return
+	}
+	if entry := s.find(a, b); *entry == 0 {
+		s.splines, *entry = s.splines[:n+1], uint16(n+1)
+		if next := &s.splines[n]; next.a != a || next.b != b {
+			next.fit(a, b)
+		}
+	}
+}
+
+// find returns the entry of the index that has the arguments, or else the empty one that they would take.
+func (s *Shapes) find(a, b float64) *uint16 {
+	for k := mix(mix(math.Float64bits(a)) + math.Float64bits(b)); ; k++ {
+		entry := &s.index[k&uint64(len(s.index)-1)]
+		if *entry == 0 || s.splines[*entry-1].a == a && s.splines[*entry-1].b == b {
+			return entry
+		}
+	}
+}
+
+// logits sets dst, which must not be u, to the quantiles of a logit distribution.
+func (s *Shapes) logits(dst, u *vec.Block, a, b float64) {
+	if len(s.splines) > 0 {
+		if place := *s.find(a, b); place > 0 {
+			s.splines[place-1].quantiles(dst, u)
+			return
+		}
+	}
+	sharedQuantiles(dst, u, a, b)
+}
+
+// Gamma is [Gamma] with one shape for all lanes.
+func (s *Shapes) Gamma(dst, u *vec.Block, shape float64) {
+	var d vec.Block
+	s.logits(&d, u, shape, endless)
+	vec.Exp(dst, &d)
+	vec.Affine(dst, dst, shape, 0)
+}
+
+// Beta is [Beta] with one pair of arguments for all lanes.
+func (s *Shapes) Beta(dst, u *vec.Block, a, b float64) {
+	var d vec.Block
+	s.logits(&d, u, a, b)
+	vec.Neg(dst, &d)
+	vec.Exp(dst, dst)
+	vec.Affine(dst, dst, b, a)
+	vec.ScalarDiv(dst, a, dst)
+}
+
+// Student is [Student] with one df for all lanes.
+func (s *Shapes) Student(dst, u *vec.Block, df float64) {
+	var d vec.Block
+	s.logits(&d, u, df/2, df/2)
+	halfSinh(dst, &d)
+	vec.Affine(dst, dst, math.Sqrt(df), 0)
+}
