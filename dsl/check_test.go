@@ -215,7 +215,7 @@ func TestWorkIsLinear(t *testing.T) {
 }
 
 func BenchmarkCheck(b *testing.B) {
-	for _, n := range []int{2_000, 20_000} {
+	for _, n := range []int{500, 4_000} {
 		for name, text := range largeModels(n) {
 			b.Run(fmt.Sprint(name, "/", n), func(b *testing.B) {
 				for src := diag.NewSource("m.sqg", []byte(text)); b.Loop(); {

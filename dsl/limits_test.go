@@ -14,8 +14,9 @@ func TestRefusalIsCheap(t *testing.T) {
 	for name, text := range map[string]string{
 		"file":     head + strings.Repeat("x+", 5<<20),
 		"tokens":   head + "minimize " + strings.Repeat("x+", 3<<20),
-		"brackets": head + "minimize " + strings.Repeat("(", 500_000),
-		"ifs":      head + "minimize " + strings.Repeat("if ", 500_000),
+		"brackets": head + "minimize " + strings.Repeat("(", 90_000),
+		"formulas": head + "minimize x" + strings.Repeat("+x", 50_000),
+		"ifs":      head + "minimize " + strings.Repeat("if ", 90_000),
 		"garbage":  strings.Repeat("$", 4<<20),
 		"set":      head + "set s = 1e18 var y[s] minimize x",
 		"values":   head + "set s = 1e5 var y[s, s] minimize x",

@@ -51,7 +51,7 @@ func (f *feed) Next() (lexer.Token, error) {
 
 // endOfNumbers returns the place of the "]" if a table of plain numbers opens at i, and 0 otherwise.
 func (c chunk) endOfNumbers(i int) int {
-	if c[i].text != "[" || c[i-1].endsValue() || c[i-1].text == "E" {
+	if i == 0 || c[i].text != "[" || c[i-1].endsValue() || c[i-1].text == "E" {
 		return 0
 	}
 	for i++; i+1 < len(c); i += 2 {

@@ -161,7 +161,7 @@ func TestFormatKeepsMeaningAndComments(t *testing.T) {
 func FuzzFormat(f *testing.F) {
 	addSeeds(f)
 	f.Fuzz(func(t *testing.T, raw []byte) {
-		src := diag.NewSource("m.sqg", raw)
+		src := diag.NewSource("m.sqg", raw[:min(len(raw), longestFuzzed)])
 		if _, diags := Format(src); len(diags) == 0 {
 			checkFormat(t.Fatalf, src)
 		}

@@ -51,6 +51,9 @@ func (p *parser) file() *File {
 		return &File{Abandoned: true}
 	}
 	p.chunks, p.comments = split(tokens), comments
+	if p.formulasAreTooLong() {
+		return &File{Abandoned: true}
+	}
 	var blocks blockBuilder
 	for i, c := range p.chunks {
 		if tooManyErrors(&p.diags, c[0].span) {
@@ -67,6 +70,22 @@ func (p *parser) file() *File {
 		blocks.add(p.statement(c, c.doc(comments, next)), c.last().text == "{")
 	}
 	return &File{Statements: blocks.finish(&p.diags)}
+}
+
+// formulasAreTooLong reports the token that passes the limit. A list of plain numbers counts as one.
+func (p *parser) formulasAreTooLong() bool {
+	count := 0
+	for _, c := range p.chunks {
+		for at := 0; at < len(c); at++ {
+			if count++; count > maxFormulaTokens {
+				p.diags.Errorf(c[at].span, "the formulas are longer than the limit of %d words, numbers and signs", maxFormulaTokens).
+					Helpf("write what repeats once, with an index over a set, and give its values with --data")
+				return true
+			}
+			at = max(at, c.endOfNumbers(at))
+		}
+	}
+	return false
 }
 
 func (p *parser) statement(c chunk, doc string) Statement {

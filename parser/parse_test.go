@@ -172,9 +172,13 @@ func addSeeds(f *testing.F) {
 	f.Add([]byte("\xff\xfem\x00o\x00d\x00e\x00l\x00 \x00m\x00"))
 }
 
+// longestFuzzed keeps the fuzzer from filling its corpus with long inputs, which are slow and reach nothing new.
+const longestFuzzed = 2048
+
 func FuzzParse(f *testing.F) {
 	addSeeds(f)
 	f.Fuzz(func(t *testing.T, raw []byte) {
+		raw = raw[:min(len(raw), longestFuzzed)]
 		src := diag.NewSource("m.sqg", raw)
 		file, diags := Parse(src)
 		_, methodDiags := ParseMethod(src)

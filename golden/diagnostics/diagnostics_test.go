@@ -34,14 +34,15 @@ func generated() map[string]string {
 	}
 	const head = "model m\nvar x\n"
 	return map[string]string{
-		"limit_file":    head + strings.Repeat(" ", 8<<20),
-		"limit_tokens":  head + "minimize x" + strings.Repeat("+x", 500_000),
-		"limit_nesting": head + "let a = " + strings.Repeat("(", 300) + "x\nlet b = " + strings.Repeat("-", 300) + "x\nminimize " + strings.Repeat("if x > 0 then 1 else ", 300) + "x",
-		"limit_name":    head + "minimize " + strings.Repeat("x", 201),
-		"limit_indexes": head + "set s = 1\nminimize sum(" + repeated("i%d in s, ", 40) + "x * i39)",
-		"limit_reading": head + "minimize x" + strings.Repeat(";", 300),
-		"limit_errors":  head + repeated("let a%d = 1 / 0\n", 300),
-		"encoding":      "model m # Gr\xf6\xdfe\nset s = [\"caf\xe9\"]\nvar x\u200b\nvar \xe9\nminimize x \x1b",
+		"limit_file":     head + strings.Repeat(" ", 8<<20),
+		"limit_tokens":   head + "minimize x" + strings.Repeat("+x", 500_000),
+		"limit_formulas": head + "minimize x" + strings.Repeat("+x", 50_000),
+		"limit_nesting":  head + "let a = " + strings.Repeat("(", 300) + "x\nlet b = " + strings.Repeat("-", 300) + "x\nminimize " + strings.Repeat("if x > 0 then 1 else ", 300) + "x",
+		"limit_name":     head + "minimize " + strings.Repeat("x", 201),
+		"limit_indexes":  head + "set s = 1\nminimize sum(" + repeated("i%d in s, ", 40) + "x * i39)",
+		"limit_reading":  head + "minimize x" + strings.Repeat(";", 300),
+		"limit_errors":   head + repeated("let a%d = 1 / 0\n", 300),
+		"encoding":       "model m # Gr\xf6\xdfe\nset s = [\"caf\xe9\"]\nvar x\u200b\nvar \xe9\nminimize x \x1b",
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/text/width"
 )
@@ -59,9 +60,11 @@ func (s *Source) writePlace(b *strings.Builder, span Span, message, mark string)
 	line, column := s.Position(span)
 	whole := s.lineSpan(line)
 	end := min(span.End, whole.End)
-	before := []rune(printable(s.Content[whole.Start:span.Start]))
-	marked := []rune(printable(s.Content[span.Start:end]))
-	after := []rune(printable(s.Content[end:whole.End]))
+	// A line may be megabytes long, so only what could be shown is decoded.
+	const reach = (maxExcerpt + 2) * utf8.UTFMax
+	before := []rune(printable(s.Content[max(whole.Start, span.Start-reach):span.Start]))
+	marked := []rune(printable(s.Content[span.Start:min(end, span.Start+reach)]))
+	after := []rune(printable(s.Content[end:min(whole.End, end+reach)]))
 	if len(before)+len(marked)+len(after) > maxExcerpt && len(before) > excerptLead {
 		before = append([]rune("..."), before[len(before)-excerptLead:]...)
 	}
