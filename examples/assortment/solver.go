@@ -6,12 +6,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
+
 	"github.com/sqgc/sqgc/runtime/auto"
 	"github.com/sqgc/sqgc/runtime/load"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/solve"
 	"github.com/sqgc/sqgc/runtime/vec"
-	"math"
 )
 
 // A file written for another version of the runtime fails to compile here; generate it again.
@@ -305,12 +306,12 @@ func (m *sqgModel) Combine(v []float64, d *model.Partials) {
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel
-	block *[5]vec.Block // allocated apart, which aligns it
+	block *[4]vec.Block // allocated apart, which aligns it
 }
 
 // NewSampler allocates what one thread needs.
 func (m *sqgModel) NewSampler() model.Sampler {
-	s := &sqgSampler{sqgModel: m, block: new([5]vec.Block)}
+	s := &sqgSampler{sqgModel: m, block: new([4]vec.Block)}
 	return s
 }
 
@@ -331,13 +332,9 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	for i := range s.nItem {
 		shared -= s.cost[i] * v[s.orderSlot+i]
 		z := b.Normal(&s.block[1], s.demandStream+i)
-		demand := &s.block[2]
-		vec.Affine(demand, z, s.sd[i], s.mean[i])
-		least := &s.block[1]
-		vec.MinScalar(least, demand, v[s.orderSlot+i])
-		vec.AddScaled(y, y, least, s.price[i])
+		share := vec.AddMaxLines(y, z, b.Weight, -s.price[i], -s.sd[i], -s.mean[i], 0.0, -v[s.orderSlot+i])
 		if b.Derive {
-			b.Add(s.orderSlot+i, vec.DotGreaterScalar(b.Weight, demand, v[s.orderSlot+i])*s.price[i]-total*s.cost[i])
+			b.Add(s.orderSlot+i, (total-share)*s.price[i]-total*s.cost[i])
 		}
 	}
 	vec.Affine(y, y, 1.0, shared)
@@ -347,8 +344,8 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 // audit shows the random values to the runtime, which looks for the first NaN.
 func (s *sqgSampler) audit(v []float64, b *model.Block) {
 	for i := range s.nItem {
-		z := b.Normal(&s.block[3], s.demandStream+i)
-		demand := &s.block[4]
+		z := b.Normal(&s.block[2], s.demandStream+i)
+		demand := &s.block[3]
 		vec.Affine(demand, z, s.sd[i], s.mean[i])
 		b.Inspect(demand, 12, "demand", []int{0}, i+1)
 	}

@@ -6,13 +6,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
+
 	"github.com/sqgc/sqgc/runtime/auto"
 	"github.com/sqgc/sqgc/runtime/load"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/sample"
 	"github.com/sqgc/sqgc/runtime/solve"
 	"github.com/sqgc/sqgc/runtime/vec"
-	"math"
 )
 
 // A file written for another version of the runtime fails to compile here; generate it again.
@@ -335,12 +336,12 @@ func (m *sqgModel) Combine(v []float64, d *model.Partials) {
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel
-	block *[6]vec.Block // allocated apart, which aligns it
+	block *[4]vec.Block // allocated apart, which aligns it
 }
 
 // NewSampler allocates what one thread needs.
 func (m *sqgModel) NewSampler() model.Sampler {
-	s := &sqgSampler{sqgModel: m, block: new([6]vec.Block)}
+	s := &sqgSampler{sqgModel: m, block: new([4]vec.Block)}
 	return s
 }
 
@@ -359,20 +360,14 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	d := b.Pick(&s.block[1], s.dStream, s.dTable[0])
 	diff := &s.block[2]
 	vec.Affine(diff, d, float64(s.nBread), float64(-s.nBread))
+	total := vec.Sum(b.Weight)
 	for b2 := range s.nBread {
-		value := &s.block[1]
-		vec.Gather(value, s.sold[b2:], diff)
-		least := &s.block[3]
-		vec.MinScalar(least, value, v[s.bakeSlot+b2])
-		vec.AddScaled(y, y, least, s.margin[b2])
-		diff2 := &s.block[3]
-		vec.Affine(diff2, value, -1.0, v[s.bakeSlot+b2])
-		most := &s.block[4]
-		vec.MaxScalar(most, diff2, 0.0)
-		vec.AddScaled(y, y, most, -s.waste[b2])
+		sold := &s.block[1]
+		vec.Gather(sold, s.sold[b2:], diff)
+		share := vec.AddMaxLines(y, sold, b.Weight, -s.margin[b2], -1.0, 0.0, 0.0, -v[s.bakeSlot+b2])
+		share2 := vec.AddMaxLines(y, sold, b.Weight, -s.waste[b2], -1.0, v[s.bakeSlot+b2], 0.0, 0.0)
 		if b.Derive {
-			diff3 := vec.DotGreaterScalar(b.Weight, value, v[s.bakeSlot+b2])*s.margin[b2] - vec.DotGreaterScalar(b.Weight, diff2, 0.0)*s.waste[b2]
-			b.Add(s.bakeSlot+b2, diff3)
+			b.Add(s.bakeSlot+b2, (total-share)*s.margin[b2]-share2*s.waste[b2])
 		}
 	}
 	b.Mean(s.objectiveMeanSlot, y)
@@ -380,10 +375,10 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	// The probability in sellout (line 17).
 	if b.Reports {
 		for b2 := range s.nBread {
-			value := &s.block[0]
-			vec.Gather(value, s.sold[b2:], diff)
-			below := &s.block[3]
-			vec.GreaterScalar(below, value, v[s.bakeSlot+b2])
+			sold := &s.block[0]
+			vec.Gather(sold, s.sold[b2:], diff)
+			below := &s.block[1]
+			vec.GreaterScalar(below, sold, v[s.bakeSlot+b2])
 			b.Mean(s.selloutProbabilitySlot+b2, below)
 		}
 	}
@@ -391,6 +386,6 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 
 // audit shows the random values to the runtime, which looks for the first NaN.
 func (s *sqgSampler) audit(v []float64, b *model.Block) {
-	d := b.Pick(&s.block[5], s.dStream, s.dTable[0])
+	d := b.Pick(&s.block[3], s.dStream, s.dTable[0])
 	b.Inspect(d, 13, "d", []int{})
 }

@@ -6,12 +6,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
+
 	"github.com/sqgc/sqgc/runtime/auto"
 	"github.com/sqgc/sqgc/runtime/load"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/solve"
 	"github.com/sqgc/sqgc/runtime/vec"
-	"math"
 )
 
 // A file written for another version of the runtime fails to compile here; generate it again.
@@ -297,12 +298,12 @@ func (m *sqgModel) Combine(v []float64, d *model.Partials) {
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel
-	block *[7]vec.Block // allocated apart, which aligns it
+	block *[5]vec.Block // allocated apart, which aligns it
 }
 
 // NewSampler allocates what one thread needs.
 func (m *sqgModel) NewSampler() model.Sampler {
-	s := &sqgSampler{sqgModel: m, block: new([7]vec.Block)}
+	s := &sqgSampler{sqgModel: m, block: new([5]vec.Block)}
 	return s
 }
 
@@ -321,16 +322,9 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	total := vec.Sum(b.Weight)
 	for i := range s.nItem {
 		u := b.Uniform(&s.block[1], s.demandStream+i)
-		product := &s.block[2]
-		vec.Affine(product, u, -(s.over[i] * s.top[i]), s.over[i]*v[s.stockSlot+i])
-		product2 := &s.block[3]
-		vec.Affine(product2, u, s.under[i]*s.top[i], -(s.under[i] * v[s.stockSlot+i]))
-		cost := &s.block[1]
-		vec.Max(cost, product, product2)
-		vec.Add(y, y, cost)
+		share := vec.AddMaxLines(y, u, b.Weight, 1.0, -(s.over[i] * s.top[i]), s.over[i]*v[s.stockSlot+i], s.under[i]*s.top[i], -(s.under[i] * v[s.stockSlot+i]))
 		if b.Derive {
-			total2 := vec.DotLess(b.Weight, product2, product)
-			b.Add(s.stockSlot+i, total2*s.over[i]-(total-total2)*s.under[i])
+			b.Add(s.stockSlot+i, share*s.over[i]-(total-share)*s.under[i])
 		}
 	}
 	b.Mean(s.objectiveMeanSlot, y)
@@ -339,18 +333,18 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 // audit shows the random values to the runtime, which looks for the first NaN.
 func (s *sqgSampler) audit(v []float64, b *model.Block) {
 	for i := range s.nItem {
-		u := b.Uniform(&s.block[4], s.demandStream+i)
-		demand := &s.block[5]
+		u := b.Uniform(&s.block[2], s.demandStream+i)
+		demand := &s.block[3]
 		vec.Affine(demand, u, s.top[i], 0.0)
 		b.Inspect(demand, 13, "demand", []int{0}, i+1)
 	}
 	for i := range s.nItem {
-		u := b.Uniform(&s.block[5], s.demandStream+i)
-		product := &s.block[4]
+		u := b.Uniform(&s.block[3], s.demandStream+i)
+		product := &s.block[2]
 		vec.Affine(product, u, -(s.over[i] * s.top[i]), s.over[i]*v[s.stockSlot+i])
-		product2 := &s.block[6]
+		product2 := &s.block[4]
 		vec.Affine(product2, u, s.under[i]*s.top[i], -(s.under[i] * v[s.stockSlot+i]))
-		cost := &s.block[5]
+		cost := &s.block[3]
 		vec.Max(cost, product, product2)
 		b.Inspect(cost, 15, "cost", []int{0}, i+1)
 	}

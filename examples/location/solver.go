@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+
 	"github.com/sqgc/sqgc/runtime/auto"
 	"github.com/sqgc/sqgc/runtime/load"
 	"github.com/sqgc/sqgc/runtime/model"

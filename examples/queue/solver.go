@@ -6,13 +6,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
+	"math/rand/v2"
+
 	"github.com/sqgc/sqgc/runtime/auto"
 	"github.com/sqgc/sqgc/runtime/load"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/solve"
 	"github.com/sqgc/sqgc/runtime/vec"
-	"math"
-	"math/rand/v2"
 )
 
 // A file written for another version of the runtime fails to compile here; generate it again.

@@ -6,12 +6,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
+
 	"github.com/sqgc/sqgc/runtime/auto"
 	"github.com/sqgc/sqgc/runtime/load"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/solve"
 	"github.com/sqgc/sqgc/runtime/vec"
-	"math"
 )
 
 // A file written for another version of the runtime fails to compile here; generate it again.
@@ -233,9 +234,9 @@ func (m *sqgModel) Load(p Params) error {
 	if math.IsNaN(m.backlog) {
 		m.backlog = 9.0
 	}
-	value := !(m.sd >= 0.0)
+	otherwise := !(m.sd >= 0.0)
 	for i := range m.nWeek {
-		if value {
+		if otherwise {
 			return m.data.Fault("demand", 12, fmt.Sprintf("has sd = %v; it must not be negative", m.sd), load.At(0, i+1))
 		}
 	}
@@ -250,18 +251,18 @@ func (m *sqgModel) Load(p Params) error {
 				return m.data.Fault("arriving", 15, fmt.Sprintf("reads placed at %v, which is not yet computed", diff), load.At(0, t+1))
 			}
 		}
-		value2 := t != 0
-		if value2 {
+		otherwise2 := t != 0
+		if otherwise2 {
 			if !(t >= 1 && t <= m.nWeek) {
 				return m.data.Fault("onhand", 16, fmt.Sprintf("reads onhand at %v, but week has the positions 1 to %v", t, m.nWeek), load.At(0, t+1))
 			}
 		}
-		if value2 {
-			value3 := !(t >= 1 && t <= m.nWeek)
-			if value3 {
+		if otherwise2 {
+			otherwise3 := !(t >= 1 && t <= m.nWeek)
+			if otherwise3 {
 				return m.data.Fault("position", 17, fmt.Sprintf("reads position at %v, but week has the positions 1 to %v", t, m.nWeek), load.At(0, t+1))
 			}
-			if value3 {
+			if otherwise3 {
 				return m.data.Fault("position", 17, fmt.Sprintf("reads placed at %v, but week has the positions 1 to %v", t, m.nWeek), load.At(0, t+1))
 			}
 		}
@@ -362,26 +363,26 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 		} else {
 			vec.Fill(&s.arriving[t], 0.0)
 		}
-		value := &s.block[0]
+		chosen := &s.block[0]
 		same := t == 0
 		if same {
-			vec.Fill(value, v[s.levelSlot])
+			vec.Fill(chosen, v[s.levelSlot])
 		} else {
-			vec.Copy(value, &s.onhand[t-1])
+			vec.Copy(chosen, &s.onhand[t-1])
 		}
 		sum2 := &s.block[1]
-		vec.Add(sum2, &s.arriving[t], value)
+		vec.Add(sum2, &s.arriving[t], chosen)
 		z := b.Normal(&s.block[0], s.demandStream+t)
 		demand := &s.block[2]
 		vec.Affine(demand, z, s.sd, s.mean)
 		vec.Sub(&s.onhand[t], sum2, demand)
-		value2 := &s.block[1]
+		chosen2 := &s.block[1]
 		if same {
-			vec.Fill(value2, v[s.levelSlot])
+			vec.Fill(chosen2, v[s.levelSlot])
 		} else {
-			vec.Add(value2, &s.placed[t-1], &s.position[t-1])
+			vec.Add(chosen2, &s.placed[t-1], &s.position[t-1])
 		}
-		vec.Sub(&s.position[t], value2, demand)
+		vec.Sub(&s.position[t], chosen2, demand)
 		diff := &s.block[1]
 		vec.Affine(diff, &s.position[t], -1.0, v[s.levelSlot])
 		vec.MaxScalar(&s.placed[t], diff, 0.0)

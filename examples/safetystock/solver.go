@@ -6,12 +6,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
+
 	"github.com/sqgc/sqgc/runtime/auto"
 	"github.com/sqgc/sqgc/runtime/load"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/solve"
 	"github.com/sqgc/sqgc/runtime/vec"
-	"math"
 )
 
 // A file written for another version of the runtime fails to compile here; generate it again.
