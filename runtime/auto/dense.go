@@ -19,7 +19,9 @@ type dense struct {
 	solver  *qp.Solver
 
 	// step is the latest solution, and balance the gradient for which its end would be optimal.
-	step, balance    []float64
+	step, balance []float64
+	// stray is the step that the worst replicate's error would cause.
+	stray            []float64
 	hs, r, low, high []float64
 }
 
@@ -27,7 +29,7 @@ func newDense(t *table) *dense {
 	floats := func() []float64 { return make([]float64, t.n) }
 	return &dense{
 		table: t, h: make([]float64, t.n*t.n), solver: qp.NewSolver(t.n, len(t.all.B)),
-		step: floats(), balance: floats(), hs: floats(), r: floats(), low: floats(), high: floats(),
+		step: floats(), stray: floats(), balance: floats(), hs: floats(), r: floats(), low: floats(), high: floats(),
 	}
 }
 

@@ -82,7 +82,8 @@ func (a *searcher) advance(slope, enough float64) ending {
 			continue
 		}
 		a.priceSurprises(-share * slope)
-		rise, bend := a.rise(), dot(a.s, a.y)
+		bend := dot(a.s, a.y)
+		rise := a.rise(trial == 0 || bend > -0.01*share*slope)
 		if rise <= sufficient*share*slope {
 			// A step that stops short of the wall that the last one hit knows less about the curvature.
 			if !taught || bend > -0.1*share*slope {
@@ -107,23 +108,24 @@ func (a *searcher) advance(slope, enough float64) ending {
 		if bend > 0 && rise < bend-promise {
 			cut = min(cut, 1.2*(bend-promise-rise)/bend) // just past where the two tangents meet
 		}
-		if cut > 0.1 && bend > 0 && !taught {
+		// Only more curvature than the metric expected would change the next step.
+		if untold = bend > 1.2*share*promise; cut > 0.1 && untold && !taught {
 			taught, untold = a.teach(false, false, bend), false
 		}
 		share *= max(min(cut, 0.5), max(0.1/float64(1+9*trial*trial), 1e-3))
 	}
 	// Little is to be had along this step, but its curvature may point the next one elsewhere.
-	if bend := dot(a.s, a.y); taught || untold && bend > 0 && a.teach(false, false, bend) {
+	if bend := dot(a.s, a.y); taught || untold && a.teach(false, false, bend) {
 		return settled
 	}
 	return stalled
 }
 
 // rise is the change of the merit from the centre to the trial point. Where sampled values are rough, and differ by
-// no more than their noise, the gradients at the two ends tell it better.
-func (a *searcher) rise() float64 {
+// no more than their noise, the gradients at the two ends tell it better, if the step is long enough to test them.
+func (a *searcher) rise(long bool) float64 {
 	change := a.trial.F - a.here.F
-	if a.inexact && !a.sample.Exact {
+	if a.inexact && long && !a.sample.Exact {
 		if smooth := (dot(a.here.G, a.s) + dot(a.trial.G, a.s)) / 2; math.Abs(smooth-change) <= 4*a.objectiveError {
 			change = smooth
 		}

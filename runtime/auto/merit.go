@@ -44,8 +44,12 @@ func (a *searcher) feasible(at *search.Point) bool {
 
 // reprice keeps each penalty above its multiplier, which makes the merit exact, and lets it sink slowly (Powell).
 func (a *searcher) reprice() {
+	margin := 1.5
+	if a.inexact {
+		margin = 3
+	}
 	for row := 0; a.nonlinear && row < len(a.penalty); row++ {
-		if need := 1.5 * math.Abs(a.multipliers[row]); a.Rows[row].Form != model.Linear {
+		if need := margin * math.Abs(a.multipliers[row]); a.Rows[row].Form != model.Linear {
 			a.penalty[row] = max(need, (a.penalty[row]+need)/2)
 		}
 	}
@@ -80,6 +84,9 @@ func (a *searcher) setBands() {
 		a.band[row] = a.oracle.Allowance(row, a.x, a.here.J, a.tolerance()) / 100
 		if r.Form == model.Statistical && a.inexact {
 			a.band[row] = max(a.band[row], a.rowError[row]/3)
+			if a.oracle.Chance(row) > 0 && a.Pattern.Equal[row] { // a count cannot hit every value
+				a.band[row] = max(a.band[row], 1/float64(a.oracle.Size(a.sample)))
+			}
 		}
 	}
 }

@@ -39,7 +39,7 @@ func (a *searcher) measureNoise(losses bool) {
 	if a.sample.Exact {
 		return
 	}
-	deviation, squares := a.spare, 0.0
+	deviation, squares, worst := a.spare, 0.0, 0.0
 	for r := range replicates {
 		a.oracle.Deviation(r, deviation)
 		a.objectiveError += deviation.F * deviation.F
@@ -52,6 +52,10 @@ func (a *searcher) measureNoise(losses bool) {
 		if losses {
 			loss := a.metric.loss(&a.subproblem, deviation.G)
 			a.loss, squares = a.loss+loss/replicates, squares+loss*loss/replicates
+			if a.dense != nil && loss > worst {
+				worst = loss
+				copy(a.dense.stray, a.dense.solver.X)
+			}
 		}
 		for i := 0; a.cuts != nil && i < len(a.x); i++ {
 			a.cuts.tilts[r*len(a.x)+i] = tiltMargin * deviation.G[i]
@@ -68,6 +72,23 @@ func (a *searcher) measureNoise(losses bool) {
 			a.rowError[row] = max(a.rowError[row], 1/float64(a.oracle.Size(a.sample)))
 		}
 	}
+}
+
+// flatness is the factor by which the loss is too low because the metric learned the kinks of single scenarios.
+// It repeats the step that the worst replicate's error would cause, ever longer until the slope has changed as much
+// as the metric expected.
+func (a *searcher) flatness() float64 {
+	expected := tiltMargin * a.dense.curvature(a.dense.stray)
+	copy(a.step, a.dense.stray)
+	factor := 1.0
+	for ; factor < 100 && a.affordable(); factor *= 3 {
+		a.place(tiltMargin * factor)
+		if !a.try() || dot(a.y, a.step) >= expected/2 || dot(a.s, a.step) < factor*dot(a.step, a.step) {
+			break
+		}
+	}
+	a.current = false
+	return factor
 }
 
 // rowLoss is what the errors of the rows' values may cost, at their prices. Unlike the gradient's, it is first order.

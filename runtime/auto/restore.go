@@ -74,10 +74,16 @@ func (a *searcher) restore() ending {
 	case end != stalled || !a.bent:
 		return end
 	}
-	for row := range a.multipliers {
-		a.multipliers[row] = math.Copysign(min(a.violation(a.here, row), 1), a.here.C[row])
+	for row := range a.prices {
+		a.prices[row] = 0
+		if violation := a.violation(a.here, row); violation > 2*rowMargin*a.rowError[row] {
+			a.prices[row], end = math.Copysign(min(violation, 1), a.here.C[row]), infeasible
+		}
 	}
-	return infeasible
+	if end == infeasible {
+		copy(a.multipliers, a.prices)
+	}
+	return end
 }
 
 func (a *searcher) approach() ending {
@@ -197,8 +203,9 @@ func (a *searcher) slide(weights []float64, trials int) ending {
 	for row, weight := range weights {
 		before += weight * math.Pow(a.violation(a.here, row), 2)
 	}
-	for share := 1.0; trials > 0 && a.affordable(); share, trials = share/3, trials-1 {
+	for share, factor := 1.0, 0.0; trials > 0 && a.affordable(); share, trials = share*factor, trials-1 {
 		if a.place(share); !a.try() {
+			factor = 1.0 / 3
 			continue
 		}
 		after := 0.0
@@ -207,6 +214,9 @@ func (a *searcher) slide(weights []float64, trials int) ending {
 		}
 		if after < before*(1-1e-4) || after == before && a.oracle.Reach && dot(a.s, a.s) > 0 {
 			return a.accept()
+		}
+		if factor = 1.0 / 3; after == before && share >= 1 {
+			factor = 3 // too short to change a count
 		}
 	}
 	return stalled

@@ -153,6 +153,10 @@ func (a *searcher) judge(end ending) (growth int, _ ending) {
 		a.zeroScale = max(a.zeroScale, a.spread())
 	}
 	target, rows, bias := a.target(), a.rowLoss(), 0.0
+	warm := a.growth == 0 && a.trustsMetric()
+	if loss := a.margin * a.loss; a.dense != nil && !warm && loss > target/200 && max(loss, a.history()) < target {
+		a.loss *= a.flatness()
+	}
 	noise := max(a.margin*a.loss, a.history())
 	if a.inexact {
 		bias = a.bias()
