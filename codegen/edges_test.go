@@ -54,6 +54,8 @@ func kinks() (edges []edge) {
 
 func faults() []edge {
 	const some = "\nminimize E[x[1] * d]"
+	// Load does not try the combinations of four choices. Their total is 4 to 12.
+	const four = "param gain[three] = [1, 2, 3]\nset four = 4\nrandom d[four] ~ choice(three)\nlet total = d[1] + d[2] + d[3] + d[4]\n"
 	return []edge{
 		{text: "param a[three] in [0, 2] = 1\nminimize a[1] * x[1]", setup: "p.A = []float64{1, 3, 1}", failure: "a[two] is 3, outside [0, 2] (model line 5)"},
 		{text: "param k = 1\nparam a[i in three] = 1 / (i - k + 1)\nminimize a[1] * x[1]", setup: "p.K = 3", failure: "a[two] is +Inf by its formula"},
@@ -65,6 +67,11 @@ func faults() []edge {
 		{text: "param w[three] = [0, 0, 1]\nrandom d ~ choice(three, w)\nminimize E[x[d - 1]]", gradient: []float64{0, 1, 0}},
 		{text: "param w[three] = [0, 0, 1]\nrandom d ~ choice(three, w)\nlet e = d - 1\nminimize E[x[e]]", setup: "p.W[0] = 1", failure: "reads x at 0"},
 		{text: "random d ~ choice(three)\nminimize E[x[1] + (if d > 1 then 0 * x[d - 1] else 0)]", gradient: []float64{1, 0, 0}},
+		{text: four + "minimize E[x[min(total, 4)]]", failure: "a scenario reads x at 4, but three has the positions 1 to 3 (model line 9)"},
+		{text: four + "minimize E[x[1] * gain[min(total / 2, 2.5)]]", failure: "a scenario reads gain at 2.5"},
+		{text: four + "minimize E[x[1] * gain[min(sum(i in four, d[i]), 4)]]", failure: "a scenario reads gain at 4"},
+		{text: four + "minimize E[x[1] + (if total <= 6 then 0 * x[total - 3] + gain[total - 3] else 0)]", gradient: []float64{1, 0, 0}},
+		{text: four + "minimize E[x[1] + sum(t in three where t < 2, gain[min(total, t + 2)])]", gradient: []float64{1, 0, 0}},
 		{text: "param w[three] = 1\nrandom d ~ choice(three, w)" + some, setup: "p.W = []float64{0, 0, 0}", failure: "w[:] cannot be drawn from"},
 		{text: "param w[three, three] = 1 / 3\nrandom e[i in three] ~ discrete(w[i, :], w[i, :])\nlet d = e[1]" + some,
 			setup: "p.W = [][]float64{nil, {0.5, 0.4, 0}, nil}", failure: "w[two, :] has probabilities that sum to 0.9"},
@@ -73,6 +80,8 @@ func faults() []edge {
 		{text: "param k = 1\nrandom d ~ normal(0, k)" + some, setup: "p.K = -1", failure: "d has sd = -1"},
 		{text: "param k = 1\nrandom d ~ uniform(k, 2)" + some, setup: "p.K = 3", failure: "d has low 3 above high 2"},
 		{text: "param k = 1\nrandom d ~ binomial(k, 0.5)" + some, setup: "p.K = 2.5", failure: "d has n = 2.5"},
+		{text: "minimize E[sum(i in three, i * hypot(x[i] - unit, x[1] + 3 * unit))]", x: []float64{1, 4, -2}, gradient: []float64{1 + 5*0.8, 2 * 0.6, -3 * 0.6}},
+		{text: "minimize E[hypot(x[1] - unit, 2 * unit) + hypot(unit - 1, x[2] + 2 * unit) + hypot(x[3] - unit, unit - x[3])]", gradient: []float64{0, 1, 0}},
 		{text: "param k = 0.5\nminimize cvar(k, x[1] * unit)", setup: "p.K = 1", failure: "takes cvar at the level 1"},
 		{text: "set big\nvar y[big, big, big]\nminimize y[1, 1, 1]", setup: `for i := range 2000 { p.Big = append(p.Big, string(rune(i))) }`, failure: "y would bring the model to 8000000003 values"},
 		{text: "extern simulate(number, vector[_])\nminimize E[simulate(1, x)]", failure: "simulate is an extern, and Params gives no function"},

@@ -3,6 +3,7 @@ package codegen_test
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/sqgc/sqgc/codegen/internal/trial"
@@ -67,6 +68,39 @@ func TestGradientsAcrossJumpsMatchClosedForms(t *testing.T) {
 			(c.exact(x[0]+h, x[1]) - c.exact(x[0]-h, x[1])) / (2 * h), (c.exact(x[0], x[1]+h) - c.exact(x[0], x[1]-h)) / (2 * h)}
 		if !slices.EqualFunc(got, want, func(a, b float64) bool { return near(a, b, 0.025) }) {
 			t.Errorf("%s: the value and gradient are %.3f, want %.3f", c.name, got, want)
+		}
+	}
+}
+
+func TestSmoothingRefusesDataWithNoSpread(t *testing.T) {
+	t.Parallel()
+	const head = "model steps\nset two = 2\nparam sd[two] = 1\nvar x[two] in [0.1, 0.9]\nrandom z[i in two] ~ normal(0, sd[i])\nrandom unit ~ normal(0, 1)\n"
+	const oneZero, bothZero = "p.Sd = []float64{1, 0}", "p.Sd = []float64{0, 0}"
+	const stock = "for t in two { let left[t] = x[t] - z[t] + (if t > 1 then left[t - 1] else 0) }\nminimize sum(t in two, prob(left[t] < 0))"
+	cases := []struct{ text, setup, refused string }{
+		{"minimize E[sum(i in two, if z[i] > x[i] then 1 else 0)]", "", ""},
+		{"minimize E[sum(i in two, if z[i] > x[i] then 1 else 0)]", oneZero, "z"},
+		{"minimize E[sum(i in two where sd[i] > 0, if z[i] > x[i] then 1 else 0)]", oneZero, ""},
+		{"minimize E[sum(i in two, if z[i] > x[i] then 1 else 0)]\nmethod auto(gradient = differences)", oneZero, ""},
+		{"let gain = sum(i in two, z[i] * x[i])\nminimize prob(gain < 1)", oneZero, ""},
+		{"let gain = sum(i in two, z[i] * x[i])\nminimize prob(gain < 1)", bothZero, "z"},
+		{"minimize x[1]\nsubject to safe[i in two]: prob(sd[i] * unit < x[i]) >= 0.6", oneZero, "unit"},
+		{"minimize prob(z[2] + unit < x[1])", bothZero, ""},
+		{"minimize prob(unit < x[1]) + E[max(z[1], x[2])]\nreport risk = prob(z[2] < x[1])", bothZero, ""},
+		{stock, oneZero, ""},
+		{stock, bothZero, "z"},
+	}
+	var subjects []subject
+	var requests []trial.Request
+	for k, c := range cases {
+		subjects = append(subjects, check(t, head+c.text))
+		subjects[k].setup = c.setup
+		requests = append(requests, trial.Request{Model: k, X: []float64{0.4, 0.7}, Blocks: 1, Scenarios: 64})
+	}
+	for k, reply := range run(t, subjects, requests) {
+		c := cases[k]
+		if refused := strings.HasPrefix(reply.Error, c.refused+" gives no spread"); c.refused != "" && !refused || c.refused == "" && reply.Error != "" {
+			t.Errorf("%s\nafter %q the error is %q", c.text, c.setup, reply.Error)
 		}
 	}
 }

@@ -21,6 +21,9 @@ func packages() []string {
 	return []string{"auto", "cli", "context", "errors", "fmt", "formula", "load", "math", "method", "model", "rand", "sample", "solve", "step", "vec"}
 }
 
+// alias returns the name under which a package is imported where the user has taken its own.
+func alias(pkg string) string { return "sqg" + pkg }
+
 // topName returns the name of a declaration. Those that users do not see begin in lower case here.
 func topName(name string, o Options) string {
 	within := recase(o.Prefix, unicode.ToUpper)
@@ -37,7 +40,8 @@ func topName(name string, o Options) string {
 
 // taken reports whether Go or an import already has a name.
 func taken(name string) bool {
-	return name == "_" || token.IsKeyword(name) || types.Universe.Lookup(name) != nil || slices.Contains(packages(), name)
+	return name == "_" || token.IsKeyword(name) || types.Universe.Lookup(name) != nil ||
+		slices.ContainsFunc(packages(), func(pkg string) bool { return name == pkg || name == alias(pkg) })
 }
 
 // ExternFunc returns the name of the package-level function that main takes for an extern:

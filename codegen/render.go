@@ -2,6 +2,7 @@ package codegen
 
 import (
 	"math"
+	"slices"
 
 	"github.com/dave/jennifer/jen"
 
@@ -33,6 +34,9 @@ func (r *renderer) scoped(body func(declare func(*ir.Var) *jen.Statement)) {
 	}
 	var declared []declaration
 	body(func(v *ir.Var) *jen.Statement {
+		if v.Hint == ir.Blank {
+			return jen.Id("_")
+		}
 		declared = append(declared, declaration{v, r.next[v.Hint]})
 		r.locals[v] = r.take(v.Hint)
 		return jen.Id(r.locals[v])
@@ -201,6 +205,9 @@ func (r *renderer) expr(e *ir.Expr) *jen.Statement {
 	if e.Package != "" {
 		return r.of(e.Package, e.Text)
 	}
+	if name := map[string]string{"min": "Min", "max": "Max"}[e.Text]; name != "" && slices.Contains(r.Declared, e.Text) {
+		return r.of("math", name) // older code often declares its own, for ints
+	}
 	return jen.Id(e.Text)
 }
 
@@ -229,6 +236,8 @@ func (g *generator) fieldType(t ir.Type) *jen.Statement {
 		return jen.Index().Op("*").Add(g.of("sample", "Table"))
 	case ir.Factors:
 		return jen.Index().Op("*").Add(g.of("sample", "Factor"))
+	case ir.Shapes:
+		return g.of("sample", "Shapes")
 	case ir.Groups:
 		return g.of("load", "Groups")
 	case ir.Normals:

@@ -27,7 +27,9 @@ func Analyze(m *graph.Model) (*graph.Facts, diag.List) {
 
 	var list diag.List
 	a.checkConstraintJumps(&list)
-	facts.Estimator = a.estimator(&list)
+	if facts.Estimator = a.estimator(&list); facts.Estimator == graph.Smoothing {
+		facts.Steps = a.smoothedSteps()
+	}
 	checkMethod(m, facts, &list)
 	return facts, list
 }

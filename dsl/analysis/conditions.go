@@ -79,7 +79,7 @@ func (a *analyzer) condition(c *claim, in *scope) graph.Condition {
 	if failures != plain {
 		holds = apply(graph.Equal, failures, number(0))
 	}
-	return graph.Condition{Holds: holds, Text: text}
+	return graph.Condition{Holds: holds, Text: text, Draw: c.draw, Span: c.span}
 }
 
 func (s *scope) hasRandomGuard() bool {

@@ -71,18 +71,26 @@ func component(s *graph.Symbol, whole *graph.Node) *graph.Node {
 
 // hasDensity proves that a draw does not collapse to a point.
 func (a *analyzer) hasDensity(s *graph.Symbol) *proof {
+	if !isContinuous(s.Distribution) {
+		return fail(ref(s), "it is a discrete draw")
+	}
+	if scale := a.scale(s); scale != nil {
+		return a.signs.prove(scale, positive)
+	}
+	return nil
+}
+
+// scale returns the value whose zero makes a continuous draw a point, or nil if there is none.
+func (a *analyzer) scale(s *graph.Symbol) *graph.Node {
 	switch s.Distribution {
 	case graph.Beta, graph.Student:
 		return nil
 	case graph.Uniform, graph.Triangular:
-		low, high := s.Args[0], s.Args[len(s.Args)-1]
-		return a.signs.prove(a.width(low, high), positive)
+		return a.width(s.Args[0], s.Args[len(s.Args)-1])
 	case graph.MVNormal:
-		return a.signs.prove(component(s, s.Args[1]), positive)
-	case graph.Normal, graph.LogNormal, graph.Exponential, graph.Gamma, graph.Weibull:
-		return a.signs.prove(s.Args[len(s.Args)-1], positive)
+		return component(s, s.Args[1])
 	}
-	return fail(ref(s), "it is a discrete draw")
+	return s.Args[len(s.Args)-1]
 }
 
 // width returns high - low, without a centre that they share as in uniform(x - w, x + w).

@@ -1,6 +1,9 @@
 package analysis
 
-import "github.com/sqgc/sqgc/internal/graph"
+import (
+	"github.com/sqgc/sqgc/internal/diag"
+	"github.com/sqgc/sqgc/internal/graph"
+)
 
 // proof is what the data must meet for a property to hold, or the reason that it is not proved.
 // The nil proof holds whatever the data.
@@ -26,6 +29,9 @@ type claim struct {
 	value  *graph.Node
 	sign   sign
 	matrix *graph.Symbol
+	// draw and span say what a smoothed comparison needs to have spread, and where.
+	draw *graph.Symbol
+	span diag.Span
 }
 
 // doubt ranks the ways to prove one thing by how the model's defaults would fare. It proves nothing.

@@ -117,7 +117,14 @@ func (l *lowerer) compute(t *target, e *expr.Expr) {
 	case expr.Gather:
 		l.kernel(t, "Gather", l.storage(e.Array).From(l.integer(e.Args[0])), l.block(e.Args[1]))
 	case expr.Quantile:
-		l.write(t, ir.Of("sample", e.Name), l.blocks(e.Args)...)
+		if e.Array != nil {
+			l.write(t, l.storage(e.Array).Dot(e.Name), l.operands(e.Args)...)
+		} else {
+			l.write(t, ir.Of("sample", e.Name), l.blocks(e.Args)...)
+		}
+	case expr.Checked:
+		l.write(t, ir.Of("formula", "Position"), ir.Id("b"), l.block(e.Args[0]), l.block(e.Args[1]),
+			l.Sizes[e.Set].Use(), ir.Text(e.Name), ir.Text(e.Set.Name), ir.Whole(int(e.Value)))
 	case expr.Variate:
 		l.fresh(t, e)
 	case graph.Call:

@@ -137,6 +137,8 @@ func (l *lowerer) storage(a *expr.Array) *ir.Expr {
 		made.Hint, made.Type = a.Name+"_table", ir.Picks
 	case expr.Factors:
 		made.Hint, made.Type = a.Name+"_factor", ir.Factors
+	case expr.Shapes:
+		made.Hint, made.Type = a.Name+"_shapes", ir.Shapes
 	case expr.Groups:
 		made.Type = ir.Groups
 	case expr.Blocks:

@@ -106,6 +106,10 @@ func (l *lowerer) allocate(a *expr.Array) {
 	if a.Storage == expr.Data && len(a.Axes) == 0 {
 		return
 	}
+	if a.Storage == expr.Shapes {
+		l.do(l.storage(a).Dot("Reset").Call(l.length(a.Axes)))
+		return
+	}
 	if a.Storage == expr.Data {
 		l.fits(a, numberBytes, a.Axes)
 	}
@@ -163,8 +167,12 @@ func (l *lowerer) fault(place stage.Place, problem *ir.Expr) *ir.Expr {
 	return loader("Fault").Call(args...)
 }
 
-// derived computes a hoisted value, or makes a table of probabilities or a factor from its rows.
+// derived computes a hoisted value, prepares a shape, or makes a table of probabilities or a factor from its rows.
 func (l *lowerer) derived(d *stage.Definition) {
+	if d.Array.Storage == expr.Shapes {
+		l.do(l.storage(d.Array).Dot("Add" + d.Value.Name).Call(l.operands(d.Value.Args)...))
+		return
+	}
 	own := l.element(l.b.Own(d.Array))
 	if d.Array.Storage == expr.Data {
 		l.assign(own, l.number(d.Value))

@@ -47,6 +47,8 @@ func spelling(op graph.Op) operation {
 		return operation{hint: "chosen"}
 	case graph.Not:
 		return operation{hint: "otherwise"}
+	case expr.Checked:
+		return operation{hint: "position"}
 	case expr.Quantile:
 		return operation{hint: "drawn"}
 	}

@@ -141,6 +141,10 @@ func (l *lowerer) addMean(sum *total, scale, e *expr.Expr) {
 			fused = append(fused, func() { l.pushLines(two, first) })
 			continue
 		}
+		if d := l.asDistance(t); d != nil {
+			fused = append(fused, l.addDistance(sum, d))
+			continue
+		}
 		if plain = append(plain, t); t.e.Is(expr.Likelihood) {
 			scored = b.Add(scored, b.Mul(t.scale, t.e))
 			continue
@@ -169,6 +173,6 @@ func (l *lowerer) addMean(sum *total, scale, e *expr.Expr) {
 func (l *lowerer) termwise(e *expr.Expr) bool {
 	return slices.ContainsFunc(l.terms(l.b.Const(1), e, true), func(t term) bool {
 		loop := t.e.Is(expr.Vector) && t.e.Is(expr.Looped) && (t.e.Op == graph.Sum || t.e.Op == expr.Branch)
-		return loop || t.e != e && t.e.Is(expr.Likelihood) || l.asLines(t) != nil
+		return loop || t.e != e && t.e.Is(expr.Likelihood) || l.asLines(t) != nil || l.asDistance(t) != nil
 	})
 }

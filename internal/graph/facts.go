@@ -1,5 +1,7 @@
 package graph
 
+import "github.com/sqgc/sqgc/internal/diag"
+
 // Facts is what analysis learned about a model, and all that code generation needs of it.
 type Facts struct {
 	Objective   Shape
@@ -14,6 +16,8 @@ type Facts struct {
 	Smooth bool
 	// Spread lists what the data must meet for Smooth to be true: "sd[i] > 0".
 	Spread []Condition
+	// Steps lists what the data must meet for Smoothing to see each jump. Other data is refused.
+	Steps []Condition
 	// Separable says that the objective is a sum of terms that each read at most one decision.
 	Separable bool
 	// Additive says that every statistic is the mean of a sum of terms that each read at most one drawn number,
@@ -50,6 +54,9 @@ type Condition struct {
 	// Semidefinite, where set, is a square table of the data. The fact is then that it is positive semidefinite.
 	// Holds is enough for that but not needed, so a solver that can factor the table should accept that too.
 	Semidefinite *Symbol
+	// Draw and Span, among Steps, are a draw that needs spread and the comparison that needs it.
+	Draw *Symbol
+	Span diag.Span
 }
 
 // Estimator is a way to estimate gradients.

@@ -17,10 +17,11 @@ const (
 	Frozen                         // Args[0], with no derivative
 	Stream                         // the number of the random stream of Array at Args
 	Variate                        // the method Name of a block, of the stream Args[0] or, for Density, of a margin
-	Quantile                       // the function Name of package sample, of a uniform and parameters
+	Quantile                       // the function Name of package sample, of a uniform and parameters, which Array may have prepared
 	Cached                         // Args[1], kept by the runtime under the stream Args[0]
 	Scored                         // the discrete draw Args[0], whose log-likelihood has the derivative of Args[1]
 	Gather                         // Array's elements at the offset Args[0] plus the random offsets Args[1]
+	Checked                        // the position Args[0] in Set, with which the scenarios Args[1] read the array Name on the line Value
 	Row                            // the vector of Args[0] for each Var
 	Fold                           // the kernel Name, which turns blocks into a number
 )
@@ -92,6 +93,7 @@ const (
 	Streams                // random streams
 	Picks                  // tables of probabilities
 	Factors                // factored covariances
+	Shapes                 // prepared quantile functions, all in one value
 	Groups                 // lists of members
 	Extern                 // a function of the user's
 )
@@ -145,7 +147,7 @@ func (e *Expr) Member() *graph.Set {
 		return e.Var.Set
 	case graph.Ref, Gather:
 		return e.Array.Member
-	case graph.Count, Variate:
+	case graph.Count, Variate, Checked:
 		return e.Set
 	}
 	return nil

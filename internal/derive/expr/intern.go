@@ -107,6 +107,9 @@ func (b *Builder) describe(e *Expr) {
 	case op == graph.Call:
 		e.Depends |= graph.OnChance
 		e.Traits = e.Traits&^Active | Vector | External | Unsafe | Wild
+	case op == Checked:
+		e.Depends |= graph.OnChance
+		e.Traits = e.Traits&^Active | Vector | Unsafe
 	case op == Scored:
 		e.Traits = e.Traits&^Active | Likelihood
 	case op == Fold:

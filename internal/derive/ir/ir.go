@@ -32,6 +32,7 @@ const (
 	Range
 	Picks
 	Factors
+	Shapes
 	Normals
 	Groups
 	Method

@@ -57,8 +57,8 @@ func prune(body []*Stmt) []*Stmt {
 			if s.isLoop() && s.Action != Through && !read[s.Var] {
 				s.Action, s.Var = Each, nil
 			}
-			if s.Action == Define && s.Second == nil && !read[s.Var] {
-				s.Action = Do // a call that is kept for its effect
+			if s.Action == Define {
+				s.dropUnread(read)
 			}
 			kept = append(kept, s)
 		}
@@ -66,6 +66,21 @@ func prune(body []*Stmt) []*Stmt {
 	}
 	return sweep(body)
 }
+
+// dropUnread blanks the results of a definition that nothing reads. If that is all, the call is kept for its effect.
+func (s *Stmt) dropUnread(read map[*Var]bool) {
+	switch first, second := read[s.Var], read[s.Second]; {
+	case !first && !second:
+		s.Action = Do
+	case !first:
+		s.Var.Hint = Blank
+	case !second && s.Second != nil:
+		s.Second.Hint = Blank
+	}
+}
+
+// Blank is the hint of a result that has no name. No model can spell it.
+const Blank = "(blank)"
 
 // inlineLimit bounds the size of an expression that moves into another, which keeps lines short.
 const inlineLimit = 20

@@ -37,16 +37,16 @@ func (d *drawing) formula(family graph.Distribution) *expr.Expr {
 		return d.costly("Normal", args, func(z *expr.Expr) *expr.Expr { return b.Op(graph.Exp, b.Add(args[0], b.Mul(sigma, z))) })
 	case graph.Gamma:
 		shape := d.positive(0, "shape")
-		return b.Mul(d.notNegative(1, "scale"), d.quantile("Gamma", shape))
+		return b.Mul(d.notNegative(1, "scale"), d.shaped("Gamma", shape))
 	case graph.Weibull:
 		shape := d.positive(0, "shape")
 		return b.Mul(d.notNegative(1, "scale"), d.costly("Uniform", args[:1], func(u *expr.Expr) *expr.Expr {
 			return b.Op(graph.Exp, b.Mul(b.Div(b.Const(1), shape), b.Op(graph.Log, b.Named(expr.Quantile, "Exponential", u))))
 		}))
 	case graph.Beta:
-		return d.quantile("Beta", d.positive(0, "a"), d.positive(1, "b"))
+		return d.shaped("Beta", d.positive(0, "a"), d.positive(1, "b"))
 	case graph.Student:
-		return d.quantile("Student", d.positive(0, "df"))
+		return d.shaped("Student", d.positive(0, "df"))
 	case graph.Triangular:
 		return d.triangular(args[0], args[1], args[2])
 	case graph.Bernoulli:
@@ -127,6 +127,18 @@ func (d *drawing) costly(variate string, args []*expr.Expr, of func(*expr.Expr) 
 func (d *drawing) quantile(name string, args ...*expr.Expr) *expr.Expr {
 	return d.costly("Uniform", args, func(u *expr.Expr) *expr.Expr {
 		return d.b.Named(expr.Quantile, name, append([]*expr.Expr{u}, args...)...)
+	})
+}
+
+// shaped is quantile for the families whose quantile functions load can prepare, if the data fixes their arguments.
+func (d *drawing) shaped(name string, args ...*expr.Expr) *expr.Expr {
+	shape := d.b.Named(expr.Quantile, name, args...)
+	if !shape.Static() {
+		return d.quantile(name, args...)
+	}
+	prepared := d.derive(expr.Shapes, shape).Array
+	return d.costly("Uniform", args, func(u *expr.Expr) *expr.Expr {
+		return d.b.Make(expr.Expr{Op: expr.Quantile, Name: name, Array: prepared, Args: append([]*expr.Expr{u}, args...)})
 	})
 }
 

@@ -17,7 +17,7 @@ type Plan struct {
 	Load []Step
 	// Groups are the lists of members that load makes after that, each from a row of keys.
 	Groups []*Definition
-	// Derived is what load computes last: hoisted values, tables of probabilities and factors.
+	// Derived is what load computes last: hoisted values, tables of probabilities, factors and shapes.
 	Derived []*Definition
 	// Extents are the contexts whose last frame is a range that some array has as an axis.
 	Extents [][]expr.Frame

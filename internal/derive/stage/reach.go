@@ -143,6 +143,7 @@ func (r reacher) computed(ref *expr.Expr) []Check {
 }
 
 // random checks the positions that random members decide, by trying each member that can be drawn.
+// Where that is not possible, the scenarios check them.
 func (r reacher) random(e *expr.Expr, depth int) []Check {
 	if !e.Is(expr.RandomIndex) {
 		return nil
@@ -158,6 +159,9 @@ func (r reacher) random(e *expr.Expr, depth int) []Check {
 	member := r.member(e, deciding)
 	switch {
 	case member == nil || depth == choiceDepth || *r.unfolds > unfoldLimit:
+		if e.Op == graph.Ref && len(unsure(e)) > 0 {
+			r.doubted[r.owner] = true
+		}
 		return r.operands(e, func(r reacher, arg *expr.Expr) []Check { return r.random(arg, depth) })
 	case r.written[member.Array] != nil:
 		*r.unfolds++
@@ -206,4 +210,24 @@ func (s *stager) chosen(array *expr.Array) bool {
 	}
 	s.choices[array] = known || array.Symbol.Distribution == graph.Choice
 	return s.choices[array]
+}
+
+// unsure lists the places of a reference's random positions that may be out of range.
+func unsure(ref *expr.Expr) (places []int) {
+	for k, position := range ref.Args {
+		if !position.Static() && !position.Within(ref.Array.Axes[k]) {
+			places = append(places, k)
+		}
+	}
+	return places
+}
+
+// checked returns a reference whose random positions fail the solve where a scenario takes them out of range.
+func (s *stager) checked(ref, taken *expr.Expr, line int) *expr.Expr {
+	positions := slices.Clone(ref.Args)
+	for _, k := range unsure(ref) {
+		positions[k] = s.b.Make(expr.Expr{Op: expr.Checked, Name: ref.Array.Name, Set: ref.Array.Axes[k].Set,
+			Value: float64(line), Args: []*expr.Expr{positions[k], taken}})
+	}
+	return s.b.Ref(ref.Array, positions...)
 }

@@ -23,6 +23,8 @@ type stager struct {
 	// written has the random lets as the model states them, for the checks on random indexes.
 	written map[*expr.Array]*expr.Expr
 	choices map[*expr.Array]bool
+	// doubted has the declarations with a random position that load cannot check.
+	doubted map[*Definition]bool
 	// lets has the definitions that are computed only if something reads them, in the order of the text.
 	lets []*Definition
 	err  error
@@ -36,7 +38,7 @@ func New(m *graph.Model, facts *graph.Facts) (*Plan, error) {
 		vars: map[*graph.Index]*expr.Var{}, arrays: map[*graph.Symbol]*expr.Array{},
 		imported: map[*graph.Node]*expr.Expr{}, resolved: map[*expr.Expr]*expr.Expr{},
 		splits: map[splitKey]split{}, sites: map[string]*Statistic{}, written: map[*expr.Array]*expr.Expr{},
-		choices: map[*expr.Array]bool{},
+		choices: map[*expr.Array]bool{}, doubted: map[*Definition]bool{},
 	}
 	for _, symbol := range m.Symbols {
 		s.arrays[symbol] = s.declare(symbol)
@@ -49,6 +51,7 @@ func New(m *graph.Model, facts *graph.Facts) (*Plan, error) {
 	}
 	s.Load = s.steps(load)
 	s.functions()
+	s.demandSpread()
 	if s.err != nil {
 		return nil, s.err
 	}
@@ -240,6 +243,16 @@ func (s *stager) conditions(facts []graph.Condition) (conditions []Condition) {
 		conditions = append(conditions, Condition{s.convert(c.Holds), s.arrays[c.Semidefinite], c.Text})
 	}
 	return conditions
+}
+
+// demandSpread has load refuse the data on which a smoothed gradient would miss a jump.
+func (s *stager) demandSpread() {
+	for _, c := range s.Facts.Steps {
+		problem := fmt.Sprintf("gives no spread to the condition on line %d, so the gradient would miss the jump there; "+
+			"give it some, or set gradient = differences in the method", s.line(c.Span))
+		load := &Definition{Place: Place{Name: c.Draw.Name, Line: s.line(c.Draw.Span)}, Before: rule(s.convert(c.Holds), problem)}
+		s.Load = append(s.Load, Step{Definitions: []*Definition{load}})
+	}
 }
 
 // finish turns a declaration's expression into what is computed.

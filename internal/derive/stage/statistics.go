@@ -91,9 +91,10 @@ func linearOperands(e *expr.Expr) []int {
 }
 
 // settle gives each statistic its slots and each call its streams: one for each point of the frames around it.
-// A call also gets the condition under which a scenario takes it.
+// A call also gets the condition under which a scenario takes it, as does a position that load cannot check.
 func (s *stager) settle(owner *Definition, e *expr.Expr, frames []expr.Frame, taken *expr.Expr) *expr.Expr {
-	if !e.Is(expr.Statistic | expr.External) {
+	doubted := s.doubted[owner] && e.Is(expr.RandomIndex)
+	if !doubted && !e.Is(expr.Statistic|expr.External) {
 		return e
 	}
 	b := s.b
@@ -123,6 +124,8 @@ func (s *stager) settle(owner *Definition, e *expr.Expr, frames []expr.Frame, ta
 	switch {
 	case e.Op.IsStatistic():
 		return s.statistic(owner, settled, frames)
+	case e.Op == graph.Ref && doubted:
+		return s.checked(settled, taken, owner.Line)
 	case e.Op == graph.Call:
 		streams := &expr.Array{Name: e.Array.Name, Line: int(e.Value), Storage: expr.Streams, Axes: s.axes(frames)}
 		s.Streams = append(s.Streams, streams)
