@@ -8,36 +8,41 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// recipe is one way to solve a model in Python: a function in a module of peers/, and how it draws.
+// The ways of drawing, as peers/sampling.py names them.
+const (
+	independent = "independent"
+	sobol       = "Sobol"
+	sharedSobol = "one Sobol coordinate"
+)
+
+// recipe is one way to solve a model in Python: a function in a module of peers/, any method that it takes, and how it draws.
 type recipe struct {
-	title, module, function string
-	sobol                   bool
+	title, module, function, method, points string
 	// sizedBy, if set, solves the same sample problems faster, and so finds the sample size.
 	sizedBy *recipe
-	// apart keeps a recipe out of the search for the fastest, since it has a line of its own.
+	// apart keeps a recipe out of the search for the fastest.
 	apart bool
 }
 
 // on returns the recipe with a way of drawing.
-func (r recipe) on(sobol bool) recipe {
-	if r.sobol = sobol; sobol {
-		r.title += ", Sobol"
-	} else {
-		r.title += ", independent"
-	}
+func (r recipe) on(points string) recipe {
+	r.points, r.title = points, r.title+", "+points
 	return r
 }
 
 func smallRecipes(model string) []recipe {
-	smooth := recipe{title: "SLSQP", module: "smooth", function: model}
-	if model == "weber" {
-		other := recipe{title: "L-BFGS-B", module: "smooth", function: "weber_lbfgs"}
-		return []recipe{smooth.on(false), smooth.on(true), other.on(false), other.on(true)}
-	}
-	recipes := []recipe{smooth.on(false), smooth.on(true)}
-	for k, sobol := range []bool{false, true} {
-		lp := recipe{title: "HiGHS", module: "highs", function: model, sizedBy: &recipes[k], apart: !sobol}
-		recipes = append(recipes, lp.on(sobol))
+	var recipes []recipe
+	for _, points := range []string{independent, sobol} {
+		slsqp := recipe{title: "SLSQP", module: "smooth", function: model}.on(points)
+		recipes = append(recipes, slsqp)
+		if model == "weber" {
+			recipes = append(recipes, recipe{title: "L-BFGS-B", module: "smooth", function: model, method: "L-BFGS-B"}.on(points))
+			continue
+		}
+		for _, lp := range []recipe{{title: "HiGHS simplex", method: "highs-ds"}, {title: "HiGHS interior point", method: "highs-ipm"}} {
+			lp.module, lp.function, lp.sizedBy, lp.apart = "highs", model, &slsqp, points == independent
+			recipes = append(recipes, lp.on(points))
+		}
 	}
 	return recipes
 }
@@ -46,7 +51,7 @@ func smallRecipes(model string) []recipe {
 type race struct {
 	own  summary
 	rows []row
-	// lead is sqgc's gain on the fastest peer that reached the gap, or 0 if none did. apart is the peer that is kept apart.
+	// lead is sqgc's gain on the fastest peer that reached the gap, or 0 if none did. apart is the fastest of those kept apart.
 	lead  float64
 	apart finding
 }
@@ -80,9 +85,10 @@ func (b *bench) race(p *peers, in instance, recipes []recipe) (race, error) {
 			gap = "not reached"
 		}
 		r.rows = append(r.rows, row{"", recipe.title, count(f.Size), strconv.Itoa(f.Seeds), f.over() + duration(f.Seconds), gap, f.over() + times(gain)})
-		if recipe.apart {
+		switch {
+		case recipe.apart && (r.apart.Seconds == 0 || f.Seconds < r.apart.Seconds):
 			r.apart = f
-		} else if !f.Unfinished && (r.lead == 0 || gain < r.lead) {
+		case !recipe.apart && !f.Unfinished && (r.lead == 0 || gain < r.lead):
 			r.lead = gain
 		}
 	}
@@ -116,15 +122,20 @@ func (b *bench) gapOfSmallModels() error {
 		rows, leads, sound = append(rows, r.rows...), append(leads, r.lead), sound && r.own.sound()
 		if lp := r.apart; lp.Seconds > 0 {
 			gain := lp.Seconds / r.own.seconds
-			b.target("Against HiGHS on independent samples: "+model, times(1000), lp.over()+times(gain), r.own.sound() && gain >= 1000)
+			met := yesNo(r.own.sound() && gain >= 1000)
+			if lp.Unfinished && gain < 1000 {
+				met = "unknown"
+			}
+			b.targets = append(b.targets, row{"Against HiGHS on independent samples: " + model, times(1000), lp.over() + times(gain), met})
 		}
 	}
 	explainRace(p)
-	paragraph("HiGHS solves the same sample problems as SLSQP, so it takes that sample size, on as many seeds as time allows.")
+	paragraph("HiGHS solves the same sample problems as SLSQP, so it takes that sample size, on as many seeds as time allows.",
+		"On a few seeds its gap may fall either side of 1e-4.")
 	printTable(raceHeader, rows)
 	if least := slices.Min(leads); least > 0 {
 		b.speedTarget("Against the fastest SciPy recipe, geometric mean", 10, stat.GeometricMean(leads, nil), sound)
-		b.speedTarget("Against the fastest SciPy recipe, least of "+times(leads[0])+", "+times(leads[1])+", "+times(leads[2]), 3, least, sound)
+		b.speedTarget("Against the fastest SciPy recipe, least gain", 3, least, sound)
 	}
 	return nil
 }
@@ -140,15 +151,16 @@ func (b *bench) gapOfAssortment() error {
 	}
 	projected := recipe{title: "NumPy, accelerated projected gradient", module: "budget", function: "projected"}
 	r, err := b.race(p, in, []recipe{
-		projected.on(false), projected.on(true),
-		recipe{title: "PyTorch, Adam", module: "adam", function: "assortment"}.on(false),
-		recipe{title: "NumPy, newsvendor quantiles", module: "budget", function: "quantiles", apart: true}.on(true),
+		projected.on(independent), projected.on(sobol), projected.on(sharedSobol),
+		recipe{title: "PyTorch, Adam", module: "adam", function: "assortment"}.on(independent),
+		recipe{title: "NumPy, newsvendor quantiles", module: "budget", function: "quantiles", apart: true}.on(sharedSobol),
 	})
 	if err != nil {
 		return err
 	}
 	explainRace(p)
-	paragraph("The last row is no general method: it knows that, at a price on the budget, each order is a quantile of its demand.")
+	paragraph("Profit is a sum over products, so they can share one Sobol coordinate, which saves scrambling a thousand.",
+		"The last row is no general method: it knows that, at a price on the budget, each order is a quantile of its demand.")
 	printTable(raceHeader, r.rows)
 	if r.lead > 0 {
 		b.speedTarget("Against the best general method in NumPy and PyTorch: "+in.title, 10, r.lead, r.own.sound())

@@ -54,7 +54,7 @@ func main() {
 	flag.BoolVar(&o.small, "small", false, "shrink the long runs a hundredfold, to check the benchmark itself")
 	flag.StringVar(&o.python, "python", "/usr/bin/python3", "the peers' `interpreter`")
 	flag.StringVar(&o.cache, "peers", "", "keep the peers' results in this `file`, and reuse those that it has")
-	flag.DurationVar(&o.limit, "limit", time.Minute, "the most time for one peer on one model; past it the time is a lower bound")
+	flag.DurationVar(&o.limit, "limit", time.Minute, "time after which a peer gives up on a model, so that its time is a lower bound")
 	flag.Usage = usage
 	flag.Parse()
 	chosen := sections()

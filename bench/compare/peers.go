@@ -184,11 +184,11 @@ func bestSize(solve sampleSolver, trueGap judge, seeds int, limit time.Duration)
 	}
 }
 
-// atSize times a given sample size. It starts no further seed after a third of the limit.
+// atSize times a given sample size. It starts no further seed after a sixth of the limit.
 func atSize(solve sampleSolver, trueGap judge, size, seeds int, limit time.Duration) (finding, error) {
 	var seconds, gaps []float64
 	unfinished := false
-	for seed, spent := 1, 0.0; seed <= seeds && spent < limit.Seconds()/3; seed++ {
+	for seed, spent := 1, 0.0; seed <= seeds && spent < limit.Seconds()/6; seed++ {
 		a, err := solve(size, seed, limit)
 		if err != nil {
 			return finding{}, err

@@ -43,10 +43,9 @@ func (p *peers) start(r recipe, params map[string][]float64) (*python, finding, 
 	}
 	py := &python{command, in, json.NewDecoder(out)}
 	hello, err := exchange[finding](py, struct {
-		Module, Function string
-		Sobol            bool
-		Params           map[string][]float64
-	}{r.module, r.function, r.sobol, params})
+		Module, Function, Method, Points string
+		Params                           map[string][]float64
+	}{r.module, r.function, r.method, r.points, params})
 	if err != nil || hello.Missing != "" {
 		py.close()
 		return nil, hello, err

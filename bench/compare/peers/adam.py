@@ -6,8 +6,8 @@ from sampling import Array, Params, Sample
 
 torch.set_num_threads(1)
 
-BATCH = 16
-RATE = 0.1
+BATCH = 32
+RATE = 0.04
 
 
 def assortment(p: Params, sample: Sample) -> Array:

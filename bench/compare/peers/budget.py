@@ -8,8 +8,7 @@ STOP = 1e-5
 
 
 def demands(p: Params, sample: Sample) -> Array:
-    """Profit is a sum over products, so they can share one Sobol coordinate, which saves scrambling a thousand."""
-    return p["mean"][:, None] + p["sd"][:, None] * sample.normal(1 if sample.sobol else len(p["mean"]))
+    return p["mean"][:, None] + p["sd"][:, None] * sample.normal(len(p["mean"]))
 
 
 def project(order: Array, shift: Array, cost: Array, budget: float) -> Array:

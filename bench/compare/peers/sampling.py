@@ -1,6 +1,7 @@
 """The peers' scenarios. Recipes for the same model draw the same ones from the same seed."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,23 +17,24 @@ REQUIRED_RETURN = 0.011
 
 @dataclass(frozen=True)
 class Sample:
-    """What to draw, and the seconds that a solver may take. Draws have one row for each random quantity."""
+    """What to draw, and the seconds that a solver may take. Draws have one row for each random quantity, or one for all."""
 
     size: int
     seed: int
-    sobol: bool
+    points: Literal["independent", "Sobol", "one Sobol coordinate"]
     limit: float
 
     def uniform(self, rows: int) -> Array:
-        if self.sobol:
-            return np.ascontiguousarray(qmc.Sobol(rows, seed=self.seed).random(self.size).T)
-        return np.random.default_rng(self.seed).random((rows, self.size))
+        if self.points == "independent":
+            return np.random.default_rng(self.seed).random((rows, self.size))
+        coordinates = rows if self.points == "Sobol" else 1
+        return np.ascontiguousarray(qmc.Sobol(coordinates, seed=self.seed).random(self.size).T)
 
     def normal(self, rows: int) -> Array:
-        if self.sobol:
-            # The points are multiples of 2^-30, and 0 is one of them.
-            return ndtri(self.uniform(rows) + 2.0**-31)
-        return np.random.default_rng(self.seed).standard_normal((rows, self.size))
+        if self.points == "independent":
+            return np.random.default_rng(self.seed).standard_normal((rows, self.size))
+        # Sobol points are multiples of 2^-30, and 0 is one of them.
+        return ndtri(self.uniform(rows) + 2.0**-31)
 
 
 def demands(p: Params, sample: Sample) -> Array:

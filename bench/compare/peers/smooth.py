@@ -1,13 +1,13 @@
 """Sample averages with analytic gradients, minimised by SciPy's SLSQP and L-BFGS-B.
 
-Variables and objectives are scaled to about 1, and the searches stop once they gain far less than the gap that is asked for.
+Variables and objectives are scaled to about 1, and the searches stop once they gain a tenth of the gap that is asked for.
 """
 
 import numpy as np
 from sampling import REQUIRED_RETURN, Array, Params, Sample, demands, gains
 from scipy.optimize import minimize
 
-STOP = {"ftol": 1e-6, "maxiter": 200}
+STOP = {"ftol": 1e-5, "maxiter": 200}
 
 
 def linear(kind: str, row: Array, right: float) -> dict[str, object]:
@@ -38,7 +38,7 @@ def inventory(p: Params, sample: Sample) -> Array:
     return unit * found.x
 
 
-def depot(p: Params, sample: Sample, method: str) -> Array:
+def weber(p: Params, sample: Sample, method: str = "SLSQP") -> Array:
     n = len(p["weight"])
     z = sample.normal(2 * n)
     unit = p["east_sd"].mean() + p["north_sd"].mean()
@@ -54,14 +54,6 @@ def depot(p: Params, sample: Sample, method: str) -> Array:
 
     centre = np.array([weight @ east, weight @ north])
     return unit * minimize(objective, centre, jac=True, method=method, options=STOP).x
-
-
-def weber(p: Params, sample: Sample) -> Array:
-    return depot(p, sample, "SLSQP")
-
-
-def weber_lbfgs(p: Params, sample: Sample) -> Array:
-    return depot(p, sample, "L-BFGS-B")
 
 
 def cvar3(p: Params, sample: Sample) -> Array:
