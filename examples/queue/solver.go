@@ -2,6 +2,7 @@
 
 package queue
 
+// If the package comes to declare one of these names, generate this file again: it will use another.
 import (
 	"context"
 	"errors"

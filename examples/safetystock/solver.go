@@ -2,6 +2,7 @@
 
 package safetystock
 
+// If the package comes to declare one of these names, generate this file again: it will use another.
 import (
 	"context"
 	"errors"
@@ -229,6 +230,13 @@ func (m *sqgModel) Load(p Params) error {
 			return m.data.Fault("demand", 11, fmt.Sprintf("has sd = %v; it must not be negative", m.sd[d]), load.At(0, d+1))
 		}
 	}
+	sum := 0.0
+	for d := range m.nDepot {
+		sum += math.Abs(m.sd[d])
+	}
+	if !(sum > 0.0) {
+		return m.data.Fault("demand", 11, "gives no spread to the condition on line 14, so the gradient would miss the jump there; give it some, or set gradient = differences in the method")
+	}
 
 	// Lay out the slots and the random streams.
 	m.safetySlot = m.data.Place(&m.data.Variables[0])
@@ -237,13 +245,13 @@ func (m *sqgModel) Load(p Params) error {
 	m.servedSlot = m.data.Place(&m.data.Constraints[0].Family)
 	m.servedLeft = m.data.PlaceLeft(&m.data.Constraints[0])
 	m.demandStream = m.data.PlaceStreams("demand", 11, 1, m.nDepot)
-	sum := 0.0
+	sum2 := 0.0
 	for d := range m.nDepot {
 		if !(m.sd[d] > 0.0) {
-			sum += 1.0
+			sum2 += 1.0
 		}
 	}
-	if sum != 0.0 {
+	if sum2 != 0.0 {
 		m.data.Smooth = false
 	}
 	return m.data.Finish()

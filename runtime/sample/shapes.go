@@ -7,7 +7,7 @@ import (
 	"github.com/sqgc/sqgc/runtime/vec"
 )
 
-// mostShapes bounds what a Shapes prepares: 17 MB, and about a tenth of a second.
+// mostShapes bounds what a Shapes prepares: 17 MB, and a few tenths of a second.
 const mostShapes = 8192
 
 // Shapes draws gamma, beta and Student numbers fast for arguments that were added beforehand, with a relative
