@@ -3,14 +3,17 @@ package dsl
 import (
 	"errors"
 	"fmt"
+	"go/types"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
 
+	"github.com/sqgc/sqgc/dsl/analysis"
 	"github.com/sqgc/sqgc/internal/diag"
 	"github.com/sqgc/sqgc/internal/graph"
 )
@@ -99,36 +102,72 @@ func (v *verifier) node(n *graph.Node, open []*graph.Index, forbidden graph.Depe
 	}
 }
 
-// checkAny requires of any text that it gives either errors with a way out, or a sound model.
-func checkAny(fail func(...any), raw []byte, method string) {
+// checkAny requires of any text that it gives either errors with a way out, or a sound model whose Go compiles.
+func checkAny(fail func(...any), runtime types.Importer, raw []byte, method string) {
 	src := diag.NewSource("m.sqg", raw)
 	model, diags := Check(src, method)
-	if shown := diags.Render(src); (model == nil) != diags.HasErrors() || slices.ContainsFunc(diags, func(d *diag.Diagnostic) bool { return d.Help == "" }) {
+	if (model == nil) != diags.HasErrors() {
+		fail(diags.Render(src))
+	}
+	if model != nil {
+		if err := verify(model); err != nil {
+			fail(err, "\n", src.Content)
+		}
+		facts, more := analysis.Analyze(model)
+		if diags = append(diags, more...); !diags.HasErrors() {
+			if err := compiles(model, facts, runtime); err != nil {
+				fail(err, "\n", src.Content)
+			}
+		}
+	}
+	if shown := diags.Render(src); slices.ContainsFunc(diags, func(d *diag.Diagnostic) bool { return d.Help == "" }) {
 		fail(shown)
 	}
-	if model == nil {
-		return
+}
+
+// rewrite wraps values of a model in other expressions, as each three bytes of edits say. Unlike a change to
+// the text's own bytes, that mostly leaves a model that the checker accepts.
+func rewrite(text string, values *regexp.Regexp, edits []byte) string {
+	forms := []string{
+		"@", "($ + @)", "($ - @)", "($ * @)", "($ / @)", "($ ^ @)", "(-$)", "($ - $)", "($ * 0)", "($ / 0)", "($ ^ 0)", "($ ^ 2)", "($ * 1e308)",
+		"($ > @)", "($ == @)", "($ > 0 and @ < 1)", "(not $ > @)", "(if $ > @ then $ else 0)", "(if @ > 1 then $ else @)", "(if 1 > 2 then $ else @)",
+		"max($, @)", "min($, @, 1)", "abs($)", "sqrt($)", "log($)", "exp($)", "floor($)", "sin($)", "E[$]", "prob($ > @)", "cvar($, 0.9)",
+		"sum(k in 1..3, k * $)", "sum(k in 1..@, $)", "sum(k in 1..3 where k > @, $)", "prod(k in 1..2, $)", "max(k in 1..2, $ - k)", "sum(k in 2..1, $)",
 	}
-	if err := verify(model); err != nil {
-		fail(err, "\n", src.Content)
+	for edit := range slices.Chunk(edits[:min(len(edits)/3, 4)*3], 3) {
+		found := values.FindAllStringSubmatchIndex(text, -1)
+		if len(found) == 0 {
+			break
+		}
+		at, other := found[int(edit[0])%len(found)], found[int(edit[1])%len(found)]
+		form := strings.NewReplacer("$", text[at[2]:at[3]], "@", text[other[2]:other[3]]).Replace(forms[int(edit[2])%len(forms)])
+		text = text[:at[2]] + form + text[at[3]:]
 	}
+	return text
 }
 
 func FuzzCheck(f *testing.F) {
 	_, models := manual(f)
-	for _, model := range models {
-		f.Add([]byte(model), "sqg(step = pflug(t = 2), average = last(3))")
-	}
-	paths, _ := filepath.Glob("../golden/diagnostics/*/model.sqg")
-	examples, _ := filepath.Glob("../examples/*/*.sqg")
-	for _, path := range append(paths, examples...) {
-		text, err := os.ReadFile(path)
-		if err != nil {
-			f.Fatal(err)
+	for _, pattern := range []string{"../golden/*/*/*.sqg", "../golden/*/*/*/*.sqg", "../examples/*/*.sqg"} {
+		paths, _ := filepath.Glob(pattern)
+		for _, path := range paths {
+			text, err := os.ReadFile(path)
+			if err != nil {
+				f.Fatal(err)
+			}
+			models = append(models, string(text))
 		}
-		f.Add(text, "")
 	}
-	f.Fuzz(func(t *testing.T, raw []byte, method string) { checkAny(t.Fatal, raw, method) })
+	comments := regexp.MustCompile(`#.*`)
+	for _, model := range models {
+		f.Add([]byte(comments.ReplaceAllString(model, "")), "", []byte{})
+	}
+	f.Add([]byte(models[0]), "sqg(step = pflug(t = 2), average = last(3))", []byte{1, 2, 3})
+	values := regexp.MustCompile(`(?:[-+*/=<>(,] ?|E\[)(\w[\w.]*(?:\[[^][]*\])?)(?:[\s,)\]]|$)`)
+	runtime := runtimeImporter(f)
+	f.Fuzz(func(t *testing.T, raw []byte, method string, edits []byte) {
+		checkAny(t.Fatal, runtime, []byte(rewrite(string(raw), values, edits)), method)
+	})
 }
 
 // TestAnyExpressionInAnyPlace reaches what random bytes seldom do: models that parse but may make no sense.
@@ -158,9 +197,10 @@ func TestAnyExpressionInAnyPlace(t *testing.T) {
 		}
 		return strings.Join(parts, "")
 	}
+	runtime := runtimeImporter(t)
 	rapid.Check(t, func(t *rapid.T) {
 		for _, place := range places {
-			checkAny(t.Fatal, []byte(head+fill(t, place, 2)), "")
+			checkAny(t.Fatal, runtime, []byte(head+fill(t, place, 2)), "")
 		}
 	})
 }
