@@ -162,6 +162,11 @@ func (l *lowerer) addAdjoint(t *target, a adjoint) {
 }
 
 func (l *lowerer) merge(terms []adjoint) adjoint {
+	// Each partial sum lists the locals that it reads, so adding many terms one by one would take cubic time.
+	const mostInARow = 64
+	if half := len(terms) / 2; len(terms) > mostInARow {
+		terms = []adjoint{l.merge(terms[:half]), l.merge(terms[half:])}
+	}
 	sum := terms[0]
 	for _, a := range terms[1:] {
 		if a.lanes == sum.lanes && (a.lanes == nil || a.masked == sum.masked) {
