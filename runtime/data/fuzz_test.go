@@ -62,7 +62,7 @@ func FuzzTable(f *testing.F) {
 }
 
 func FuzzWorkbook(f *testing.F) {
-	book := workbook(f, map[string]string{"A1": "yyyy", "A2": "000"}, []any{"item", "price"})
+	book := withSheet(f, workbook(f, map[string]string{"A1": "yyyy", "A2": "000"}, []any{"item", "price"}), "")
 	f.Add(`<row r="1"><c r="A1" t="s"><v>0</v></c><c t="s"><v>1</v></c></row><row r="3"><c r="A3" s="1"><v>7</v></c><c r="B3"><v>1.5</v></c></row>`)
 	f.Add(`<row><c t="inlineStr"><is><t>price</t></is></c></row><row><c t="b" s="2"><v>1</v></c></row>`)
 	f.Fuzz(func(t *testing.T, rows string) {

@@ -23,6 +23,9 @@ func withSheet(t testing.TB, book, rows string) string {
 	var content bytes.Buffer
 	out := zip.NewWriter(&content)
 	for _, part := range in.File {
+		if strings.HasPrefix(part.Name, "xl/theme/") || strings.HasPrefix(part.Name, "docProps/") {
+			continue // they are most of the time that a small workbook takes to open
+		}
 		if part.Name != "xl/worksheets/sheet2.xml" {
 			err = out.Copy(part)
 		} else if w, createErr := out.CreateHeader(&zip.FileHeader{Name: part.Name}); createErr == nil {

@@ -1,6 +1,7 @@
 package data
 
 import (
+	"archive/zip"
 	"bytes"
 	"cmp"
 	"encoding/xml"
@@ -27,6 +28,9 @@ func (l *Loader) readWorkbook(name string, content []byte) (s *sheet, err error)
 			s, err = nil, fmt.Errorf("%s: the workbook is damaged", path)
 		}
 	}()
+	if err := checkUnpackedSize(content); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
 	// With equal limits excelize writes no temporary files.
 	book, err := excelize.OpenReader(bytes.NewReader(content),
 		excelize.Options{RawCellValue: true, UnzipSizeLimit: maxUnzippedBytes, UnzipXMLSizeLimit: maxUnzippedBytes})
@@ -68,6 +72,23 @@ func (l *Loader) readWorkbook(name string, content []byte) (s *sheet, err error)
 		return w.sheet, nil
 	}
 	return nil, fmt.Errorf("%s: the sheet is empty", name)
+}
+
+// checkUnpackedSize keeps the cost of a workbook in proportion to its file. Unpacking holds each part to its stated size.
+func checkUnpackedSize(content []byte) error {
+	const alwaysAllowed, mostGrowth = 8 << 20, 100
+	archive, _ := zip.NewReader(bytes.NewReader(content), int64(len(content)))
+	if archive == nil {
+		return nil // excelize says what is wrong
+	}
+	unpacked := 0.0
+	for _, part := range archive.File {
+		unpacked += float64(part.UncompressedSize64)
+	}
+	if limit := min(max(alwaysAllowed, mostGrowth*float64(len(content))), maxUnzippedBytes); unpacked > limit {
+		return fmt.Errorf("the workbook unpacks to more than %.0f MiB, the limit for a file of its size; save it as CSV", limit/(1<<20))
+	}
+	return nil
 }
 
 // checkExtent refuses a workbook whose cells lie so far out that excelize, which fills the gaps, would exhaust memory.

@@ -94,8 +94,8 @@ func (l *Loader) PlaceLeft(c *model.Constraint) int {
 }
 
 func (l *Loader) take(f *model.Family, count float64) (first, taken int) {
-	if total := float64(l.Slots) + count; total > mostElements {
-		l.refuse(f.Name, f.Line, fmt.Sprintf("would bring the model to %.0f values that depend on decisions; the limit is %d", total, mostElements))
+	if total := float64(l.Slots) + count; total > mostSlots {
+		l.refuse(f.Name, f.Line, fmt.Sprintf("would bring the model to %.0f values that depend on decisions; the limit is %d", total, mostSlots))
 		return 0, 0
 	}
 	l.Slots += int(count)

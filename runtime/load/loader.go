@@ -99,7 +99,8 @@ func (l *Loader) Fault(name string, line int, problem string, at ...Position) er
 
 // The limits are far above real use, and refuse what could only exhaust the machine.
 const (
-	mostElements = 1 << 28 // of one array, and of all slots
+	mostElements = 1 << 28 // of one array
+	mostSlots    = 1 << 25 // a search keeps dozens of numbers for each decision and row
 	mostStreams  = 1 << 30
 	mostBytes    = 16 << 30
 )
