@@ -143,6 +143,7 @@ func TestErrors(t *testing.T) {
 		{"--out a --trace a", 2, "would be overwritten"},
 		{"--evaluate a --report a", 2, "would be overwritten"},
 		{"--json", 1, "price is not given"},
+		{"", 1, "help: give it with --data FILE or --set price=VALUE"},
 		{"--data none.csv", 1, "none.csv"},
 		{"--data typo.csv", 1, `did you mean "price"?`},
 		{"--data items.csv --set bugdet=1", 1, `did you mean "budget"?`},

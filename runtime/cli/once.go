@@ -3,8 +3,11 @@ package cli
 import (
 	"context"
 	"errors"
+	"fmt"
+	"strings"
 
 	"github.com/sqgc/sqgc/runtime/data"
+	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/report"
 	"github.com/sqgc/sqgc/runtime/solve"
 )
@@ -24,7 +27,7 @@ func (p *program) runOnce(ctx context.Context, loader *data.Loader) int {
 	defer solver.close()
 	engine, notes, err := solver.load(loader, settings)
 	if p.note(notes); err != nil {
-		return p.fail(err)
+		return p.fail(withDataHelp(err))
 	}
 	x, planNotes, err := p.decisions(engine)
 	if p.note(planNotes); err != nil {
@@ -54,6 +57,9 @@ func (p *program) runOnce(ctx context.Context, loader *data.Loader) int {
 	p.solve(ctx, engine, x)
 	meter.stop()
 	run := report.Of(engine, settings.Seed)
+	if p.json {
+		run.Memory = engine.Memory()
+	}
 
 	var failures []error
 	if traceFile != nil {
@@ -71,6 +77,14 @@ func (p *program) runOnce(ctx context.Context, loader *data.Loader) int {
 		return p.fail(err)
 	}
 	return exitCode(run.Status)
+}
+
+// withDataHelp says how to give a param that is missing.
+func withDataHelp(err error) error {
+	if fault, ok := errors.AsType[*model.DataError](err); ok && strings.HasPrefix(fault.Problem, "is not given") {
+		return fmt.Errorf("%w\nhelp: give it with --data FILE or --set %s=VALUE; --help lists the params", err, fault.Name)
+	}
+	return err
 }
 
 func (p *program) print(run *report.Run) error {

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"encoding/base64"
 	"math"
 	"strconv"
 	"unicode/utf8"
@@ -69,7 +70,12 @@ func (r *Run) AppendJSON(dst []byte, oneLine bool) []byte {
 	top("samples")
 	j.number(float64(r.Samples))
 	top("seconds")
-	if j.number(r.Elapsed.Seconds()); !oneLine {
+	j.number(r.Elapsed.Seconds())
+	if r.Memory != nil {
+		top("warm")
+		j.quoted(base64.StdEncoding.EncodeToString(r.Memory))
+	}
+	if !oneLine {
 		j.raw("\n")
 	}
 	return append(j.text, '}')

@@ -93,11 +93,23 @@ room[a b, 7]  200        0     -0.208  binding
 served          0.9500   0.05          95% interval 0.9490 to 0.9510
 
 report  value  95% interval
-late     0.25
+late     0.25  exact
 `
 	var got strings.Builder
 	if err := sample("東京", "a\x1bb").WriteText(&got); err != nil || got.String() != want {
 		t.Errorf("%v\n%s", err, &got)
+	}
+}
+
+func TestTableAgreesWithTheSolverOnViolations(t *testing.T) {
+	for status, want := range map[solve.Status]string{solve.Limit: "violated", solve.Converged: "binding"} {
+		r := sample("a", "b")
+		r.Status = status
+		r.Constraints[1] = solve.Constraint{Estimate: solve.Estimate{Value: 0.894, Low: 0.889, High: 0.899}, Slack: -0.006}
+		var got strings.Builder
+		if err := r.WriteText(&got); err != nil || !strings.Contains(got.String(), want+", 95% interval") {
+			t.Errorf("want %s: %v\n%s", want, err, &got)
+		}
 	}
 }
 

@@ -20,6 +20,8 @@ type Run struct {
 	X, Low, High []float64
 	Constraints  []solve.Constraint
 	Reports      []solve.Estimate
+	// Memory, if set, goes into the JSON result for a later --start.
+	Memory []byte
 }
 
 // Of returns the engine's latest run. It is valid until the engine runs again.
@@ -67,6 +69,8 @@ type limit struct {
 	solve.Constraint
 	family *model.Constraint
 	row    int
+	// accepted says that the solver found the row to hold, within a tolerance that may be wider than the noise.
+	accepted bool
 }
 
 // The states of a limit, in the order in which they matter to a reader.
@@ -80,12 +84,12 @@ func (l limit) state() int {
 	right := l.right()
 	noise := 1e-6*max(math.Abs(l.Value), math.Abs(right)) + 1e-9
 	if l.family.Form == model.Statistical {
-		noise += l.High - l.Low + 1e-4*math.Abs(right)
+		noise += (l.High-l.Low)/2 + 1e-4*math.Abs(right)
 	}
 	switch {
-	case l.Slack < -noise:
+	case l.Slack < -noise && !l.accepted:
 		return violated
-	case l.Slack <= noise, l.family.Form == model.Statistical && math.Abs(l.Price) > 0 && l.Slack <= 10*noise:
+	case l.Slack <= noise, l.family.Form == model.Statistical && math.Abs(l.Price) > 0 && l.Slack <= 20*noise:
 		return binding
 	}
 	return slack
@@ -112,7 +116,7 @@ func (r *Run) limits(count int) (shown []limit, omitted int) {
 		family := &r.Layout.Constraints[c]
 		rows := make([]limit, family.Count)
 		for i := range rows {
-			rows[i] = limit{rest[i], family, i}
+			rows[i] = limit{rest[i], family, i, r.Status == solve.Converged}
 		}
 		if rest = rest[family.Count:]; len(rows) > count {
 			slices.SortStableFunc(rows, func(a, b limit) int {

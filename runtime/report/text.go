@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -129,10 +130,17 @@ func (r *Run) reportTable() *grid {
 	r.eachReport(func(f *model.Family, estimates []solve.Estimate) {
 		g.addFamily(f.Count, func(i int) {
 			value, interval := withInterval(estimates[i])
-			g.add(r.name(f, i), value, interval)
+			g.add(r.name(f, i), value, cmp.Or(interval, exactness(estimates[i])))
 		})
 	})
 	return g
+}
+
+func exactness(e solve.Estimate) string {
+	if finite(e.High - e.Low) {
+		return "exact"
+	}
+	return ""
 }
 
 // A grid lines up columns on a terminal. text/tabwriter cannot align both ways, nor count wide characters.
