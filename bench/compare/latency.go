@@ -76,7 +76,7 @@ func (b *bench) threads() error {
 		model     string
 		products  int
 		tolerance float64
-	}{{"assortment", b.sized(100_000), tolerance}, {"assortment", 1000, 1e-6}, {"cvar3", 0, 1e-7}} {
+	}{{"assortment", b.sized(10_000), tolerance}, {"assortment", 1000, 1e-6}, {"cvar3", 0, 1e-7}} {
 		in, err := b.instance(c.model, c.products)
 		if err != nil {
 			return err

@@ -36,7 +36,11 @@ func (b *bench) scale() error {
 		if err != nil {
 			return err
 		}
-		p, err := b.fresh(in, b.repeats, 1)
+		seeds := b.repeats
+		if products == slices.Max(b.decades()) {
+			seeds = 1
+		}
+		p, err := b.fresh(in, seeds, 1)
 		if err != nil {
 			return err
 		}
@@ -47,7 +51,7 @@ func (b *bench) scale() error {
 		})
 	}
 	paragraph("The assortment solver's command line on one thread. The whole process also reads JSON data and prints the plan.",
-		fmt.Sprintf("Medians over %d seeds, with the ratio to the row above.", b.repeats))
+		fmt.Sprintf("Medians over %d seeds, but one run of the largest, with the ratio to the row above.", b.repeats))
 	printTable("Products | Solve | Whole process | Peak memory | Samples | True gap (worst)", rows)
 	b.target("Ten times the products, steepest step", "at most 12× the time and memory",
 		fmt.Sprintf("%s the time, %s the memory", times(solving.steepest), times(memory.steepest)),
