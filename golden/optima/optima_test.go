@@ -125,6 +125,21 @@ func TestSolversRepeatWarmUpAndAllocateNothing(t *testing.T) {
 	}
 }
 
+func TestStartKeepsWhatWasLearned(t *testing.T) {
+	t.Parallel()
+	for _, name := range []string{"ravine", "hs71", "assortment1000"} {
+		c, path := named(t, name), filepath.Join(t.TempDir(), "result.json")
+		cold := solve(t, program, c)
+		if err := os.WriteFile(path, cold.Text, 0o644); err != nil {
+			t.Fatal(err)
+		}
+		warm := solve(t, program, c, "--start", path)
+		if warm.Status != "converged" || warm.Iterations > 2 || 2*warm.Samples > cold.Samples {
+			t.Errorf("%s: %s after %d iterations and %d samples; cold took %d", name, warm.Status, warm.Iterations, warm.Samples, cold.Samples)
+		}
+	}
+}
+
 func TestUnitsDoNotChangeTheWork(t *testing.T) {
 	t.Parallel()
 	plain := solve(t, program, named(t, "units"))

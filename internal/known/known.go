@@ -71,6 +71,8 @@ type Result struct {
 	Iterations  int
 	Samples     int
 	Seconds     float64
+	// Text is the result as printed.
+	Text []byte `json:"-"`
 }
 
 // Covers reports whether the objective's interval holds a value, up to rounding.

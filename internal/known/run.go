@@ -87,21 +87,23 @@ func Build(ctx context.Context, dir string, sources map[string]string) (*Program
 
 func (p *Program) binary() string { return filepath.Join(p.dir, "solvers.exe") }
 
-func call[T Result | Exercise](ctx context.Context, p *Program, mode, model string, flags []string) (T, error) {
+func call[T Result | Exercise](ctx context.Context, p *Program, mode, model string, flags []string) (T, []byte, error) {
 	var answer T
 	var messages bytes.Buffer
 	command := exec.CommandContext(ctx, p.binary(), append([]string{mode, model, "--json"}, flags...)...)
 	command.Stderr, command.Env = &messages, append(os.Environ(), p.Env...)
 	output, failure := command.Output()
 	if err := json.Unmarshal(output, &answer); err != nil {
-		return answer, fmt.Errorf("%s: %w\n%s", model, errors.Join(failure, err), &messages)
+		return answer, nil, fmt.Errorf("%s: %w\n%s", model, errors.Join(failure, err), &messages)
 	}
-	return answer, nil
+	return answer, output, nil
 }
 
 // Run solves a model with the given flags. A bad status is a result and no error.
 func (p *Program) Run(ctx context.Context, model string, flags ...string) (Result, error) {
-	return call[Result](ctx, p, "solve", model, flags)
+	result, text, err := call[Result](ctx, p, "solve", model, flags)
+	result.Text = text
+	return result, err
 }
 
 // Solve runs a case with a seed and any further flags.
@@ -128,7 +130,8 @@ func (p *Program) Exercise(ctx context.Context, c Case) (Exercise, error) {
 	if err != nil {
 		return Exercise{}, err
 	}
-	return call[Exercise](ctx, p, "exercise", c.Model, flags)
+	exercise, _, err := call[Exercise](ctx, p, "exercise", c.Model, flags)
+	return exercise, err
 }
 
 // flags returns a case's flags, and writes its data on first use.

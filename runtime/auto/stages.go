@@ -40,6 +40,8 @@ type stages struct {
 	// verified says that the cuts have confirmed the metric.
 	verified bool
 	outcome  search.Outcome
+	// memory is that of another process, for the next cold search.
+	memory []float64
 }
 
 // Search implements search.Searcher.
@@ -90,11 +92,20 @@ func (a *searcher) begin(warm bool) ending {
 	case a.oracle.Work() > 1000:
 		a.sample.Replicates = 2 // for two threads
 	}
+	if a.memory != nil {
+		a.recallSample()
+	}
 	for limit, _ := a.Budget(); a.sample.Blocks > 1 && 16*a.oracle.Size(a.sample) > limit && !a.sample.Exact; {
 		a.sample.Blocks /= 2
 	}
 	a.setWidth()
-	return a.start()
+	signature := a.signature()
+	end := a.start()
+	if end == settled && a.memory != nil {
+		a.recallMetric(signature)
+	}
+	a.memory = nil
+	return end
 }
 
 func (a *searcher) returnToStart() {

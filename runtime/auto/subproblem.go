@@ -26,6 +26,8 @@ type subproblem struct {
 // metric is a learned curvature H of the Lagrangian.
 type metric interface {
 	reset(diagonal []float64)
+	// entries is the matrix or its diagonal, which may be overwritten just after a reset.
+	entries() []float64
 	// solve minimises g'd + d'Hd/2 over the steps, and returns d'Hd.
 	solve(q *subproblem, x, g, step, multipliers []float64) (float64, project.Status)
 	// learn takes in a step s from x and the change y of the gradient along it.

@@ -168,7 +168,7 @@ func (p *program) solve(ctx context.Context, e *solve.Engine, x []float64) {
 		return
 	}
 	if x != nil {
-		e.Start(x)
+		e.Resume(x, p.plan.Memory())
 	}
 	_ = e.Solve(ctx)
 }

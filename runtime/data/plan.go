@@ -1,6 +1,7 @@
 package data
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"slices"
@@ -16,6 +17,7 @@ type Plan struct {
 	name    string
 	content []byte
 	format  Format
+	memory  []byte
 }
 
 // OpenPlan reads a plan's file.
@@ -24,8 +26,14 @@ func OpenPlan(path string, format Format) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Plan{path, content, format}, nil
+	// Only a JSON result has a memory, and a plan is whole without one. Faults in the file are reported on matching.
+	var result struct{ Warm []byte }
+	_ = json.Unmarshal(content, &result)
+	return &Plan{path, content, format, result.Warm}, nil
 }
+
+// Memory returns what the solve behind a JSON result learned, for Engine.Resume; or nil.
+func (p *Plan) Memory() []byte { return p.memory }
 
 // Decisions matches the plan to a model by label, for Engine.Evaluate. It must give every decision and no other.
 func (p *Plan) Decisions(layout *model.Layout) (x []float64, notes []string, err error) {

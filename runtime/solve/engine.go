@@ -125,6 +125,9 @@ func (e *Engine) Reset(seed uint64) {
 	for i := range e.x {
 		e.x[i] = math.NaN()
 	}
+	if resumer, ok := e.searcher.(search.Resumer); ok {
+		resumer.Resume(nil)
+	}
 }
 
 // Solve searches. The error is nil for Converged and Limit, the context's for Interrupted, and otherwise an *Error.

@@ -137,3 +137,10 @@ type GapMonitor interface {
 	// EstimateLimit is the largest sample of a final estimate.
 	EstimateLimit() int
 }
+
+// Resumer is a Searcher that can carry what it learned to another process.
+type Resumer interface {
+	Memory() []float64
+	// Resume gives the next cold search a memory, or nil for none. It ignores one that does not fit.
+	Resume(memory []float64)
+}
