@@ -21,3 +21,14 @@ func ExampleLoader() {
 	fmt.Println(p.Item, p.Price, origin.Notes)
 	// Output: [tea cake] [2.5 4] [upload.csv: unused column: "Colour"]
 }
+
+func ExampleLoad() {
+	p := defaults() // a generated package's DefaultParams
+	origin, err := data.Load(&p, "testdata/items.csv")
+	if err != nil {
+		fmt.Println(err)
+		return
+	}
+	fmt.Println(p.Item, p.Price, len(origin.Notes))
+	// Output: [tea cake] [2.5 4] 0
+}

@@ -112,3 +112,41 @@ func Example_extern() {
 	fmt.Println(r.Status, r.Speed > 18 && r.Speed < 19.5, err) // the optimum is 10 + √75
 	// Output: converged true <nil>
 }
+
+func ExampleError_extern() {
+	errClosed := errors.New("the desk is closed")
+	p := queue.DefaultParams()
+	p.Stay = func(*rand.Rand, float64, float64) (float64, error) { return 0, errClosed }
+	s, err := queue.NewSolver(p, solve.Settings{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer s.Close()
+	r, err := s.Solve(context.Background())
+	fmt.Println(r.Status, errors.Is(err, errClosed))
+	// Output: failed true
+}
+
+// An empty plan makes the next solve cold, so that its bits do not depend on what was solved before.
+func Example_repeatable() {
+	s, err := inventory.NewSolver(inventory.DefaultParams(), solve.Settings{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer s.Close()
+	cost := func(room float64) float64 {
+		p := inventory.DefaultParams()
+		p.Room = room
+		if err := errors.Join(s.Update(p), s.Start(inventory.Plan{})); err != nil {
+			log.Fatal(err)
+		}
+		r, err := s.Solve(context.Background())
+		if err != nil {
+			log.Fatal(err)
+		}
+		return r.Objective.Value
+	}
+	first, _, again := cost(200), cost(150), cost(200)
+	fmt.Println(first == again)
+	// Output: true
+}
