@@ -26,13 +26,13 @@ func generate(t *testing.T, model, method string, options codegen.Options) []byt
 	return code
 }
 
-func read(t *testing.T, name string) []byte {
+func read(t *testing.T, name string) string {
 	t.Helper()
 	content, err := os.ReadFile(filepath.Join("testdata", name))
 	if err != nil {
 		t.Fatal(err)
 	}
-	return content
+	return string(content)
 }
 
 func write(t *testing.T, dir, name string, content []byte) (path string) {
@@ -55,21 +55,25 @@ func goTool(t *testing.T, args ...string) {
 func TestSolversInOnePackage(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
-	args := []string{"test", "-vet=off", write(t, dir, "user_test.go", read(t, "user_test.go"))}
+	args := []string{"test", "-vet=off", write(t, dir, "user_test.go", []byte(read(t, "user_test.go")))}
+	fence := read(t, "fence.sqg")
+	disc := fence + "subject to disc: x[2]^2 + x[3]^2 <= 1\n"
+	rows := disc + "subject to room: x[2] + x[3] <= 1.2"
 	for _, s := range []struct{ prefix, model, method string }{
-		{"Fence", "fence", ""},
-		{"FenceSpsa", "fence", "auto(gradient = spsa)"},
-		{"FenceSqg", "fence", "sqg"},
-		{"FenceMetric", "fence", "metric"},
-		{"FenceMonotone", "fence", "monotone"},
-		{"FenceAggregate", "fence", "aggregate"},
-		{"FenceRqp", "fence", "rqp"},
-		{"FenceDual", "fence", "primal_dual"},
-		{"Tail", "tail", ""},
-		{"Bare", "bare", ""},
-		{"Lone", "lone", ""},
+		{"Fence", fence, ""},
+		{"FenceRows", rows, ""},
+		{"FenceSpsa", fence, "auto(gradient = spsa)"},
+		{"FenceSqg", fence, "sqg"},
+		{"FenceMetric", fence, "metric"},
+		{"FenceMonotone", fence, "monotone"},
+		{"FenceAggregate", fence, "aggregate"},
+		{"FenceRqp", rows, "rqp"},
+		{"FenceDual", disc, "primal_dual"},
+		{"Tail", read(t, "tail.sqg"), ""},
+		{"Bare", read(t, "bare.sqg"), ""},
+		{"Lone", read(t, "lone.sqg"), ""},
 	} {
-		code := generate(t, string(read(t, s.model+".sqg")), s.method, codegen.Options{Package: "user", Prefix: s.prefix})
+		code := generate(t, s.model, s.method, codegen.Options{Package: "user", Prefix: s.prefix})
 		args = append(args, write(t, dir, s.prefix+".go", code))
 	}
 	goTool(t, args...)

@@ -45,6 +45,9 @@ func TestTheModelIsNeverEvaluatedOutsideItsBounds(t *testing.T) {
 	square := func(d float64) float64 { return d * d }
 	for name, build := range map[string]builder{
 		"auto": func(p FenceParams, s solve.Settings) *solve.Engine { return must(NewFenceSolver(p, s)).Engine() },
+		"auto with constraints": func(p FenceParams, s solve.Settings) *solve.Engine {
+			return must(NewFenceRowsSolver(FenceRowsParams(p), s)).Engine()
+		},
 		"spsa": func(p FenceParams, s solve.Settings) *solve.Engine {
 			return must(NewFenceSpsaSolver(FenceSpsaParams(p), s)).Engine()
 		},
