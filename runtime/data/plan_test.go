@@ -13,7 +13,10 @@ import (
 
 // decide reads a plan for order[item] and fee, and prints the decisions or the error.
 func decide(t *testing.T, items []string, content string, start bool) string {
-	path := filepath.Join(t.TempDir(), "plan")
+	return decideAt(t, filepath.Join(t.TempDir(), "plan"), items, content, start)
+}
+
+func decideAt(t *testing.T, path string, items []string, content string, start bool) string {
 	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
 		t.Fatal(err)
 	}
@@ -68,8 +71,9 @@ func FuzzPlan(f *testing.F) {
 	for _, c := range plans {
 		f.Add(c.content)
 	}
+	path, items := filepath.Join(f.TempDir(), "plan"), labels{"a", "b"}
 	f.Fuzz(func(t *testing.T, content string) {
-		whole, partial := decide(t, labels{"a", "b"}, content, false), decide(t, labels{"a", "b"}, content, true)
+		whole, partial := decideAt(t, path, items, short(content), false), decideAt(t, path, items, short(content), true)
 		if strings.HasPrefix(whole, "[") && (whole != partial || strings.Contains(whole, "NaN")) {
 			t.Errorf("evaluating reads %s and starting %s", whole, partial)
 		}
