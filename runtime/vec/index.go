@@ -46,7 +46,7 @@ func Above(dst, a *Block, s float64) int {
 	switch {
 	case count == Size:
 		Copy(dst, a)
-	case count > Size/2: // finding each lane would cost more than moving all
+	case count > Size/4: // finding each lane would cost more than moving all
 		n := uint64(0)
 		for i := range a {
 			dst[n%Size] = a[i]
