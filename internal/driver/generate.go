@@ -39,6 +39,7 @@ func Generate(g Generation, stdout, messages io.Writer) error {
 		return err
 	}
 	options := codegen.Options{Package: g.packageName(c.Model.Name), Prefix: g.Prefix, Main: g.Main}
+	options.Declared = declaredBeside(g.Output, options.Package)
 	copied := &runtimeCopy{}
 	if g.Runtime != "" {
 		if copied, err = planRuntimeCopy(g.Runtime); err != nil {
