@@ -11,7 +11,7 @@ import (
 // An iteration costs O(n^3) and the memory is O(n^2).
 type dense struct {
 	*table
-	h        []float64
+	h, saved []float64
 	factored bool
 	lessons  int
 	// softest is the least share of its expected curvature that a lesson found.
@@ -28,7 +28,7 @@ type dense struct {
 func newDense(t *table) *dense {
 	floats := func() []float64 { return make([]float64, t.n) }
 	return &dense{
-		table: t, h: make([]float64, t.n*t.n), solver: qp.NewSolver(t.n, len(t.all.B)),
+		table: t, h: make([]float64, t.n*t.n), saved: make([]float64, t.n*t.n), solver: qp.NewSolver(t.n, len(t.all.B)),
 		step: floats(), stray: floats(), balance: floats(), hs: floats(), r: floats(), low: floats(), high: floats(),
 	}
 }
@@ -103,6 +103,14 @@ func (d *dense) loss(q *subproblem, e []float64) float64 {
 	return max(-dot(d.r, found.step)-d.curvature(found.step)/2, 0)
 }
 
+// scale multiplies the matrix.
+func (d *dense) scale(factor float64) {
+	for k := range d.h {
+		d.h[k] *= factor
+	}
+	d.factored = false
+}
+
 func (d *dense) learn(l lesson) {
 	expected, found := d.curvature(l.s), dot(l.s, l.y)
 	if !(expected > 0) || !finite(found/expected) {
@@ -115,7 +123,7 @@ func (d *dense) learn(l lesson) {
 	scale := 1.0
 	switch {
 	case d.lessons == 0 && ratio > 1:
-		scale = ratio
+		scale = min(ratio, farTooLong)
 	case l.whole:
 		scale = max(min(2*ratio, 1), 0.2)
 	}

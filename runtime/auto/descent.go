@@ -15,12 +15,15 @@ const (
 	maxRestorations = 8
 	// maxIdle bounds the subproblems in a row that lead to a lesson and no move.
 	maxIdle = 12
+	// farTooLong is the ratio of the curvature met to that expected at which a first step shows a wrong size.
+	farTooLong = 20
 )
 
 // descend takes steps from the subproblem until it promises less than share of the accuracy wanted.
 func (a *searcher) descend(share float64, iterations int) ending {
 	restorations, idle := 0, 0
 	for range iterations {
+		a.effort++
 		if m := a.limited; m != nil && m.count >= m.due && a.Smooth {
 			if a.balance(m, max(a.predicted, 1e-2*math.Abs(a.here.F))) == halted {
 				return halted
@@ -89,6 +92,7 @@ func (a *searcher) advance(slope, enough float64) ending {
 			if !taught || bend > -0.1*share*slope {
 				a.teach(true, share == 1, -share*slope)
 			}
+			a.gained -= rise
 			if end := a.accept(); end != settled {
 				return end
 			}
@@ -96,6 +100,9 @@ func (a *searcher) advance(slope, enough float64) ending {
 		}
 		if a.separable != nil {
 			a.teach(false, false, -slope)
+			return settled
+		}
+		if a.guessed && bend > farTooLong*-slope && a.rein() {
 			return settled
 		}
 		if !corrected {
@@ -133,11 +140,13 @@ func (a *searcher) rise(long bool) float64 {
 	return change + a.fine(a.trial) - a.fine(a.here)
 }
 
-// teach shows the metric the step to the trial point, unless its stake is so small that only the estimator's noise shows.
+// teach shows the metric the step to the trial point, unless its stake is so small that only noise or
+// the kinks of single scenarios show. They must not stiffen a confirmed metric.
 func (a *searcher) teach(taken, whole bool, stake float64) bool {
-	if a.inexact && stake <= a.grain {
+	if stake <= a.grain && (a.inexact || a.Smooth && dot(a.s, a.y) > stake && a.trustsMetric()) {
 		return false
 	}
+	a.guessed = false
 	a.metric.learn(lesson{a.x, a.here.G, a.s, a.y, taken, whole})
 	return true
 }

@@ -29,9 +29,9 @@ type noise struct {
 	margin      float64
 }
 
-// measureNoise reads the replicates of the latest evaluation. With losses the subproblem must be solved at the centre.
-func (a *searcher) measureNoise(losses bool) {
-	a.objectiveError, a.loss, a.margin = 0, 0, mostMargin
+// measureNoise reads the replicates of the latest evaluation. To weigh their errors the subproblem must be solved at the centre.
+func (a *searcher) measureNoise(weigh bool) {
+	a.objectiveError, a.loss = 0, 0
 	clear(a.rowError)
 	if a.separable != nil {
 		clear(a.separable.spread)
@@ -39,7 +39,8 @@ func (a *searcher) measureNoise(losses bool) {
 	if a.sample.Exact {
 		return
 	}
-	deviation, squares, worst := a.spare, 0.0, 0.0
+	deviation := a.spare
+	var tally losses
 	for r := range replicates {
 		a.oracle.Deviation(r, deviation)
 		a.objectiveError += deviation.F * deviation.F
@@ -49,21 +50,12 @@ func (a *searcher) measureNoise(losses bool) {
 		if a.statistical {
 			a.addRows(deviation.G, deviation.J, a.multipliers, 1)
 		}
-		if losses {
-			loss := a.metric.loss(&a.subproblem, deviation.G)
-			a.loss, squares = a.loss+loss/replicates, squares+loss*loss/replicates
-			if a.dense != nil && loss > worst {
-				worst = loss
-				copy(a.dense.stray, a.dense.solver.X)
-			}
+		if weigh {
+			a.weigh(deviation.G, &tally)
 		}
 		for i := 0; a.cuts != nil && i < len(a.x); i++ {
 			a.cuts.tilts[r*len(a.x)+i] = tiltMargin * deviation.G[i]
 		}
-	}
-	// Losses vary the less between replicates, the more directions share them.
-	if variation := math.Sqrt(max(squares/(a.loss*a.loss)-1, 1/float64(len(a.x)))); variation < 1 {
-		a.margin = leastMargin + (mostMargin-leastMargin)*variation
 	}
 	a.objectiveError = math.Sqrt(a.objectiveError / replicates)
 	for row := 0; a.statistical && row < len(a.Rows); row++ {
@@ -74,7 +66,35 @@ func (a *searcher) measureNoise(losses bool) {
 	}
 }
 
-// flatness is the factor by which the loss is too low because the metric learned the kinks of single scenarios.
+// losses sums the replicates' losses.
+type losses struct{ sum, squares, worst float64 }
+
+// weigh adds the loss from one replicate's error, and updates the expected loss and its margin.
+func (a *searcher) weigh(wrong []float64, t *losses) {
+	loss := a.metric.loss(&a.subproblem, wrong)
+	if a.dense != nil && loss > t.worst {
+		copy(a.dense.stray, a.dense.solver.X)
+	}
+	*t = losses{t.sum + loss, t.squares + loss*loss, max(t.worst, loss)}
+	a.loss, a.margin = t.sum/replicates, mostMargin
+	// Losses vary the less between replicates, the more directions share them.
+	if variation := math.Sqrt(max(replicates*t.squares/(t.sum*t.sum)-1, 1/float64(len(a.x)))); variation < 1 {
+		a.margin = leastMargin + (mostMargin-leastMargin)*variation
+	}
+}
+
+// weighNoise weighs the errors last measured again, in a metric that has learned since.
+func (a *searcher) weighNoise() {
+	var tally losses
+	for r, n := 0, len(a.x); r < replicates && !a.sample.Exact; r++ {
+		for i := range a.y {
+			a.y[i] = a.cuts.tilts[r*n+i] / tiltMargin
+		}
+		a.weigh(a.y, &tally)
+	}
+}
+
+// flatness is the factor by which the loss is too low because the metric learned an estimator's noise.
 // It repeats the step that the worst replicate's error would cause, ever longer until the slope has changed as much
 // as the metric expected.
 func (a *searcher) flatness() float64 {

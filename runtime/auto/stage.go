@@ -12,10 +12,6 @@ import (
 const (
 	maxRounds  = 200
 	maxEscapes = 12
-	// distrust multiplies what the metric predicts to be left, where no cuts confirm it.
-	distrust = 10
-	// cheapWork is a sample, in draws, whose evaluation costs about as much as a subproblem.
-	cheapWork = 1 << 13
 )
 
 // runStage solves the stage's sample and measures the gap. It returns the factor by which the sample must grow,
@@ -26,7 +22,7 @@ func (a *searcher) runStage() (growth int, end ending) {
 		a.measureNoise(false)
 		a.setBands()
 	}
-	a.entry, a.finishing = a.meritOf(a.here), 0
+	a.entry, a.finishing, a.effort, a.proved = a.meritOf(a.here), 0, 0, false
 	end = a.solveSample()
 	for escapes := 0; first && !a.convex && end <= stalled && escapes < maxEscapes; escapes++ {
 		if found := a.escape(); found != improved {
@@ -71,7 +67,7 @@ func (a *searcher) canProve() bool {
 // solveSample lowers the sampled objective as far as is wanted. The shortfall is proved only at kinks.
 func (a *searcher) solveSample() ending {
 	n := len(a.x)
-	share, iterations := 1.0/distrust, 400+40*min(n, 500)
+	share, iterations := 1/a.distrust(), 400+40*min(n, 500)
 	switch {
 	case a.cuts != nil && !a.Smooth:
 		iterations = 12 + 2*min(n, denseLimit)
@@ -82,7 +78,7 @@ func (a *searcher) solveSample() ending {
 	if end == stalled {
 		a.noticeZero()
 	}
-	a.shortfall = distrust * a.predicted
+	a.shortfall = a.distrust() * a.predicted
 	if end > stalled {
 		return end
 	}
@@ -109,7 +105,7 @@ func (a *searcher) prove() ending {
 	for range maxRounds {
 		end := a.certify()
 		if end == improved {
-			if end = a.descend(1.0/distrust, 400); end <= stalled {
+			if end = a.descend(1/a.distrust(), 400); end <= stalled {
 				continue
 			}
 		}
@@ -135,7 +131,7 @@ func (a *searcher) prove() ending {
 // judge measures the gap at the end of a stage, and either ends the search or sizes the next sample.
 func (a *searcher) judge(end ending) (growth int, _ ending) {
 	kinked := a.cuts != nil && !a.Smooth
-	if !a.sample.Exact && (!a.current || kinked) {
+	if !a.sample.Exact && (!a.current && !a.proved || kinked) {
 		if end := a.recentre(); end != settled {
 			return 0, end
 		}
@@ -146,15 +142,18 @@ func (a *searcher) judge(end ending) (growth int, _ ending) {
 			return 4, stalled
 		}
 	}
-	a.measureNoise(!kinked)
+	if a.proved && a.cuts != nil {
+		a.weighNoise()
+	} else {
+		a.measureNoise(!kinked)
+	}
 	doubt, doubted := a.rowDoubt()
 	rare := doubt > 1 && a.oracle.Chance(doubted) > 0 && a.oracle.Chance(doubted) < 10*a.tolerance()
 	if math.Abs(a.here.F) <= oracle.Confidence*a.objectiveError && a.oracle.Size(a.sample) >= oracle.ZeroSize {
 		a.zeroScale = max(a.zeroScale, a.spread())
 	}
 	target, rows, bias := a.target(), a.rowLoss(), 0.0
-	warm := a.growth == 0 && a.trustsMetric()
-	if loss := a.margin * a.loss; a.dense != nil && !warm && loss > target/200 && max(loss, a.history()) < target {
+	if a.dense != nil && a.inexact && a.loss > 0 && a.margin*a.loss < target {
 		a.loss *= a.flatness()
 	}
 	noise := max(a.margin*a.loss, a.history())
@@ -175,11 +174,6 @@ func (a *searcher) judge(end ending) (growth int, _ ending) {
 		gap, sure, end = a.check(noise, rows, end)
 		a.leeway = math.Inf(1)
 		if end > stalled {
-			return 0, end
-		}
-	} else if a.dense != nil && a.canProve() && a.Smooth && !a.trustsMetric() && a.oracle.Size(a.sample)*a.oracle.Work() > cheapWork {
-		a.expected = noise / 4 // the probes cost less on this sample than on the next
-		if end = a.verify(); end > improved {
 			return 0, end
 		}
 	}
@@ -223,7 +217,11 @@ func (a *searcher) judge(end ending) (growth int, _ ending) {
 		return 0, stalled
 	}
 	// Losses fall at best as the square of the sample, and a row's error as the sample itself.
-	need := max(math.Pow(gap/(0.6*target), 0.6), doubt*1.5, 2*rows/target)
+	// A large gain may also come from a slow descent, so it alone does not call for a much larger sample.
+	need := max(math.Pow(min(gap, 8*(a.margin*a.loss+bias+rows)+target)/(0.6*target), 0.6), doubt*1.5, 2*rows/target)
+	if kinked {
+		need = max(need, math.Pow(gap/target, 0.6))
+	}
 	for growth = 2; growth < 16 && float64(growth) < need; {
 		growth *= 2
 	}
@@ -242,12 +240,17 @@ func (a *searcher) check(noise, rows float64, end ending) (gap float64, sure boo
 	case a.separable != nil:
 		gap, end = a.enclose(max(a.target(), 2*a.expected))
 		return max(gap, noise), end == settled, end
+	case a.dense != nil && a.inexact && !a.proved && !a.sample.Exact && end == settled:
+		if end = a.challenge(); end == improved {
+			return 0, false, end
+		}
+		return a.shortfall + noise + rows, true, end
 	case !a.canProve():
 		return a.shortfall + noise + rows, a.Smooth || a.inexact, end
 	case !a.Smooth && !a.sample.Exact:
 		loss, ok := a.withstand(max(0.95*a.target()-rows, 3*a.shortfall))
 		return max(loss, a.shortfall+noise) + rows, ok, end
-	case a.Smooth && (!a.trustsMetric() || end != settled || a.shortfall > a.wanted()):
+	case a.Smooth && (!a.trustsMetric() && !a.proved || end != settled || a.shortfall > 1.01*a.wanted()):
 		if end = a.verify(); end == improved {
 			return 0, false, end
 		}
@@ -255,31 +258,76 @@ func (a *searcher) check(noise, rows float64, end ending) (gap float64, sure boo
 	return a.shortfall + noise + rows, finite(a.shortfall), end
 }
 
-// trustsMetric reports whether cuts have confirmed the metric, on an earlier sample or earlier data, and no step
-// has found it much too stiff since.
-func (a *searcher) trustsMetric() bool {
-	return a.verified && a.dense != nil && a.dense.softest > 1.0/4
+// trustsMetric reports whether probes found the metric about right on this sample, perhaps on earlier data, and no
+// step has found it much too stiff since.
+func (a *searcher) trustsMetric() bool { return a.verified && a.dense != nil && a.dense.softest > 0.2 }
+
+// distrust multiplies what the metric predicts to be left. It is low where probes have confirmed the metric or will
+// replace the prediction.
+func (a *searcher) distrust() float64 {
+	if a.trustsMetric() || a.separable != nil {
+		return 3
+	}
+	return 10
 }
 
-// verify has the cuts probe a smooth function all round the centre, which also teaches the metric every direction.
-// It returns improved if that moved the centre away from where the noise was measured.
+// verify probes a smooth function all round the centre. It drops the descent's cuts, so that every free direction
+// is probed at the scale of the tolerance and teaches the metric. It returns improved if the noise must be measured
+// again, because the centre or the metric changed much.
 func (a *searcher) verify() ending {
 	before := a.meritOf(a.here)
-	end := a.prove()
-	if a.verified = end == settled; a.dense != nil {
+	if a.dense != nil && a.convex {
+		a.cuts.clear()
+		a.cutHere()
+	}
+	softest := 1.0
+	if a.dense != nil {
 		a.dense.softest = 1
 	}
-	if a.verified && before-a.meritOf(a.here) > a.wanted() {
+	end := a.prove()
+	if a.dense != nil {
+		softest = a.dense.softest
+	}
+	a.verified = end == settled
+	moved := before-a.meritOf(a.here) > a.wanted()
+	if a.proved = a.verified && !moved; a.verified && (moved || softest < 0.5 && !a.sample.Exact) {
 		return improved
 	}
 	return end
 }
 
+// challenge descends again with a much softer metric, where gradients are too rough for cuts. A direction in which
+// the metric was too stiff then shows its gain, and the result is improved.
+func (a *searcher) challenge() ending {
+	d, before, shortfall := a.dense, a.gained, a.shortfall
+	copy(d.saved, d.h)
+	d.scale(1.0 / 16)
+	end := a.descend(1/a.distrust(), 4+len(a.x))
+	if end > stalled {
+		return end
+	}
+	if a.gained-before > a.wanted() {
+		if end = a.solveSample(); end <= stalled {
+			end = improved
+		}
+		return end
+	}
+	copy(d.h, d.saved)
+	d.scale(1)
+	a.shortfall, a.proved = shortfall, true
+	if a.feasible(a.here) {
+		return settled
+	}
+	return a.restore()
+}
+
 // confirm makes the final estimate, and reports whether those fresh scenarios agree with the search's.
 func (a *searcher) confirm() bool {
 	blocks := 1
-	if a.statistical {
-		blocks = a.sample.Blocks
+	// The search's own error tells how many scenarios a narrow enough interval takes.
+	excess := oracle.Confidence * a.objectiveError / (oracle.Precision * math.Abs(a.here.F))
+	for blocks < a.sample.Blocks && (a.statistical || float64(blocks) < float64(a.sample.Blocks)*math.Pow(excess, 1.25)) {
+		blocks *= 2
 	}
 	o := a.oracle
 	o.Estimate(a.x, blocks, a.monitor.EstimateLimit())

@@ -27,6 +27,8 @@ type stages struct {
 	// entry is the merit at which the stage began, and finishing counts the times that it was solved further.
 	entry     float64
 	finishing int
+	// effort counts the stage's subproblems.
+	effort int
 	// leeway is what the noise leaves of the target, while the last check runs.
 	leeway float64
 	// futile counts the stages that more scenarios could not have helped.
@@ -37,9 +39,9 @@ type stages struct {
 	zeroScale float64
 	// growth is the factor by which the sample last grew, and narrowing scales the estimator's width.
 	growth, narrowing float64
-	// verified says that the cuts have confirmed the metric.
-	verified bool
-	outcome  search.Outcome
+	// verified says that probes have checked the metric on this sample, and proved that they bound the shortfall.
+	verified, proved bool
+	outcome          search.Outcome
 	// memory is that of another process, for the next cold search.
 	memory []float64
 }
@@ -89,7 +91,7 @@ func (a *searcher) begin(warm bool) ending {
 		a.sample.Exact, a.sample.Replicates, a.expected = true, replicates, 0
 	case a.inexact:
 		a.sample.Replicates = replicates // judging a step takes the noise
-	case a.oracle.Work() > 1000:
+	case a.oracle.Work() > 8000:
 		a.sample.Replicates = 2 // for two threads
 	}
 	if a.memory != nil {
@@ -131,6 +133,7 @@ func (a *searcher) grow(factor int) bool {
 		s.Exact = s.Exact || outcomes > 0 && outcomes <= 4*a.oracle.Size(s)
 		if a.Going() && s.Blocks <= maxBlocks && a.Samples()+4*a.oracle.Size(s) <= limit {
 			a.sample, a.growth = s, float64(a.oracle.Size(s))/float64(before)
+			a.verified = false
 			a.zeroScale = 0 // a small sample can be fitted exactly
 			a.expected /= a.growth * math.Sqrt(a.growth)
 			if a.grain /= a.growth * a.growth; s.Exact {
@@ -216,7 +219,10 @@ func (a *searcher) wanted() float64 {
 	if math.IsNaN(expected) {
 		expected = pilotAccuracy * math.Abs(a.here.F)
 	}
-	return min(share*max(a.target(), expected, a.history()), a.leeway)
+	if a.effort > 10+2*min(len(a.x), denseLimit) { // a slow descent is likely to be fitting the sample's noise
+		expected = max(expected, a.history())
+	}
+	return min(share*max(a.target(), expected), a.leeway)
 }
 
 // history is the gap that this stage's gain implies. On nested samples the expected gain is the difference of the two

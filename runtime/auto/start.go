@@ -19,6 +19,8 @@ type scales struct {
 	// A decision further out than horizon sizes has run away; fugitive is the one that did.
 	horizon  float64
 	fugitive int
+	// guessed says that the metric has learned nothing yet.
+	guessed bool
 }
 
 // start finds a centre within the linear rows where the model is defined, and takes the scales from it.
@@ -190,6 +192,27 @@ func (a *searcher) sizeFromSlopes() {
 	}
 }
 
+// rein shrinks the sizes of the decisions that made the trial step far too long, and reports whether there were any.
+// A size taken from a slope that happens to be near zero is huge; scaling the whole metric for its sake would leave
+// every other direction much too stiff.
+func (a *searcher) rein() bool {
+	worst, reined := 0.0, false
+	for i, s := range a.s {
+		worst = max(worst, s*a.y[i])
+	}
+	for i, s := range a.s {
+		if factor := a.y[i] / s / a.diagonal[i]; s*a.y[i] > worst/100 && factor > 4 && finite(factor) {
+			a.diagonal[i] *= factor
+			a.size[i] /= math.Sqrt(factor)
+			reined = true
+		}
+	}
+	if reined {
+		a.forget()
+	}
+	return reined
+}
+
 // resize takes the scales again where the search for a feasible point showed some size to be far too small.
 func (a *searcher) resize() {
 	outgrown := false
@@ -210,5 +233,5 @@ func (a *searcher) forget() {
 	if a.sifter != nil {
 		a.sifter.reset()
 	}
-	a.verified = false
+	a.verified, a.guessed = false, true
 }

@@ -15,6 +15,8 @@ type walk struct {
 	kept []float64 // a point to return to
 	// predicted is what the latest subproblem promised to gain.
 	predicted float64
+	// gained adds up the gains of the accepted steps.
+	gained float64
 	// current says that the latest evaluation had gradients and was at the centre or close to it.
 	current bool
 }

@@ -133,7 +133,7 @@ func (e *Engine) fail(status Status, message string) error {
 func (e *Engine) refuse(status Status, message string) error {
 	cause := e.oracle.Failure
 	if cause != nil {
-		message = "an extern failed: " + cause.Error()
+		message = "the model failed: " + cause.Error()
 	}
 	unknown := Estimate{math.NaN(), math.NaN(), math.NaN()}
 	e.Result = Result{Message: message, Objective: unknown}

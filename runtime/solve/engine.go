@@ -55,7 +55,7 @@ func NewEngine(m model.Model, method Method, settings Settings) (*Engine, error)
 		oracle: o, x: make([]float64, n), multipliers: make([]float64, len(o.Rows)),
 	}
 	e.monitor = monitor{settings: settings, oracle: o}
-	o.Halt = e.monitor.halted
+	o.Halt, o.Interrupted = e.monitor.halted, e.monitor.interrupted
 	e.problem = search.Problem{
 		Oracle: o, Monitor: &e.monitor, Low: o.Low, High: o.High, Started: make([]bool, n),
 		Rows: o.Rows, Pattern: o.Pattern, Tolerance: settings.tolerance(),

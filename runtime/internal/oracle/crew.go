@@ -29,6 +29,7 @@ type job struct {
 	begin, end      int
 	size            int
 	quasi, exact    bool
+	shared          bool // streams share their standard variates
 	batch           bool // a small batch, whose means and quantiles are tracked
 	width           float64
 	cache           *cache

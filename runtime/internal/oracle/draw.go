@@ -1,6 +1,7 @@
 package oracle
 
 import (
+	"math"
 	"math/rand/v2"
 
 	"github.com/sqgc/sqgc/runtime/sample"
@@ -10,29 +11,55 @@ import (
 // externWork is the supposed cost of one call of an extern, in draws.
 const externWork = 200
 
+// Where only the draws' own distributions matter, many streams can share a few numbers, which saves drawing them.
+// One would do; several let the errors of the terms cancel.
+const (
+	sharedStreams = 16
+	// leastShared is the number of streams from which sharing pays.
+	leastShared = 128
+)
+
+// variate is a standard distribution.
+type variate uint8
+
+const (
+	uniform variate = iota
+	normal
+	exponential
+	variates
+)
+
 // Uniform implements model.Scenarios.
 func (w *worker) Uniform(dst *vec.Block, stream int) *vec.Block {
-	dst, ready := w.job.cache.take(dst, w.shelf, stream, standard)
-	if !ready {
-		w.Fresh(dst, stream)
-	}
-	return dst
+	return w.standard(dst, stream, uniform)
 }
 
 // Normal implements model.Scenarios.
 func (w *worker) Normal(dst *vec.Block, stream int) *vec.Block {
-	dst, ready := w.job.cache.take(dst, w.shelf, stream, standard)
-	if !ready {
-		w.FreshNormal(dst, stream)
-	}
-	return dst
+	return w.standard(dst, stream, normal)
 }
 
 // Exponential implements model.Scenarios.
 func (w *worker) Exponential(dst *vec.Block, stream int) *vec.Block {
-	dst, ready := w.job.cache.take(dst, w.shelf, stream, standard)
-	if !ready {
-		w.Fresh(dst, stream)
+	return w.standard(dst, stream, exponential)
+}
+
+func (w *worker) standard(dst *vec.Block, stream int, kind variate) *vec.Block {
+	var ready bool
+	if w.job.shared {
+		stream &= sharedStreams - 1
+		dst, ready = &w.common[kind][stream], w.drawn[kind][stream]
+		w.drawn[kind][stream] = true
+	} else {
+		dst, ready = w.job.cache.take(dst, w.shelf, stream, standard)
+	}
+	if ready {
+		return dst
+	}
+	switch w.Fresh(dst, stream); kind {
+	case normal:
+		sample.Normal(dst, dst)
+	case exponential:
 		sample.Exponential(dst, dst)
 	}
 	return dst
@@ -62,6 +89,7 @@ func (w *worker) Bernoulli(dst *vec.Block, stream int, p float64) *vec.Block {
 func (w *worker) discrete(dst *vec.Block, stream int, table *sample.Table, split float64) {
 	if w.job.phase == rehearsing {
 		w.draws++
+		w.kept = math.NaN()
 		w.o.listing.note(stream, table, split)
 	}
 	if w.job.exact {
@@ -98,6 +126,13 @@ func (w *worker) Recall(stream int) *vec.Block {
 
 // Keep implements model.Scenarios.
 func (w *worker) Keep(stream int, drawn *vec.Block) {
+	if w.job.phase == rehearsing {
+		// Any change of a continuous distribution shows in these numbers, but counts can stay the same.
+		sum := vec.Sum(drawn)
+		if w.kept += sum * float64(stream+1); sum == math.Trunc(sum) {
+			w.kept = math.NaN()
+		}
+	}
 	if kept, ready := w.job.cache.take(nil, w.shelf, stream, fromData); kept != nil && !ready {
 		vec.Copy(kept, drawn)
 	}

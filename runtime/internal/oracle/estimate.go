@@ -90,7 +90,7 @@ func (o *Oracle) FittingBlocks() int {
 }
 
 // Estimate fills Final at x, from at least the given blocks a replicate, and more until it is precise, up to a limit
-// on the sample. Each call in a solve uses new scenarios. It cannot be halted before its first sample is done.
+// on the sample. Each call in a solve uses new scenarios.
 func (o *Oracle) Estimate(x []float64, blocks, limit int) {
 	e := &o.Final
 	s := Sample{Replicates: Replicates, Blocks: max(blocks, o.LeastBlocks())}
@@ -104,7 +104,7 @@ func (o *Oracle) Estimate(x []float64, blocks, limit int) {
 		o.estimate(x, s)
 		value, margin := math.Abs(e.Objective.Value), e.Objective.Margin
 		e.Precise = margin <= Precision*value || value <= margin && o.Size(s) >= ZeroSize
-		if e.Precise || math.IsNaN(value-value+margin) || 2*o.Size(s) > limit || o.Halt() {
+		if e.Precise || math.IsNaN(value-value+margin) || 2*o.Size(s) > limit || o.Interrupted() {
 			break
 		}
 		growth := 2

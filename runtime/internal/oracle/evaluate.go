@@ -44,6 +44,7 @@ func (o *Oracle) plan(s Sample, use, round uint64) {
 		parts: s.Replicates, end: s.Blocks * vec.Size, quasi: !s.Plain, exact: s.Exact,
 		size: o.Size(s), width: o.Width, cache: &o.caches[use], haltable: true,
 	}
+	j.shared = o.shares && j.quasi
 	if s.Exact {
 		j.parts = min(Replicates, (j.size+4*vec.Size-1)/(4*vec.Size))
 		j.cache = &o.caches[forSearch]

@@ -30,6 +30,8 @@ type Oracle struct {
 	Samples int
 	// Halt is polled, from any thread, during long evaluations; one that it cuts short gives NaN.
 	Halt func() bool
+	// Interrupted keeps a final estimate from growing. A limit on the search does not.
+	Interrupted func() bool
 	// Width is the relative size of difference steps and smoothing kernels in Evaluate. Reach stretches the kernels
 	// until they touch some scenario, so that a probability of 0 or 1 still has a slope.
 	Width float64
@@ -47,6 +49,8 @@ type Oracle struct {
 	place      []int32 // for each slot, its statistic
 	settles    bool    // whether some statistic needs a mean or a quantile first
 	curved     bool    // whether the functions are nonlinear in the statistics
+	shares     bool    // whether fixed samples share their variates
+	kept       float64 // the checksum of the cached draws that depend on the data
 	work       int     // rough cost of one scenario, in draws
 
 	crew
@@ -88,11 +92,11 @@ func New(m model.Model, threads int) (*Oracle, error) {
 	}
 	o.allocateParts()
 	o.listing.allocate(l.Additive)
-	o.allocateCaches()
 	o.allocateProbes()
 	o.allocateEstimate()
 	o.hire(threads)
 	o.refresh()
+	o.allocateCaches()
 	return o, nil
 }
 
@@ -197,11 +201,20 @@ func (o *Oracle) refresh() {
 		}
 	}
 	o.listing.refresh()
-	for k := range o.caches {
+	for k := 0; k < len(o.caches) && o.workers[0].kept != o.kept; k++ {
 		o.caches[k].forgetData()
 	}
+	o.kept = o.workers[0].kept
 	o.chain.freezeLinearRows(o)
 	o.curved = o.isCurved()
+	// Sharing adds to the noise of values, which only the objective's can bear.
+	o.shares = o.Layout.Additive && o.Layout.Streams >= leastShared && !o.curved
+	for _, s := range o.Layout.Statistics {
+		o.shares = o.shares && !s.Report
+	}
+	for _, row := range o.Rows {
+		o.shares = o.shares && row.Form != model.Statistical
+	}
 	o.Final.Fresh = false
 }
 

@@ -15,6 +15,9 @@ const pollWork = 1 << 17
 type worker struct {
 	scratch [2]vec.Block
 	weight  vec.Block
+	// common holds the block's shared variates, where drawn.
+	common [variates][sharedStreams]vec.Block
+	drawn  [variates][sharedStreams]bool
 	model.Block
 	o       *Oracle
 	job     *job
@@ -30,8 +33,10 @@ type worker struct {
 	generator *rand.Rand
 
 	draws, payoffs int // counted in the present block
-	panicked       error
-	observer       observer
+	// kept is a checksum of a rehearsal's draws that depend on the data, or NaN where it cannot tell them apart.
+	kept     float64
+	panicked error
+	observer observer
 }
 
 func newWorker(o *Oracle) *worker {
@@ -73,6 +78,7 @@ func (w *worker) enter(r, block int) {
 	j := w.job
 	w.block, w.payoffs, w.Weight = block, 0, &w.weight
 	w.shelf = j.cache.shelf(block*Replicates + r)
+	clear(w.drawn[:])
 	switch first := block * vec.Size; {
 	case j.exact:
 		w.shelf = j.cache.shelf(block)
@@ -93,7 +99,7 @@ func (w *worker) enter(r, block int) {
 func (w *worker) rehearse(pattern *model.Pattern) {
 	*w.job = job{phase: rehearsing, parts: 1, end: vec.Size, size: vec.Size, width: 1}
 	w.part, w.key, w.even, w.draws, w.panicked = &w.o.parts[0], 0, false, 0, nil
-	w.Derive, w.Reports = true, true
+	w.Derive, w.Reports, w.kept = true, true, 0
 	w.enter(0, 0)
 	w.RecordIn(pattern)
 	defer w.recoverExtern()
