@@ -19,9 +19,10 @@ type cuts struct {
 	slopes []float64
 	clock  int
 	// tilts are the replicates' errors of the gradient.
-	tilts []float64
-	ruler ruler
-	found solution // for the latest level
+	tilts  []float64
+	ruler  ruler
+	probed []float64 // the latest point probed
+	found  solution  // for the latest level
 }
 
 // ruler measures steps, and finds the shortest that meets a QP's constraints.
@@ -32,7 +33,7 @@ type ruler interface {
 
 func newCuts(t *table, r ruler) *cuts {
 	room := len(t.all.B) - t.rows
-	return &cuts{table: t, list: make([]cut, 0, room), slopes: make([]float64, room*t.n), tilts: make([]float64, replicates*t.n), ruler: r}
+	return &cuts{table: t, list: make([]cut, 0, room), slopes: make([]float64, room*t.n), tilts: make([]float64, replicates*t.n), ruler: r, probed: make([]float64, t.n)}
 }
 
 type cut struct {
@@ -44,7 +45,7 @@ type cut struct {
 // clear and shift do nothing where a model has no cuts.
 func (c *cuts) clear() {
 	if c != nil {
-		c.list = c.list[:0]
+		c.list, c.probed[0] = c.list[:0], math.NaN()
 	}
 }
 

@@ -2,6 +2,7 @@ package auto
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sqgc/sqgc/runtime/project"
 )
@@ -18,6 +19,8 @@ const (
 	firstReach = 4
 	// remote is a step, in sizes of a decision, beyond which a level set counts as empty.
 	remote = 1e13
+	// tiltsTried is how many replicates' errors a kinked objective must withstand.
+	tiltsTried = 3
 )
 
 func (a *searcher) levelIterations() int { return 200 + 100*min(len(a.x), maxSifted) }
@@ -114,7 +117,10 @@ func (a *searcher) probe(top, depth float64, reach *float64, tilt []float64) (ga
 		share = min(1, math.Sqrt(*reach*depth/a.cuts.ruler.curvature(a.step)))
 	}
 	for trial := 0; ; trial++ {
-		if a.place(share); a.try() {
+		if a.place(share); slices.Equal(a.next, a.cuts.probed) {
+			return 0, false // the last cut, bent or rounded, did not remove this step
+		}
+		if copy(a.cuts.probed, a.next); a.try() {
 			break
 		}
 		if a.beware() {
@@ -131,7 +137,7 @@ func (a *searcher) probe(top, depth float64, reach *float64, tilt []float64) (ga
 	if a.bent {
 		slope = dot(a.here.G, a.step) + dot(a.y, a.step)
 	}
-	if value+(1-share)*slope < top-depth/2 && share < 1 {
+	if value+(1-share)*slope+dot(tilt, a.step) < top-depth/2 && share < 1 {
 		*reach *= 16
 	}
 	if a.Smooth && tilt == nil {
@@ -152,12 +158,17 @@ func (a *searcher) probe(top, depth float64, reach *float64, tilt []float64) (ga
 }
 
 // withstand bounds what the centre loses if the true objective is the sampled one tilted by a replicate's error,
-// for each of them. Unlike the metric's loss, this is sound at kinks. Where some tilt costs more than the depth, it
+// for the few that the metric finds worst. Unlike the metric's loss, this is sound at kinks. Where some tilt costs more than the depth, it
 // returns a guess and false.
 func (a *searcher) withstand(depth float64) (loss float64, ok bool) {
 	n, top := len(a.x), a.meritOf(a.here)
-	for r := range replicates {
+	for range tiltsTried {
+		r := slices.Index(a.losses[:], slices.Max(a.losses[:]))
+		a.losses[r] = -1
 		tilt, reach, proved := a.cuts.tilts[r*n:(r+1)*n], float64(firstReach), false
+		for i := range tilt {
+			tilt[i] *= math.Sqrt(a.margin / 2) // being the worst supplies the rest of the margin
+		}
 		for it := 0; !proved; it++ {
 			status := a.toLevel(top-depth, tilt)
 			if status == project.Stalled || it == a.levelIterations() || !a.affordable() {

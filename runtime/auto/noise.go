@@ -2,6 +2,7 @@ package auto
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sqgc/sqgc/runtime/internal/oracle"
 	"github.com/sqgc/sqgc/runtime/internal/search"
@@ -13,8 +14,6 @@ const (
 	// The margin turns the expected loss from a gradient's noise into a 95% limit. With one noisy direction and
 	// eight replicates F(1, 7) asks for 5.6, and with many for little over 1; the rest allows for the metric's error.
 	leastMargin, mostMargin = 2, 8
-	// tiltMargin is the multiple of each replicate's error that a kinked objective must withstand.
-	tiltMargin = 2
 	// rowMargin is the one-sided 95% limit of a row's error, in standard errors.
 	rowMargin = 2.5
 )
@@ -27,6 +26,7 @@ type noise struct {
 	// loss is the expected cost of the gradient's error, and grain the gain below which steps teach nothing.
 	loss, grain float64
 	margin      float64
+	losses      [replicates]float64
 }
 
 // measureNoise reads the replicates of the latest evaluation. To weigh their errors the subproblem must be solved at the centre.
@@ -40,7 +40,6 @@ func (a *searcher) measureNoise(weigh bool) {
 		return
 	}
 	deviation := a.spare
-	var tally losses
 	for r := range replicates {
 		a.oracle.Deviation(r, deviation)
 		a.objectiveError += deviation.F * deviation.F
@@ -51,10 +50,10 @@ func (a *searcher) measureNoise(weigh bool) {
 			a.addRows(deviation.G, deviation.J, a.multipliers, 1)
 		}
 		if weigh {
-			a.weigh(deviation.G, &tally)
+			a.weigh(r, deviation.G)
 		}
-		for i := 0; a.cuts != nil && i < len(a.x); i++ {
-			a.cuts.tilts[r*len(a.x)+i] = tiltMargin * deviation.G[i]
+		if a.cuts != nil {
+			copy(a.cuts.tilts[r*len(a.x):], deviation.G)
 		}
 	}
 	a.objectiveError = math.Sqrt(a.objectiveError / replicates)
@@ -66,31 +65,30 @@ func (a *searcher) measureNoise(weigh bool) {
 	}
 }
 
-// losses sums the replicates' losses.
-type losses struct{ sum, squares, worst float64 }
-
-// weigh adds the loss from one replicate's error, and updates the expected loss and its margin.
-func (a *searcher) weigh(wrong []float64, t *losses) {
+// weigh sets the loss from one replicate's error; after the last, the expected loss and its margin.
+func (a *searcher) weigh(replicate int, wrong []float64) {
 	loss := a.metric.loss(&a.subproblem, wrong)
-	if a.dense != nil && loss > t.worst {
+	if a.dense != nil && (replicate == 0 || loss > slices.Max(a.losses[:replicate])) {
 		copy(a.dense.stray, a.dense.solver.X)
 	}
-	*t = losses{t.sum + loss, t.squares + loss*loss, max(t.worst, loss)}
-	a.loss, a.margin = t.sum/replicates, mostMargin
+	if a.losses[replicate] = loss; replicate < replicates-1 {
+		return
+	}
+	a.loss, a.margin = 0, mostMargin
+	for _, loss := range a.losses {
+		a.loss += loss / replicates
+	}
 	// Losses vary the less between replicates, the more directions share them.
-	if variation := math.Sqrt(max(replicates*t.squares/(t.sum*t.sum)-1, 1/float64(len(a.x)))); variation < 1 {
+	squares := dot(a.losses[:], a.losses[:]) / replicates
+	if variation := math.Sqrt(max(squares/(a.loss*a.loss)-1, 1/float64(len(a.x)))); variation < 1 {
 		a.margin = leastMargin + (mostMargin-leastMargin)*variation
 	}
 }
 
 // weighNoise weighs the errors last measured again, in a metric that has learned since.
 func (a *searcher) weighNoise() {
-	var tally losses
 	for r, n := 0, len(a.x); r < replicates && !a.sample.Exact; r++ {
-		for i := range a.y {
-			a.y[i] = a.cuts.tilts[r*n+i] / tiltMargin
-		}
-		a.weigh(a.y, &tally)
+		a.weigh(r, a.cuts.tilts[r*n:(r+1)*n])
 	}
 }
 
@@ -98,11 +96,12 @@ func (a *searcher) weighNoise() {
 // It repeats the step that the worst replicate's error would cause, ever longer until the slope has changed as much
 // as the metric expected.
 func (a *searcher) flatness() float64 {
-	expected := tiltMargin * a.dense.curvature(a.dense.stray)
+	const stride = 2
+	expected := stride * a.dense.curvature(a.dense.stray)
 	copy(a.step, a.dense.stray)
 	factor := 1.0
 	for ; factor < 100 && a.affordable(); factor *= 3 {
-		a.place(tiltMargin * factor)
+		a.place(stride * factor)
 		if !a.try() || dot(a.y, a.step) >= expected/2 || dot(a.s, a.step) < factor*dot(a.step, a.step) {
 			break
 		}

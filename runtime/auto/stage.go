@@ -12,6 +12,8 @@ import (
 const (
 	maxRounds  = 200
 	maxEscapes = 12
+	// roughest is the widest interval of the objective, as a share of it, on which a search may end.
+	roughest = 0.04
 )
 
 // runStage solves the stage's sample and measures the gap. It returns the factor by which the sample must grow,
@@ -136,16 +138,20 @@ func (a *searcher) judge(end ending) (growth int, _ ending) {
 			return 0, end
 		}
 	}
-	if !kinked {
-		a.pose(a.here)
-		if _, status := a.metric.solve(&a.subproblem, a.x, a.here.G, a.step, a.multipliers); status != project.Done {
-			return 4, stalled
-		}
+	if !a.solveAtCentre(kinked) {
+		return 4, stalled
 	}
-	if a.proved && a.cuts != nil {
-		a.weighNoise()
+	if before := a.loss; a.proved && a.cuts != nil {
+		// While the probes keep finding the function flatter where the noise acts, they were too close to tell.
+		if a.weighNoise(); a.loss > 2*before && a.finishing < 6 {
+			a.finishing++
+			a.proved, a.verified = false, false
+		}
 	} else {
-		a.measureNoise(!kinked)
+		a.measureNoise(true)
+	}
+	if kinked {
+		a.loss = 0 // there the metric only ranks the replicates
 	}
 	doubt, doubted := a.rowDoubt()
 	rare := doubt > 1 && a.oracle.Chance(doubted) > 0 && a.oracle.Chance(doubted) < 10*a.tolerance()
@@ -153,6 +159,8 @@ func (a *searcher) judge(end ending) (growth int, _ ending) {
 		a.zeroScale = max(a.zeroScale, a.spread())
 	}
 	target, rows, bias := a.target(), a.rowLoss(), 0.0
+	// A sample that cannot tell the objective itself rests on a handful of scenarios, whose noise is not normal.
+	doubt = max(doubt, oracle.Confidence*a.objectiveError/(roughest*max(math.Abs(a.here.F), a.zeroScale)))
 	if a.dense != nil && a.inexact && a.loss > 0 && a.margin*a.loss < target {
 		a.loss *= a.flatness()
 	}
@@ -193,7 +201,7 @@ func (a *searcher) judge(end ending) (growth int, _ ending) {
 	switch {
 	case rare:
 		a.outcome.Note = "a probability is too small to estimate within the limits"
-	case doubt > 1:
+	case doubt > 1 && a.statistical:
 		a.outcome.Note = "a constraint on a statistic is not yet known to hold within the tolerance"
 	case a.cuts == nil && a.separable == nil && !a.Smooth && !a.inexact:
 		a.outcome.Note = "no gap can be measured at the kinks of a model this large"
@@ -226,6 +234,30 @@ func (a *searcher) judge(end ending) (growth int, _ ending) {
 		growth *= 2
 	}
 	return growth, settled
+}
+
+// solveAtCentre readies the metric for weighing errors. At kinks the multipliers stay those that the cuts proved,
+// and the gradient is the one that they balance.
+func (a *searcher) solveAtCentre(kinked bool) bool {
+	g, multipliers := a.here.G, a.multipliers
+	if kinked {
+		g, multipliers = a.y, a.prices
+		for i, slope := range a.here.G {
+			if g[i] = 0; a.x[i] == a.Low[i] || a.x[i] == a.High[i] {
+				g[i] = slope
+			}
+		}
+		for row, multiplier := range a.multipliers {
+			for e := a.Pattern.Start[row]; e < a.Pattern.Start[row+1]; e++ {
+				if i := a.Pattern.Column[e]; a.x[i] != a.Low[i] && a.x[i] != a.High[i] {
+					g[i] -= multiplier * a.here.J[e]
+				}
+			}
+		}
+	}
+	a.pose(a.here)
+	_, status := a.metric.solve(&a.subproblem, a.x, g, a.step, multipliers)
+	return status == project.Done || kinked && a.sample.Exact
 }
 
 // check bounds the gap by the surest means that the metric has, and says whether that succeeded.

@@ -83,7 +83,11 @@ func (o *Oracle) FittingBlocks() int {
 		}
 	}
 	blocks := 1
-	for !o.Layout.Additive && !o.Layout.Separable && float64(blocks*vec.Size) < min(size, 256)/share && blocks < 64 {
+	apart := o.Layout.Separable
+	for _, row := range o.Rows {
+		apart = apart && row.Form != model.Statistical
+	}
+	for !o.Layout.Additive && !apart && float64(blocks*vec.Size) < min(size, 256)/share && blocks < 64 {
 		blocks *= 2
 	}
 	return blocks
