@@ -37,7 +37,7 @@ func (a *searcher) enclose(target float64) (gap float64, end ending) {
 				room, direction = a.High[i]-x, 1
 			}
 			reach := min(room, m.bracket(i, x, a.here.G[i], m.error[i]))
-			width := min(stretch*p.steepest/m.h[i], reach/4)
+			width := min((stretch*p.steepest+m.swing[i]*m.fineness/2)/m.h[i], reach/4)
 			if p.distance > 0 {
 				width = min(6*p.distance, math.Sqrt(p.distance*reach))
 			}

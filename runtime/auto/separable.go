@@ -17,6 +17,9 @@ type separable struct {
 	// left and right are the nearest points seen on either side where the slope pointed back.
 	left, right []knot
 	free        []bool
+	// swing is the largest change of each slope, and fineness the share of it that a few scenarios make.
+	swing    []float64
+	fineness float64
 }
 
 // knot is a decision's value and the objective's slope there. Both are infinite where there is none.
@@ -27,19 +30,22 @@ const (
 	flatGrowth = 6
 	// bracketShare is the most of the way to a knot that a step goes.
 	bracketShare = 0.6
+	// grainScenarios is how many scenarios a step must pass to show the curvature.
+	grainScenarios = 4
 )
 
 func newSeparable(n int) *separable {
 	return &separable{
 		h: make([]float64, n), price: make([]float64, n), spread: make([]float64, n),
 		error: make([]float64, n), probed: make([]progress, n),
-		left: make([]knot, n), right: make([]knot, n), free: make([]bool, n),
+		left: make([]knot, n), right: make([]knot, n), free: make([]bool, n), swing: make([]float64, n),
 	}
 }
 
 func (m *separable) reset(diagonal []float64) {
 	copy(m.h, diagonal)
 	clear(m.price)
+	clear(m.swing)
 	m.dropKnots()
 }
 
@@ -63,10 +69,10 @@ func (m *separable) bracket(i int, x, slope, margin float64) float64 {
 
 func (m *separable) solve(q *subproblem, x, g, step, multipliers []float64) (float64, project.Status) {
 	for i, slope := range g {
-		if least := math.Abs(slope+m.price[i]) / (bracketShare * m.bracket(i, x[i], slope, 0)); least > m.h[i] && finite(least) {
-			m.h[i] = least
-		}
 		q.weights[i] = 1 / m.h[i]
+		if reach, pull := bracketShare*m.bracket(i, x[i], slope, 0), math.Abs(slope+m.price[i]); pull*q.weights[i] > reach && reach > 0 {
+			q.weights[i] = reach / pull
+		}
 		step[i] = -slope * q.weights[i]
 	}
 	if status := q.projector.Project(step, step, q.weights, &q.steps, multipliers); status != project.Done {
@@ -76,7 +82,7 @@ func (m *separable) solve(q *subproblem, x, g, step, multipliers []float64) (flo
 	q.addRows(m.price, q.steps.A, multipliers, 1)
 	curvature := 0.0
 	for i, s := range step {
-		curvature += m.h[i] * s * s
+		curvature += s * s / q.weights[i]
 		m.free[i] = s > q.steps.Low[i] && s < q.steps.High[i]
 	}
 	return curvature, project.Done
@@ -88,14 +94,15 @@ func (m *separable) learn(l lesson) {
 			continue
 		}
 		h, near, far := m.h[i], knot{l.x[i], l.g[i]}, knot{l.x[i] + s, l.g[i] + l.y[i]}
-		turned := (far.slope+m.price[i])*s >= 0
-		switch secant := l.y[i] / s; {
+		// A sampled slope rises in steps. The old curvature counts for a few of them, so that a shorter move,
+		// which meets one or none, changes little.
+		m.swing[i] = max(m.swing[i], math.Abs(l.y[i]))
+		grain := m.swing[i] * m.fineness
+		switch secant := (math.Copysign(1, s)*l.y[i] + grain) / (math.Abs(s) + grain/h); {
 		case l.taken && m.free[i]:
 			h = max(secant, h/flatGrowth)
 		case secant > h:
 			h = secant
-		case !l.taken && turned:
-			h *= 2
 		}
 		if finite(h) && h > 1e-200 {
 			m.h[i] = h

@@ -20,6 +20,11 @@ const (
 // or 0 if the search is over.
 func (a *searcher) runStage() (growth int, end ending) {
 	first := a.growth == 0 && math.IsNaN(a.expected) || a.sample.Exact && a.growth == 0
+	if m := a.separable; m != nil {
+		if m.fineness = 0; !a.sample.Exact {
+			m.fineness = grainScenarios / float64(a.oracle.Size(a.sample))
+		}
+	}
 	if a.inexact {
 		a.measureNoise(false)
 		a.setBands()

@@ -228,7 +228,7 @@ func (a *searcher) wanted() float64 {
 // history is the gap that this stage's gain implies. On nested samples the expected gain is the difference of the two
 // expected gaps, and they fall at least as fast as the sample grows.
 func (a *searcher) history() float64 {
-	if a.growth <= 1 || a.sample.Exact || a.inexact {
+	if a.growth <= 1 || a.sample.Exact || a.inexact || a.separable != nil {
 		return 0
 	}
 	return (a.entry - a.meritOf(a.here)) / (a.growth - 1)
