@@ -20,8 +20,11 @@ func (b *bench) compiler() error {
 	for _, model := range models {
 		var walls []float64
 		for k := range b.seeds {
-			// A new name each time, or the file would be found up to date and not written.
-			output := filepath.Join(b.dir, fmt.Sprintf("%s-%d.go", filepath.Base(model), k))
+			// A new package each time, or the file would be found up to date and not written.
+			output := filepath.Join(b.dir, fmt.Sprintf("%s-%d", filepath.Base(model), k), "solver.go")
+			if err := os.MkdirAll(filepath.Dir(output), 0o755); err != nil {
+				return err
+			}
 			_, wall, err := timed(exec.Command(b.sqgc, model, "--package", "example", "-o", output))
 			if err != nil {
 				return err

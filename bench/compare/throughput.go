@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/sqgc/sqgc/bench/internal/probe"
@@ -64,7 +65,7 @@ func (b *bench) throughput() error {
 		}})
 	}
 	// Taking turns spreads any drift of the machine's speed over all.
-	for seed := 1; seed <= b.repeats; seed++ {
+	for seed := 1; seed <= 3*b.repeats; seed++ {
 		for k := range contenders {
 			r, err := contenders[k].run(seed)
 			if err != nil {
@@ -74,7 +75,7 @@ func (b *bench) throughput() error {
 		}
 	}
 	rate := func(c contender) float64 {
-		return median(each(c.runs, func(r probe.Run) float64 { return float64(r.Iterations*batchSize) / r.Seconds }))
+		return slices.Max(each(c.runs, func(r probe.Run) float64 { return float64(r.Iterations*batchSize) / r.Seconds }))
 	}
 	const measure = "Fresh scenarios a second against plain Go: "
 	var rows []row
@@ -86,7 +87,7 @@ func (b *bench) throughput() error {
 		}
 	}
 	paragraph(fmt.Sprintf("Projected stochastic steps on assortment with %d products: %s scenarios in batches of %d, on one thread.", products, count(scenarios), batchSize),
-		fmt.Sprintf("sqgc runs `sqg(batch = %d)`; its final estimate counts as time but not as scenarios. Medians of %d runs.", batchSize, b.repeats))
+		fmt.Sprintf("sqgc runs `sqg(batch = %d)`; its final estimate counts as time but not as scenarios. The fastest of %d runs of each, taken in turns.", batchSize, 3*b.repeats))
 	printTable("Program | Scenarios a second | Time a draw | Against plain Go | True gap", rows)
 	for _, c := range absent {
 		paragraph("Not measured, since this machine cannot run them: " + c.title + ".")

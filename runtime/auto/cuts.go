@@ -49,6 +49,19 @@ func (c *cuts) clear() {
 	}
 }
 
+// dropNear removes the objective's cuts that pass above a level at the centre.
+func (c *cuts) dropNear(level float64) {
+	kept := 0
+	for k, cut := range c.list {
+		if cut.row != ofObjective || cut.value <= level {
+			c.list[kept] = cut
+			copy(c.slope(kept), c.slope(k))
+			kept++
+		}
+	}
+	c.list, c.probed[0] = c.list[:kept], math.NaN()
+}
+
 func (c *cuts) slope(k int) []float64 { return c.slopes[k*c.n : (k+1)*c.n] }
 
 // claim returns a free place, or else that of the cut longest unused.

@@ -308,13 +308,13 @@ func (a *searcher) distrust() float64 {
 	return 10
 }
 
-// verify probes a smooth function all round the centre. It drops the descent's cuts, so that every free direction
-// is probed at the scale of the tolerance and teaches the metric. It returns improved if the noise must be measured
+// verify probes a smooth function all round the centre. It drops the descent's nearest cuts, so that every free
+// direction is probed at the scale of the tolerance and teaches the metric. It returns improved if the noise must be measured
 // again, because the centre or the metric changed much.
 func (a *searcher) verify() ending {
 	before := a.meritOf(a.here)
 	if a.dense != nil && a.convex {
-		a.cuts.clear()
+		a.cuts.dropNear(a.here.F - a.wanted()/8)
 		a.cutHere()
 	}
 	softest := 1.0
