@@ -1,5 +1,7 @@
 // Package codegen writes a checked model as one Go file: the typed API that users call, and the model's own
 // arithmetic, which the runtime calls.
+//
+// It is a part of the compiler. Other code should not import it, since any release may change it.
 package codegen
 
 import (

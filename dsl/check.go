@@ -4,6 +4,8 @@
 // chance. The built-in functions, the distributions and the methods are one
 // table each. An expression with an error lowers to the zero value, which
 // raises no further errors, so one mistake gives one message.
+//
+// It is a part of the compiler. Other code should not import it, since any release may change it.
 package dsl
 
 import (

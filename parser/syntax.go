@@ -4,6 +4,8 @@
 // tokens are cut into statements at their keywords, so that one mistake spoils
 // one statement. A participle grammar that never backtracks reads each
 // statement, and its result is shaped into the tree of this file.
+//
+// It is a part of the compiler. Other code should not import it, since any release may change it.
 package parser
 
 import "github.com/sqgc/sqgc/internal/diag"

@@ -1,5 +1,7 @@
 // Package templates holds the text that sqgc writes around generated solvers: the module of sqgc init, and the glue
 // that joins a user's externs to a built solver.
+//
+// It is a part of the compiler. Other code should not import it, since any release may change it.
 package templates
 
 import (

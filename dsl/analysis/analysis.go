@@ -3,6 +3,8 @@
 //
 // Every claim is sound: where a rule does not apply, the model is not proved, not smooth, and differentiated by
 // differences.
+//
+// It is a part of the compiler. Other code should not import it, since any release may change it.
 package analysis
 
 import (

@@ -1,4 +1,6 @@
 // Package cli turns a generated solver into a program, with flags, data files and exit codes.
+//
+// It serves generated solvers. Other code should not import it: see docs/go-api.md for what is promised.
 package cli
 
 import (

@@ -1,5 +1,6 @@
 // Package formula has what generated solvers compute with beside the kernels of package vec.
-// Programs that only use a solver do not need it.
+//
+// It serves generated solvers. Other code should not import it: see docs/go-api.md for what is promised.
 package formula
 
 import (

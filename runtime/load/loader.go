@@ -1,5 +1,6 @@
 // Package load helps generated solvers to read and check their data, and to lay out their slots.
-// Programs that only use a solver do not need it.
+//
+// It serves generated solvers. Other code should not import it: see docs/go-api.md for what is promised.
 package load
 
 import (

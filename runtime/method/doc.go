@@ -39,4 +39,6 @@
 //	any linear rows             Polyhedron
 //
 // PrimalDual gives a multiplier to every row that its projection does not take, so with Box it accepts any rows.
+//
+// It serves generated solvers. Other code should not import it: see docs/go-api.md for what is promised.
 package method

@@ -1,5 +1,5 @@
-// Package model is the contract between generated solvers and the runtime. Programs that only use a solver need
-// package solve, not this one.
+// Package model is the contract between generated solvers and the runtime. Of its names, only [DataError] is for
+// other code: see docs/go-api.md for what is promised.
 //
 // A model keeps every number that depends on the decisions in one slice of values, whose positions are called slots:
 // first the decisions, then in any order the lets, the statistics, the objective, the constraints and the reports.

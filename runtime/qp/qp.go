@@ -5,6 +5,8 @@
 // by the dual active-set method of Goldfarb and Idnani. Every tolerance is
 // relative to the terms it judges, so the units of the variables, the rows and
 // the objective do not matter. Nothing allocates after NewSolver.
+//
+// It serves the rest of the runtime. Other code should not import it, since any release may change it.
 package qp
 
 import "math"

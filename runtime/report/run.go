@@ -1,4 +1,6 @@
 // Package report presents the result of a solve: as JSON, as a table for people, as a CSV plan and as an HTML page.
+//
+// It serves the rest of the runtime. Other code should not import it, since any release may change it.
 package report
 
 import (

@@ -2,6 +2,8 @@
 //
 // Each rule is one file: a struct of options, whose zero values are the defaults, and the state that runs it.
 // Most have two forms: the robust one, and the recursion as published. docs/methods.md compares them.
+//
+// It serves generated solvers. Other code should not import it: see docs/go-api.md for what is promised.
 package step
 
 import (
