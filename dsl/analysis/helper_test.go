@@ -79,7 +79,7 @@ func factsOf(t *testing.T, statements string) *graph.Facts {
 func checkOrSkip(t *rapid.T, text string) *graph.Model {
 	m, list := dsl.Check(diag.NewSource("m.sqg", []byte(text)), "")
 	if list.HasErrors() {
-		t.Skip()
+		t.Skip("the checker refuses this random model")
 	}
 	return m
 }

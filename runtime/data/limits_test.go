@@ -72,7 +72,7 @@ func TestHugeFileIsRefusedUnread(t *testing.T) {
 		t.Fatal(err)
 	}
 	if err := os.Truncate(path, 1<<30+1); err != nil {
-		t.Skip(err)
+		t.Skipf("this file system cannot hold a sparse file of 1 GiB: %v", err)
 	}
 	if _, err := data.Load(&shop{}, path); err == nil || !strings.Contains(err.Error(), "larger than 1024 MiB") {
 		t.Errorf("got %v", err)
