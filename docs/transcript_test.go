@@ -12,8 +12,8 @@ import (
 	"testing"
 )
 
-// A session follows a page as a reader would.
-type session struct {
+// A reader follows a page, command by command.
+type reader struct {
 	*testing.T
 	dir string
 	env []string
@@ -26,26 +26,26 @@ func TestCommands(t *testing.T) {
 	}
 	bin := t.TempDir()
 	env := append(os.Environ(), "PATH="+bin+":"+os.Getenv("PATH"), "SQGC_CACHE="+t.TempDir(), "GOWORK=off")
-	(&session{t, root, env}).run("go build -o '" + bin + "' ./cmd/sqgc")
+	(&reader{t, root, env}).run("go build -o '" + bin + "' ./cmd/sqgc")
 
 	t.Run("tutorial.md", func(t *testing.T) {
 		// These are the settings of sqgc run, so Go compiles the dependencies once for both.
-		s := &session{t, t.TempDir(), append(env, "GOFLAGS=-trimpath", "CGO_ENABLED=0")}
-		s.follow("tutorial.md", s.write)
+		r := &reader{t, t.TempDir(), append(env, "GOFLAGS=-trimpath", "CGO_ENABLED=0")}
+		r.follow("tutorial.md", r.write)
 	})
 	for _, page := range pages(t) {
 		if page != "tutorial.md" {
 			t.Run(page, func(t *testing.T) {
-				s := &session{t, root, env}
-				s.follow(page, s.compare)
+				r := &reader{t, root, env}
+				r.follow(page, r.compare)
 			})
 		}
 	}
-	t.Run("flags", func(t *testing.T) { (&session{t, root, env}).compareFlags() })
+	t.Run("flags", func(t *testing.T) { (&reader{t, root, env}).compareFlags() })
 }
 
-func (s *session) follow(page string, file func(block)) {
-	for _, b := range blocks(s.T, page) {
+func (r *reader) follow(page string, file func(block)) {
+	for _, b := range blocks(r.T, page) {
 		switch {
 		case b.file != "":
 			file(b)
@@ -53,53 +53,53 @@ func (s *session) follow(page string, file func(block)) {
 			for _, step := range strings.Split("\n"+b.text, "\n$ ")[1:] {
 				command, want, _ := strings.Cut(step, "\n")
 				if dir, ok := strings.CutPrefix(command, "cd "); ok {
-					s.dir = filepath.Join(s.dir, dir)
-				} else if got := s.run(command); !resembles(lines(got), lines(want)) {
-					s.Errorf("$ %s\n%s\nbut the page shows\n%s", command, got, want)
+					r.dir = filepath.Join(r.dir, dir)
+				} else if got := r.run(command); !resembles(lines(got), lines(want)) {
+					r.Errorf("$ %s\n%s\nbut the page shows\n%s", command, got, want)
 				}
 			}
 		}
 	}
 }
 
-func (s *session) write(b block) {
-	if err := os.WriteFile(filepath.Join(s.dir, b.file), []byte(b.text), 0o666); err != nil {
-		s.Fatal(err)
+func (r *reader) write(b block) {
+	if err := os.WriteFile(filepath.Join(r.dir, b.file), []byte(b.text), 0o666); err != nil {
+		r.Fatal(err)
 	}
 }
 
-func (s *session) compare(b block) {
-	if read(s.T, filepath.Join(s.dir, b.file)) != b.text {
-		s.Errorf("the page's copy of %s is out of date", b.file)
+func (r *reader) compare(b block) {
+	if read(r.T, filepath.Join(r.dir, b.file)) != b.text {
+		r.Errorf("the page's copy of %s is out of date", b.file)
 	}
 }
 
-func (s *session) run(command string) string {
-	cmd := exec.CommandContext(s.Context(), "sh", "-c", command)
-	cmd.Dir, cmd.Env = s.dir, s.env
+func (r *reader) run(command string) string {
+	cmd := exec.CommandContext(r.Context(), "sh", "-c", command)
+	cmd.Dir, cmd.Env = r.dir, r.env
 	said, err := cmd.CombinedOutput()
 	if err != nil {
-		s.Fatalf("$ %s\n%s%v", command, said, err)
+		r.Fatalf("$ %s\n%s%v", command, said, err)
 	}
 	return string(said)
 }
 
 // compareFlags holds the references and the programs' own help to the same flags.
-func (s *session) compareFlags() {
+func (r *reader) compareFlags() {
 	flag := regexp.MustCompile(`--[a-z][a-z-]*`)
 	for page, command := range map[string]string{
 		"solver.md":   "sqgc run examples/inventory/inventory.sqg --help",
 		"commands.md": "for c in generate run build check fmt init; do sqgc $c --help; done",
 	} {
-		text, help := read(s.T, page), s.run(command)
-		for _, name := range matches(s.T, page, "(?m)^\\| `(--[a-z-]+)") {
+		text, help := read(r.T, page), r.run(command)
+		for _, name := range matches(r.T, page, "(?m)^\\| `(--[a-z-]+)") {
 			if !strings.Contains(help, name) {
-				s.Errorf("%s lists %s, which --help does not", page, name)
+				r.Errorf("%s lists %s, which --help does not", page, name)
 			}
 		}
 		for _, name := range flag.FindAllString(help, -1) {
-			if !strings.Contains(text+read(s.T, "solver.md"), name) {
-				s.Errorf("%s lacks %s", page, name)
+			if !strings.Contains(text+read(r.T, "solver.md"), name) {
+				r.Errorf("%s lacks %s", page, name)
 			}
 		}
 	}
