@@ -16,7 +16,10 @@ func jumps() []Case {
 		age := min(x[0], 10)
 		return (1 + 0.4*age) / (age - age*age/20)
 	}
+	plateau := func(x []float64) float64 { return (15000 - x[0]) * gauss.CDF((math.Log(x[0])-9)/0.3) }
 	cases := []Case{
+		{Name: "plateau", Maximize: true, Value: plateau, Optimum: most(plateau, 10000)},
+		at(Case{Name: "cliff", Value: func(x []float64) float64 { return x[0] + 5*math.Log((x[0]-2)/(x[0]-4)) }}, 3+math.Sqrt(11)),
 		{Name: "auction", Maximize: true, Value: auction, Optimum: most(auction, 6.5, 15, 3)},
 		{Name: "tickets", Maximize: true, Value: tickets, Optimum: most(tickets, 55)},
 		{Name: "renewal", Value: renewal, Optimum: least(renewal, 5)},

@@ -120,6 +120,9 @@ func traps() []Case {
 			return 1 + square(x[0]-x[1]) + square(x[1]+x[2]) + 1e-9*square(x[0]+x[1]-x[2]-9000)
 		}},
 		at(Case{Name: "flood", Tolerance: 1e-3, Value: func(x []float64) float64 { return x[0] + 30*math.Exp(-x[0]/3) }}, 3*math.Log(10)),
+		{Name: "centred", Optimum: 97.6, Value: func(x []float64) float64 {
+			return 6*x[12] - 320 + 8*uniformShort(x[12], 80) + 20*sum(12, func(k int) float64 { return 0.49 + square(x[k]-float64(k)/4) })
+		}},
 		{Name: "nought", Scale: 1, Value: func(x []float64) float64 { return square(x[0] - 1) }},
 		{Name: "fit", Scale: 1, Value: func(x []float64) float64 { return square(x[0]-2+(x[1]-3)/2) + square(x[1]-3)/12 }},
 		{

@@ -3,6 +3,8 @@
 // It works in stages, each on a fixed quasi-random sample larger than the last. Within a stage it takes steps from a
 // quadratic subproblem in a learned metric, and accepts those that improve on the same scenarios. The gap is what may
 // be left to gain on the sample, plus what the sample's noise may hide. docs/auto.md gives the method in full.
+//
+// It serves generated solvers. Other code should not import it: see docs/go-api.md for what is promised.
 package auto
 
 import (

@@ -167,8 +167,8 @@ func (a *searcher) correct() bool {
 	}
 	change, length := 0.0, 0.0
 	for i, size := range a.size {
-		change += math.Pow((a.y[i]-a.step[i])/size, 2)
-		length += math.Pow(a.step[i]/size, 2)
+		change += square((a.y[i] - a.step[i]) / size)
+		length += square(a.step[i] / size)
 	}
 	if change > length/16 || change == 0 {
 		return false

@@ -115,7 +115,7 @@ func (a *searcher) rowLoss() float64 {
 	squares, slack := 0.0, 0.0
 	for row := 0; a.statistical && row < len(a.Rows); row++ {
 		if a.Rows[row].Form == model.Statistical {
-			squares += math.Pow(a.multipliers[row]*a.rowError[row], 2)
+			squares += square(a.multipliers[row] * a.rowError[row])
 			slack += math.Abs(a.multipliers[row] * a.here.C[row])
 		}
 	}

@@ -67,7 +67,7 @@ func (a *searcher) restore() ending {
 	}
 	switch {
 	case end == settled:
-		a.resize()
+		a.resize(false)
 		return end
 	case end == stalled && !a.affordable():
 		return halted
@@ -201,7 +201,7 @@ func (a *searcher) weighRows(weights []float64) bool {
 func (a *searcher) slide(weights []float64, trials int) ending {
 	before := 0.0
 	for row, weight := range weights {
-		before += weight * math.Pow(a.violation(a.here, row), 2)
+		before += weight * square(a.violation(a.here, row))
 	}
 	for share, factor := 1.0, 0.0; trials > 0 && a.affordable(); share, trials = share*factor, trials-1 {
 		if a.place(share); !a.try() {
@@ -210,7 +210,7 @@ func (a *searcher) slide(weights []float64, trials int) ending {
 		}
 		after := 0.0
 		for row, weight := range weights {
-			after += weight * math.Pow(a.violation(a.trial, row), 2)
+			after += weight * square(a.violation(a.trial, row))
 		}
 		if after < before*(1-1e-4) || after == before && a.oracle.Reach && dot(a.s, a.s) > 0 {
 			return a.accept()

@@ -35,17 +35,19 @@ func (a *searcher) start() ending {
 	copy(a.kept, a.x)
 
 	// The middle of the box is safer than a corner, except where a bound is only a stand-in for infinity.
-	best, moved := math.Inf(1), false
+	moved := false
 	for i := range a.x {
 		if span := a.High[i] - a.Low[i]; !a.Started[i] && finite(span) && span > 0 {
 			if a.x[i], moved = a.Low[i]+span/2, true; !a.convex {
 				a.x[i] += span / 16 * a.jitter(-1, i) // a symmetric start can be a saddle
 			}
+		} else if !a.Started[i] && !a.Convex && span > 0 && a.x[i] == a.Low[i] {
+			a.x[i] += a.size[i] // products and roots are flat or steep in a corner
 		}
 	}
 	end := a.settleAt()
 	if end == settled && moved && a.convex && !a.nonlinear && a.here.F > 0 && a.affordable() {
-		best = a.here.F
+		best := a.here.F
 		for i := range a.x {
 			a.x[i], a.kept[i] = a.kept[i], a.x[i]
 		}
@@ -213,9 +215,8 @@ func (a *searcher) rein() bool {
 	return reined
 }
 
-// resize takes the scales again where the search for a feasible point showed some size to be far too small.
-func (a *searcher) resize() {
-	outgrown := false
+// resize takes the scales again after a leap of the centre, if that showed some size to be far too small, or always.
+func (a *searcher) resize(outgrown bool) {
 	for i, x := range a.x {
 		outgrown = outgrown || math.Abs(x) > 16*a.size[i] && !finite(a.High[i]-a.Low[i])
 	}

@@ -138,4 +138,6 @@ func addScaled(sum []float64, factor float64, a []float64) {
 	}
 }
 
+func square(x float64) float64 { return x * x }
+
 func finite(x float64) bool { return !math.IsNaN(x - x) }

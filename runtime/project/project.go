@@ -7,6 +7,8 @@
 //
 // Projectors start from their last multipliers, allocate nothing after
 // construction, and are not safe for concurrent use.
+//
+// It serves the rest of the runtime. Other code should not import it, since any release may change it.
 package project
 
 import (

@@ -12,6 +12,8 @@
 // every lane take a faster path, and [Shapes] prepares a much faster one.
 // Nothing allocates, and the results do not
 // depend on the kernel set.
+//
+// It serves generated solvers. Other code should not import it: see docs/go-api.md for what is promised.
 package sample
 
 import (

@@ -17,27 +17,6 @@ func Gather(dst *Block, table []float64, index *Block) {
 	kernel.Gather(dst, index, table, float64(len(table)-1))
 }
 
-// Scatter adds values to table[index], lane by lane in order. Indexes count
-// from 0 and are clamped into the table; NaN counts as 0.
-func Scatter(table []float64, index, values *Block) {
-	if len(table) == 0 {
-		return
-	}
-	for i := range index {
-		table[clamp(index[i], len(table))] += values[i]
-	}
-}
-
-func clamp(index float64, n int) int {
-	switch {
-	case index >= float64(n):
-		return n - 1
-	case index > 0:
-		return int(index)
-	}
-	return 0
-}
-
 // Above packs the lanes with a > s at the front of dst, in order, and returns
 // their count. The rest of dst is left unspecified.
 func Above(dst, a *Block, s float64) int {

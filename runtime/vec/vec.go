@@ -5,6 +5,8 @@
 // and 1s. NaN passes through all arithmetic, Min and Max included; a comparison
 // with NaN is false, as in Go.
 //
+// It serves generated solvers. Other code should not import it: see docs/go-api.md for what is promised.
+//
 // # Kernel sets
 //
 // On amd64 the package picks AVX-512, AVX2 or pure Go kernels at start-up, and

@@ -197,21 +197,15 @@ func TestExtremesSeeEveryLane(t *testing.T) {
 	}
 }
 
-func TestGatherAndScatter(t *testing.T) {
+func TestGather(t *testing.T) {
 	index := &vec.Block{2, 1, 1.9, -0.5, -7, 3, 1e300, inf, -inf, nan}
-	var got, values vec.Block
+	var got vec.Block
 	vec.Gather(&got, []float64{10, 20, 30}, index)
 	if want := []float64{30, 20, 20, 10, 10, 30, 30, 30, 10, nan, 10}; !slices.EqualFunc(got[:len(want)], want, same) {
 		t.Errorf("gathered %v, want %v", got[:len(want)], want)
 	}
 	if vec.Gather(&got, nil, index); !math.IsNaN(got[0]) {
 		t.Errorf("gathered %g from an empty table", got[0])
-	}
-	vec.Fill(&values, 1)
-	vec.Scatter(nil, index, &values)
-	table := []float64{100, 200, 300}
-	if vec.Scatter(table, index, &values); !slices.Equal(table, []float64{158, 202, 304}) {
-		t.Errorf("scattered %v", table)
 	}
 }
 

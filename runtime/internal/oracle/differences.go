@@ -37,7 +37,11 @@ func (o *Oracle) allocateProbes() {
 
 // stencil returns the two values of a decision to compare, inside its bounds.
 func (o *Oracle) stencil(i int, x float64) (below, above float64) {
-	size := min(max(math.Abs(x), o.Scale[i]/10), o.High[i]-o.Low[i])
+	size := o.Scale[i] / 10
+	if x != 0 { // a scale can be a poor guess
+		size = max(math.Abs(x), min(size, 30*math.Abs(x)))
+	}
+	size = min(size, o.High[i]-o.Low[i])
 	if size == 0 {
 		size = 1
 	}
