@@ -63,7 +63,7 @@ func (a *searcher) judge(end ending) (growth int, _ ending) {
 	case !a.confirm():
 		return 4, settled
 	}
-	a.outcome.Ending = search.Converged
+	a.outcome.Ending, a.ample = search.Converged, b.total() < target/8 && b.doubt < 0.4 && !a.cutsKinks()
 	return 0, settled
 }
 

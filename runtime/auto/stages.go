@@ -7,6 +7,7 @@ import (
 	"github.com/sqgc/sqgc/runtime/internal/oracle"
 	"github.com/sqgc/sqgc/runtime/internal/search"
 	"github.com/sqgc/sqgc/runtime/model"
+	"github.com/sqgc/sqgc/runtime/project"
 )
 
 const (
@@ -16,8 +17,10 @@ const (
 	trustedSize = 1 << 14
 	// pilotAccuracy is the share of the objective that the first, small stage is solved to.
 	pilotAccuracy = 2e-3
-	maxBlocks     = 1 << 22
-	maxStages     = 64
+	// farTargets is the gain, in targets, beyond which a warm search goes back to its first sample.
+	farTargets = 200
+	maxBlocks  = 1 << 22
+	maxStages  = 64
 )
 
 // stages is the state that outlasts one sample.
@@ -42,6 +45,8 @@ type stages struct {
 	// verified says that probes have checked the metric on this sample, and proved that they bound the shortfall.
 	verified, proved bool
 	outcome          search.Outcome
+	// ample says that half of the last sample would have done.
+	ample bool
 	// memory is that of another process, for the next cold search.
 	memory []float64
 }
@@ -76,16 +81,16 @@ func (a *searcher) Search(x, multipliers []float64, warm bool) search.Outcome {
 func (a *searcher) begin(warm bool) ending {
 	a.outcome, a.zeroScale, a.growth, a.leeway, a.futile = search.Outcome{}, 0, 0, math.Inf(1), 0
 	if warm && a.own > 0 {
-		a.sample.Exact = a.sample.Exact && a.oracle.Outcomes() > 0
 		if end := a.polish(model.Linear); end != settled {
 			return end
 		}
-		if a.affordable() && a.reenter() == settled {
+		if a.resume() {
 			return settled
 		}
 	}
+	a.ample = false
 	a.expected, a.grain, a.narrowing, a.verified = math.NaN(), 0, 1, false
-	a.sample = oracle.Sample{Replicates: 1, Blocks: max(a.oracle.LeastBlocks(), a.oracle.FittingBlocks()), Plain: a.plain}
+	a.sample = oracle.Sample{Replicates: 1, Blocks: a.firstBlocks(), Plain: a.plain}
 	switch outcomes := a.oracle.Outcomes(); {
 	case outcomes > 0 && outcomes <= max(listedAtOnce, a.oracle.Size(a.sample)):
 		a.sample.Exact, a.sample.Replicates, a.expected = true, replicates, 0
@@ -108,6 +113,32 @@ func (a *searcher) begin(warm bool) ending {
 	}
 	a.memory = nil
 	return end
+}
+
+func (a *searcher) firstBlocks() int { return max(a.oracle.LeastBlocks(), a.oracle.FittingBlocks()) }
+
+// resume evaluates the last solution on new data, and reports whether the search can go on from there. The sample
+// shrinks if it was ample, or else it would stay the largest ever needed; and also if there is far to go.
+func (a *searcher) resume() bool {
+	first := a.firstBlocks()
+	if a.sample.Exact = a.sample.Exact && a.oracle.Outcomes() > 0; a.ample {
+		a.sample.Blocks /= 2
+	}
+	a.sample.Blocks, a.ample = max(a.sample.Blocks, first), false
+	if a.setWidth(); !a.affordable() || a.reenter() != settled {
+		return false
+	}
+	if a.sample.Exact || a.sample.Blocks < 4*first {
+		return true
+	}
+	a.pose(a.here)
+	curvature, status := a.metric.solve(&a.subproblem, a.x, a.here.G, a.step, a.prices)
+	if status == project.Done && curvature+a.fine(a.here) < farTargets*a.target() {
+		return true
+	}
+	a.sample.Blocks, a.verified = first, false
+	a.setWidth()
+	return a.reenter() == settled
 }
 
 func (a *searcher) returnToStart() {
