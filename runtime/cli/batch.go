@@ -56,18 +56,18 @@ func (p *program) runBatch(ctx context.Context, base *data.Loader) int {
 	}
 	ctx, stop := interruptible(ctx)
 	count := min(cmp.Or(p.settings.Threads, runtime.GOMAXPROCS(0)), maxWorkers)
-	todo, ordered := make(chan *job, count*linesAhead), make(chan *job, count*linesAhead)
+	waiting, ordered := make(chan *job, count*linesAhead), make(chan *job, count*linesAhead)
 	var workers sync.WaitGroup
 	defer workers.Wait()
 	defer stop()
 	for range count {
-		workers.Go(func() { p.work(ctx, base, todo) })
+		workers.Go(func() { p.work(ctx, base, waiting) })
 	}
 	// Nothing waits for the reader, which may be blocked on standard input.
 	readErr := make(chan error, 1)
 	go func() {
-		readErr <- p.readLines(ctx, in, todo, ordered)
-		close(todo)
+		readErr <- p.readLines(ctx, in, waiting, ordered)
+		close(waiting)
 		close(ordered)
 	}()
 	exit, err := p.printLines(ctx, ordered)
@@ -85,7 +85,7 @@ func (p *program) runBatch(ctx context.Context, base *data.Loader) int {
 }
 
 // readLines queues the lines of this shard. Blank lines are not instances.
-func (p *program) readLines(ctx context.Context, in io.Reader, todo, ordered chan<- *job) error {
+func (p *program) readLines(ctx context.Context, in io.Reader, waiting, ordered chan<- *job) error {
 	lines := bufio.NewReaderSize(transform.NewReader(in, unicode.BOMOverride(encoding.Nop.NewDecoder())), 1<<16)
 	var line []byte
 	for number, instances := 1, 0; ; number++ {
@@ -100,7 +100,7 @@ func (p *program) readLines(ctx context.Context, in io.Reader, todo, ordered cha
 				if len(line) > maxLineBytes {
 					j.text = ""
 				}
-				for _, queue := range []chan<- *job{ordered, todo} {
+				for _, queue := range []chan<- *job{ordered, waiting} {
 					select {
 					case queue <- j:
 					case <-ctx.Done():
@@ -128,12 +128,12 @@ func readLine(r *bufio.Reader, line []byte) ([]byte, error) {
 	}
 }
 
-func (p *program) work(ctx context.Context, base *data.Loader, todo <-chan *job) {
+func (p *program) work(ctx context.Context, base *data.Loader, waiting <-chan *job) {
 	solver := p.newInstance()
 	defer solver.close()
 	for ctx.Err() == nil {
 		select {
-		case j, more := <-todo:
+		case j, more := <-waiting:
 			if !more {
 				return
 			}
