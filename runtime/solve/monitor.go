@@ -43,7 +43,7 @@ func (m *monitor) setLimits(stopsItself bool) {
 		m.sampleLimit = s.Samples
 	case s.Iterations > 0 || s.TimeLimit > 0:
 	case stopsItself:
-		m.sampleLimit = max(stoppingWork/max(work, 16), leastSamples)
+		m.sampleLimit = max(int(stoppingWork/int64(max(work, 16))), leastSamples)
 	default:
 		m.sampleLimit = max(min(runningWork/work, runningSamples), leastSamples)
 	}
