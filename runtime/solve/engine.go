@@ -35,6 +35,8 @@ type Engine struct {
 	x, multipliers []float64
 	warm           bool
 	point          *search.Point
+	// misfit is the fault of the latest Start, which the next Solve reports.
+	misfit string
 }
 
 // NewEngine checks the settings and the bounds, and allocates all there is to allocate.
@@ -109,9 +111,11 @@ func (e *Engine) Reload() error {
 	return nil
 }
 
-// Start makes the next Solve begin at x. NaN keeps a decision's own start.
+// Start makes the next Solve begin at x. NaN keeps a decision's own start. That Solve fails if x has the wrong length.
 func (e *Engine) Start(x []float64) {
-	e.Reset(e.problem.Seed)
+	if e.Reset(e.problem.Seed); x != nil && len(x) != len(e.x) {
+		e.misfit = fmt.Sprintf("the start has %d decisions and the model %d", len(x), len(e.x))
+	}
 	for i, value := range x[:min(len(x), len(e.x))] {
 		if !math.IsInf(value, 0) {
 			e.x[i] = value
@@ -121,7 +125,7 @@ func (e *Engine) Start(x []float64) {
 
 // Reset makes the next Solve cold, as the first was, with the given seed.
 func (e *Engine) Reset(seed uint64) {
-	e.problem.Seed, e.oracle.Seed, e.warm = seed, seed, false
+	e.problem.Seed, e.oracle.Seed, e.warm, e.misfit = seed, seed, false, ""
 	for i := range e.x {
 		e.x[i] = math.NaN()
 	}
@@ -149,8 +153,8 @@ func (e *Engine) Solve(ctx context.Context) error {
 			return e.fail(Infeasible, fmt.Sprintf("%s must be at least %v and at most %v", o.DecisionName(i), low, o.High[i]))
 		}
 	}
-	if o.Failure != nil {
-		return e.fail(Failed, "")
+	if o.Failure != nil || e.misfit != "" {
+		return e.fail(Failed, e.misfit)
 	}
 	outcome := e.searcher.Search(e.x, e.multipliers, e.warm)
 	return e.conclude(outcome)
