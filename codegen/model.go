@@ -79,9 +79,10 @@ func (g *generator) newModel() {
 	for _, set := range g.model.Sets {
 		sets = append(sets, jen.Values(keyed(line(set.Span.Start))...))
 	}
+	limits := g.model.Limits()
 	for _, p := range g.symbols(graph.Param) {
 		params = append(params, jen.Values(keyed(line(p.Span.Start),
-			pair{"Formula", unlessZero(p.Formula != nil)}, pair{"Unlimited", unlessZero(stage.Unlimited(p))})...))
+			pair{"Formula", unlessZero(p.Formula != nil)}, pair{"Unlimited", unlessZero(stage.Unlimited(p) || limits[p])})...))
 	}
 	fields := []pair{{"data", g.of("load", "New").Call(jen.Id("layout"), jen.Op("&").Id("defaults"), jen.Id("sets"), jen.Id("params"))}}
 	for _, start := range g.Starts {

@@ -209,7 +209,7 @@ func sqgNewModel() *sqgModel {
 		Additive:  true,
 	}
 	sets := []load.Declaration{{Line: 4}}
-	params := []load.Declaration{{Line: 5}, {Line: 6}, {Line: 7}, {Line: 8}, {Line: 9}}
+	params := []load.Declaration{{Line: 5}, {Line: 6}, {Line: 7}, {Line: 8}, {Line: 9, Unlimited: true}}
 	defaults := DefaultParams()
 	return &sqgModel{data: load.New(layout, &defaults, sets, params)}
 }

@@ -223,7 +223,7 @@ func sqgNewModel() *sqgModel {
 		Additive:  true,
 	}
 	sets := []load.Declaration{{Line: 4}, {Line: 5}}
-	params := []load.Declaration{{Line: 6}, {Line: 7}, {Line: 8}, {Line: 9}, {Line: 10, Formula: true}}
+	params := []load.Declaration{{Line: 6}, {Line: 7}, {Line: 8}, {Line: 9}, {Line: 10, Formula: true, Unlimited: true}}
 	defaults := DefaultParams()
 	return &sqgModel{data: load.New(layout, &defaults, sets, params)}
 }

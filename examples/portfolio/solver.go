@@ -223,7 +223,7 @@ func sqgNewModel() *sqgModel {
 		Smooth:    true,
 	}
 	sets := []load.Declaration{{Line: 4}}
-	params := []load.Declaration{{Line: 5}, {Line: 6}, {Line: 11, Formula: true}, {Line: 12, Formula: true}}
+	params := []load.Declaration{{Line: 5}, {Line: 6}, {Line: 11, Formula: true}, {Line: 12, Formula: true, Unlimited: true}}
 	defaults := DefaultParams()
 	return &sqgModel{data: load.New(layout, &defaults, sets, params)}
 }

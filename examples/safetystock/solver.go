@@ -203,7 +203,7 @@ func sqgNewModel() *sqgModel {
 		Separable: true,
 	}
 	sets := []load.Declaration{{Line: 4}}
-	params := []load.Declaration{{Line: 5}, {Line: 6}, {Line: 7}, {Line: 8, Formula: true}}
+	params := []load.Declaration{{Line: 5}, {Line: 6}, {Line: 7}, {Line: 8, Formula: true, Unlimited: true}}
 	defaults := DefaultParams()
 	return &sqgModel{data: load.New(layout, &defaults, sets, params)}
 }

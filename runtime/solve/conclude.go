@@ -91,7 +91,7 @@ func (e *Engine) report(x, multipliers []float64) bool {
 					c.Price = 0 - c.Price
 				}
 			}
-			sum += 0 * c.Slack
+			sum += 0 * min(c.Slack, 0) // an infinite limit leaves infinite slack
 			row++
 		}
 	}

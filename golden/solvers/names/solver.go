@@ -226,7 +226,7 @@ func sqgNewModel() *sqgModel {
 		Additive:  true,
 	}
 	sets := []load.Declaration{{Line: 5}}
-	params := []load.Declaration{{Line: 6}, {Line: 7, Formula: true}, {Line: 8, Formula: true}, {Line: 9, Formula: true}, {Line: 10, Formula: true}, {Line: 11, Formula: true}}
+	params := []load.Declaration{{Line: 6}, {Line: 7, Formula: true}, {Line: 8, Formula: true}, {Line: 9, Formula: true}, {Line: 10, Formula: true}, {Line: 11, Formula: true, Unlimited: true}}
 	defaults := DefaultParams()
 	return &sqgModel{data: load.New(layout, &defaults, sets, params)}
 }

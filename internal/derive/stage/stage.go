@@ -23,6 +23,7 @@ type stager struct {
 	// written has the random lets as the model states them, for the checks on random indexes.
 	written map[*expr.Array]*expr.Expr
 	choices map[*expr.Array]bool
+	limits  map[*graph.Symbol]bool
 	// doubted has the declarations with a random position that load cannot check.
 	doubted map[*Definition]bool
 	// lets has the definitions that are computed only if something reads them, in the order of the text.
@@ -38,7 +39,7 @@ func New(m *graph.Model, facts *graph.Facts) (*Plan, error) {
 		vars: map[*graph.Index]*expr.Var{}, arrays: map[*graph.Symbol]*expr.Array{},
 		imported: map[*graph.Node]*expr.Expr{}, resolved: map[*expr.Expr]*expr.Expr{},
 		splits: map[splitKey]split{}, sites: map[string]*Statistic{}, written: map[*expr.Array]*expr.Expr{},
-		choices: map[*expr.Array]bool{}, doubted: map[*Definition]bool{},
+		choices: map[*expr.Array]bool{}, doubted: map[*Definition]bool{}, limits: m.Limits(),
 	}
 	for _, symbol := range m.Symbols {
 		s.arrays[symbol] = s.declare(symbol)
@@ -144,7 +145,7 @@ func (s *stager) param(symbol *graph.Symbol, load *Definition) {
 		case load.Value.Op == graph.Const && (symbol.Member == nil || load.Value.Within(&expr.Var{Set: symbol.Member})) && !math.IsNaN(load.Value.Value):
 		case symbol.Member != nil:
 			load.After = rule(b.Whole(own, b.Const(1), b.Count(symbol.Member)), "is %v by its formula, which is no position in "+symbol.Member.Name, own)
-		case Unlimited(symbol):
+		case Unlimited(symbol) || s.limits[symbol]:
 			load.After = rule(b.Op(graph.LessEq, own, b.Const(math.Inf(1))), "is %v by its formula", own)
 		default:
 			load.After = rule(b.Finite(own), "is %v by its formula", own)

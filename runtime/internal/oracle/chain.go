@@ -169,6 +169,7 @@ func (o *Oracle) prepare(x []float64) {
 	clear(entries)
 	o.chain.partials.AddTo(entries)
 	o.model.Prepare(o.v, &o.chain.partials)
+	o.relaxOpenRows(true)
 }
 
 func (o *Oracle) combine() {
@@ -176,4 +177,5 @@ func (o *Oracle) combine() {
 	clear(entries)
 	o.chain.partials.AddTo(entries)
 	o.model.Combine(o.v, &o.chain.partials)
+	o.relaxOpenRows(false)
 }

@@ -146,6 +146,7 @@ func (o *Oracle) estimate(x []float64, s Sample) {
 	for row := range e.Rows {
 		e.Rows[row].Value *= o.functions[row+1].sign
 	}
+	o.restoreOpenRows()
 	if e.Objective = e.all[0]; o.Failure != nil {
 		e.Objective.Value = math.NaN()
 	}

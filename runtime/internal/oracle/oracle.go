@@ -54,6 +54,7 @@ type Oracle struct {
 	work       int     // rough cost of one scenario, in draws
 
 	crew
+	open      []openRow
 	listing   listing
 	caches    [2]cache // of the search and of the final estimate
 	baselines []float64
@@ -205,6 +206,7 @@ func (o *Oracle) refresh() {
 		o.caches[k].forgetData()
 	}
 	o.kept = o.workers[0].kept
+	o.findOpenRows()
 	o.chain.freezeLinearRows(o)
 	o.curved = o.isCurved()
 	// Sharing adds to the noise of values, which only the objective's can bear.
