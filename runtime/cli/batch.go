@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"os"
 	"runtime"
@@ -36,6 +37,8 @@ const (
 type job struct {
 	number int
 	text   string
+	// checksum covers the line, the data and the settings.
+	checksum string
 	// The rest is set once done is closed.
 	result []byte
 	notes  []string
@@ -46,15 +49,44 @@ type job struct {
 // runBatch solves the lines on all threads and prints their results in order.
 func (p *program) runBatch(ctx context.Context, base *data.Loader) int {
 	in := p.In
-	if p.batch != "-" {
+	if p.batch != standardStream {
 		f, err := os.Open(p.batch)
 		if err != nil {
 			return p.fail(err)
 		}
 		defer func() { _ = f.Close() }()
+		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() && p.resume == "" && isStream(p.Out, info) {
+			return p.fail(fmt.Errorf("%s is also standard output, so the batch would read its own results", p.batch))
+		}
 		in = f
 	}
-	ctx, stop := interruptible(ctx)
+	lines := &lineReader{options: &p.options, shared: p.sharedChecksum(base)}
+	lines.in = bufio.NewReaderSize(transform.NewReader(in, unicode.BOMOverride(encoding.Nop.NewDecoder())), 1<<16)
+	if p.resume == "" {
+		return p.solveLines(ctx, base, lines, p.Out)
+	}
+	results, earlier, err := p.openResults(lines)
+	if err != nil {
+		return p.fail(err)
+	}
+	exit := p.solveLines(ctx, base, lines, results)
+	if err := cmp.Or(results.Sync(), results.Close()); err != nil {
+		return p.fail(err)
+	}
+	if exit == exitStopped && p.unfinished {
+		return exit
+	}
+	return worse(exit, earlier)
+}
+
+// worse returns the exit code that says more of a batch's faults.
+func worse(a, b int) int {
+	severity := []int{exitSolved, exitStopped, exitNoResult, exitError}
+	return severity[max(slices.Index(severity, a), slices.Index(severity, b))]
+}
+
+func (p *program) solveLines(ctx context.Context, base *data.Loader, lines *lineReader, out io.Writer) int {
+	ctx, stop := interruptible(ctx, func() {})
 	count := min(cmp.Or(p.settings.Threads, runtime.GOMAXPROCS(0)), maxWorkers)
 	waiting, ordered := make(chan *job, count*linesAhead), make(chan *job, count*linesAhead)
 	var workers sync.WaitGroup
@@ -66,13 +98,14 @@ func (p *program) runBatch(ctx context.Context, base *data.Loader) int {
 	// Nothing waits for the reader, which may be blocked on standard input.
 	readErr := make(chan error, 1)
 	go func() {
-		readErr <- p.readLines(ctx, in, waiting, ordered)
+		readErr <- queueLines(ctx, lines, waiting, ordered)
 		close(waiting)
 		close(ordered)
 	}()
-	exit, err := p.printLines(ctx, ordered)
+	exit, err := p.printLines(ctx, ordered, out)
 	if err == nil && ctx.Err() != nil {
 		p.tell("note: interrupted; the lines after the last result are not solved")
+		p.unfinished = true
 		return exitStopped
 	}
 	if err == nil {
@@ -84,33 +117,52 @@ func (p *program) runBatch(ctx context.Context, base *data.Loader) int {
 	return exit
 }
 
-// readLines queues the lines of this shard. Blank lines are not instances.
-func (p *program) readLines(ctx context.Context, in io.Reader, waiting, ordered chan<- *job) error {
-	lines := bufio.NewReaderSize(transform.NewReader(in, unicode.BOMOverride(encoding.Nop.NewDecoder())), 1<<16)
-	var line []byte
-	for number, instances := 1, 0; ; number++ {
+// A lineReader gives the lines of one shard. Blank lines are not instances.
+type lineReader struct {
+	*options
+	in                *bufio.Reader
+	shared            uint32 // the checksum of the data and the settings
+	line              []byte
+	number, instances int
+	ended             bool
+}
+
+// next returns nil after the last line.
+func (r *lineReader) next() (*job, error) {
+	for !r.ended {
 		var err error
-		line, err = readLine(lines, line[:0])
-		if err != nil && !errors.Is(err, io.EOF) {
-			return fmt.Errorf("%s: %w", p.batch, err)
+		r.number++
+		r.line, err = readLine(r.in, r.line[:0])
+		if r.ended = err != nil; err != nil && !errors.Is(err, io.EOF) {
+			return nil, fmt.Errorf("%s: %w", r.batch, err)
 		}
-		if text := bytes.TrimSpace(line); len(text) > 0 {
-			if instances++; p.shards == 0 || instances%p.shards == p.shard%p.shards {
-				j := &job{number: number, text: string(text), done: make(chan struct{})}
-				if len(line) > maxLineBytes {
-					j.text = ""
-				}
-				for _, queue := range []chan<- *job{ordered, waiting} {
-					select {
-					case queue <- j:
-					case <-ctx.Done():
-						return nil
-					}
-				}
+		text := bytes.TrimSpace(r.line)
+		if len(text) == 0 {
+			continue
+		}
+		if r.instances++; r.shards == 0 || r.instances%r.shards == r.shard%r.shards {
+			j := &job{number: r.number, checksum: fmt.Sprintf("%08x", crc32.Update(r.shared, crc32.IEEETable, text)), done: make(chan struct{})}
+			if len(r.line) <= maxLineBytes {
+				j.text = string(text)
 			}
+			return j, nil
 		}
-		if err != nil {
-			return nil
+	}
+	return nil, nil
+}
+
+func queueLines(ctx context.Context, lines *lineReader, waiting, ordered chan<- *job) error {
+	for {
+		j, err := lines.next()
+		if j == nil {
+			return err
+		}
+		for _, queue := range []chan<- *job{ordered, waiting} {
+			select {
+			case queue <- j:
+			case <-ctx.Done():
+				return nil
+			}
 		}
 	}
 }
@@ -180,7 +232,7 @@ func (p *program) solveLine(ctx context.Context, solver instance, loader *data.L
 		p.solve(ctx, engine, x)
 		return report.Of(engine, settings.Seed), nil
 	}()
-	j.text, j.result = "", fmt.Appendf(make([]byte, 0, 768), `{"id":%s,"line":%d`, id, j.number)
+	j.text, j.result = "", fmt.Appendf(make([]byte, 0, 768), resultStart+`%s,"line":%d,"checksum":%q`, id, j.number, j.checksum)
 	if err != nil {
 		message, _ := json.Marshal(err.Error()) // a string always can be
 		j.result, j.exit = fmt.Appendf(j.result, `,"status":"error","error":%s}`+"\n", message), exitError
@@ -192,14 +244,13 @@ func (p *program) solveLine(ctx context.Context, solver instance, loader *data.L
 }
 
 // printLines prints each result as soon as those before it are printed, and returns the exit code of the worst.
-func (p *program) printLines(ctx context.Context, ordered <-chan *job) (exit int, err error) {
-	out, told := bufio.NewWriterSize(p.Out, 1<<16), map[string]bool{}
+func (p *program) printLines(ctx context.Context, ordered <-chan *job, to io.Writer) (exit int, err error) {
+	out, told := bufio.NewWriterSize(to, 1<<16), map[string]bool{}
 	var meter *progress
-	if _, watched := terminal(p.Out); !watched { // otherwise the results themselves show progress
+	if _, watched := terminal(to); !watched { // otherwise the results themselves show progress
 		meter = startProgress(p.Err)
 	}
 	defer meter.stop()
-	severity := []int{exitSolved, exitStopped, exitNoResult, exitError}
 	for {
 		j, more := await(ctx, ordered, out)
 		if !more {
@@ -211,7 +262,7 @@ func (p *program) printLines(ctx context.Context, ordered <-chan *job) (exit int
 		if _, err := out.Write(j.result); err != nil {
 			return exit, err
 		}
-		exit = severity[max(slices.Index(severity, exit), slices.Index(severity, j.exit))]
+		exit = worse(exit, j.exit)
 		for _, note := range j.notes {
 			if !told[note] && len(told) < maxNotes {
 				meter.clear()

@@ -10,8 +10,7 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
-	"syscall"
+	"strings"
 
 	"github.com/sqgc/sqgc/runtime/data"
 	"github.com/sqgc/sqgc/runtime/model"
@@ -105,12 +104,17 @@ type program struct {
 	defaults    model.Inputs
 	newInstance func() instance
 	plan        *data.Plan // of --start or --evaluate
+	unfinished  bool       // a batch was interrupted
 }
 
 func (p *program) run(ctx context.Context, args []string) int {
 	err := p.parse(args)
-	if errors.Is(err, flag.ErrHelp) {
-		if _, err := io.WriteString(p.Out, help(p.defaults.Schema())); err != nil {
+	if asksHelp := errors.Is(err, flag.ErrHelp); asksHelp || err == nil && p.version {
+		text := version(p.defaults.Schema().Name)
+		if asksHelp {
+			text = help(p.defaults.Schema())
+		}
+		if _, err := io.WriteString(p.Out, text); err != nil {
 			return p.fail(err)
 		}
 		return exitSolved
@@ -135,8 +139,18 @@ func (p *program) run(ctx context.Context, args []string) int {
 
 func (p *program) readInputs() (*data.Loader, error) {
 	loader := data.NewLoader(p.defaults, p.format)
+	for _, column := range p.columns {
+		name, heading, _ := strings.Cut(column, "=")
+		if err := loader.Column(name, heading); err != nil {
+			return loader, err
+		}
+	}
 	for _, file := range p.files {
-		if err := loader.File(file); err != nil {
+		read := loader.File
+		if param, piped := pipedParam(file); piped {
+			read = func(string) error { return loader.Stream(param, "standard input", p.In) }
+		}
+		if err := read(file); err != nil {
 			return loader, err
 		}
 	}
@@ -150,6 +164,14 @@ func (p *program) readInputs() (*data.Loader, error) {
 		p.plan, err = data.OpenPlan(path, p.format)
 	}
 	return loader, err
+}
+
+// pipedParam recognises "-" and "param=-" as data on standard input.
+func pipedParam(file string) (param string, piped bool) {
+	if file == standardStream {
+		return "", true
+	}
+	return strings.CutSuffix(file, "="+standardStream)
 }
 
 // decisions matches the plan, if there is one, to the engine's data.
@@ -173,13 +195,6 @@ func (p *program) solve(ctx context.Context, e *solve.Engine, x []float64) {
 		e.Resume(x, p.plan.Memory())
 	}
 	_ = e.Solve(ctx)
-}
-
-// interruptible makes the first Ctrl-C end the context. A second one ends the process.
-func interruptible(ctx context.Context) (context.Context, context.CancelFunc) {
-	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop)
-	return ctx, stop
 }
 
 func exitCode(status solve.Status) int {

@@ -1,12 +1,11 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
 	"math"
-	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,18 +14,21 @@ import (
 	"github.com/agnivade/levenshtein"
 
 	"github.com/sqgc/sqgc/runtime/data"
+	"github.com/sqgc/sqgc/runtime/report"
 	"github.com/sqgc/sqgc/runtime/solve"
 )
 
 type options struct {
-	files, assignments []string
-	format             data.Format
-	settings           solve.Settings
-	start, evaluate    string
-	json               bool
-	out, trace, report string
-	batch              string
-	shard, shards      int
+	files, columns, assignments []string
+	format                      data.Format
+	settings                    solve.Settings
+	start, evaluate             string
+	json, version               bool
+	out, trace, report          string
+	batch, resume               string
+	shard, shards               int
+	// given has the flags that bear on the result, as they were typed.
+	given []report.Input
 }
 
 // An option is one flag. One with no placeholder takes no value.
@@ -37,13 +39,19 @@ type option struct {
 
 func (o *options) flags() []option {
 	return []option{
-		{"data", "FILE", "JSON, or a table (CSV, TSV, xlsx); param=FILE reads a matrix; later files win", func(v string) error {
+		{"data", "FILE", "JSON, or a table (CSV, TSV, xlsx); param=FILE reads a matrix; - is standard input; later files win", func(v string) error {
 			o.files = append(o.files, v)
 			return nil
 		}},
-		{"set", "name=value", "one param, or with name[label]=value one element; wins over files", func(v string) error {
-			if o.assignments = append(o.assignments, v); strings.Index(v, "=") < 1 {
-				return errors.New("name=value")
+		{"set", "name=value", "one param, or with name[label]=value one element; wins over files", pairs(&o.assignments, "name=value")},
+		{"column", "name=HEADING", "the column with this heading holds that param or set", pairs(&o.columns, "name=HEADING")},
+		{"missing", "error|drop", "what to do with rows that lack a value", text(&o.format.Missing)},
+		{"repeats", "error|sum|mean", "what to do with rows that repeat their labels", text(&o.format.Repeats)},
+		{"margins", "drop|keep", "what to do with rows and columns named like totals (default: their values decide)", text(&o.format.Margins)},
+		{"dates", "dmy|mdy", "settles 03/04/2031 where no date in the file does", text(&o.format.Dates)},
+		{"header", "none", "a first row of numbers holds values, in the tables of param=FILE", func(v string) error {
+			if o.format.NoHeader = true; v != "none" {
+				return errors.New("none")
 			}
 			return nil
 		}},
@@ -67,23 +75,38 @@ func (o *options) flags() []option {
 		{"threads", "N", "the most threads to use (default: all cores)", count(&o.settings.Threads, 0)},
 		{"start", "FILE", "begin from an earlier result or plan", text(&o.start)},
 		{"evaluate", "FILE", "estimate a given plan without solving", text(&o.evaluate)},
-		{"json", "", "print the result as JSON", func(v string) (err error) {
-			if o.json, err = strconv.ParseBool(v); err != nil {
-				return errors.New("no value")
-			}
-			return nil
-		}},
-		{"out", "plan.csv", "write the decisions as a table", text(&o.out)},
+		{"json", "", "print the result as JSON", toggle(&o.json)},
+		{"out", "plan.csv", "write the decisions as .csv, .tsv, .xlsx or .json; - prints their CSV and nothing else", text(&o.out)},
 		{"trace", "steps.csv", "write the progress of each iteration", text(&o.trace)},
 		{"report", "report.html", "write one self-contained page with charts", text(&o.report)},
 		{"batch", "FILE", "solve each JSON line of a file (- is standard input), and print a line for each", text(&o.batch)},
 		{"shard", "k/n", "solve only part k of n of the batch", o.setShard},
+		{"resume", "FILE", "keep the batch's results in this file, and go on after those that it has", text(&o.resume)},
+		{"version", "", "print what built this solver", toggle(&o.version)},
 	}
 }
 
-func text(field *string) func(string) error {
+func text[Word ~string](field *Word) func(string) error {
 	return func(v string) error {
-		*field = v
+		*field = Word(v)
+		return nil
+	}
+}
+
+func toggle(field *bool) func(string) error {
+	return func(v string) (err error) {
+		if *field, err = strconv.ParseBool(v); err != nil {
+			return errors.New("no value")
+		}
+		return nil
+	}
+}
+
+func pairs(field *[]string, form string) func(string) error {
+	return func(v string) error {
+		if *field = append(*field, v); strings.Index(v, "=") < 1 {
+			return errors.New(form)
+		}
 		return nil
 	}
 }
@@ -94,7 +117,9 @@ func count(field *int, least int) func(string) error {
 		if err != nil || n != math.Trunc(n) || n < float64(least) || n > 1<<62 {
 			return fmt.Errorf("a whole number from %d", least)
 		}
-		*field = int(n)
+		if *field = math.MaxInt; n < math.MaxInt { // an int may have 32 bits
+			*field = int(n)
+		}
 		return nil
 	}
 }
@@ -156,6 +181,9 @@ func (o *options) parse(args []string) error {
 		if err := flags[i].set(value); err != nil {
 			return fmt.Errorf("--%s takes %w, not %q", name, err, value)
 		}
+		if !slices.Contains([]string{"json", "out", "trace", "report", "threads"}, name) {
+			o.given = append(o.given, report.Input{Flag: name, Value: value})
+		}
 	}
 	return o.check()
 }
@@ -170,37 +198,30 @@ func unknownFlag(name string, flags []option) error {
 }
 
 func (o *options) check() error {
+	readers, writers := 0, 0
+	for _, file := range append([]string{o.batch}, o.files...) {
+		if _, piped := pipedParam(file); piped {
+			readers++
+		}
+	}
+	for _, printed := range []bool{o.json, o.out == standardStream, o.trace == standardStream, o.report == standardStream} {
+		if printed {
+			writers++
+		}
+	}
 	switch {
 	case o.start != "" && o.evaluate != "":
 		return errors.New("--start and --evaluate exclude each other")
 	case o.shards > 0 && o.batch == "":
 		return errors.New("--shard needs --batch")
+	case o.resume != "" && (o.batch == "" || o.resume == standardStream):
+		return errors.New("--resume needs --batch, and the name of a file")
 	case o.batch != "" && o.out+o.trace+o.report != "":
 		return errors.New("--out, --trace and --report describe one solve, so they do not go with --batch")
+	case readers > 1:
+		return errors.New("standard input can be read only once, by --data or by --batch")
+	case writers > 1:
+		return errors.New("only one of --json, --out, --trace and --report can go to standard output")
 	}
-	// A plan may replace the one that it started from, but nothing else may be lost.
-	taken := []string{}
-	for _, spec := range o.files {
-		_, path, _ := strings.Cut(spec, "=")
-		for _, name := range []string{spec, path} {
-			book, _, _ := strings.Cut(name, "#")
-			taken = append(taken, name, book)
-		}
-	}
-	for _, output := range []string{o.out, o.trace, o.report} {
-		if output != "" && slices.ContainsFunc(taken, func(path string) bool { return sameFile(path, output) }) {
-			return fmt.Errorf("%s is named twice, and would be overwritten", output)
-		}
-		taken = append(taken, output, o.start, o.evaluate)
-	}
-	return o.format.Check()
-}
-
-func sameFile(a, b string) bool {
-	first, errA := os.Stat(a)
-	second, errB := os.Stat(b)
-	if errA == nil && errB == nil {
-		return first.Mode().IsRegular() && os.SameFile(first, second)
-	}
-	return filepath.Clean(a) == filepath.Clean(b)
+	return cmp.Or(o.checkOverwrites(), o.format.Check())
 }

@@ -4,7 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"slices"
 	"strings"
+	"syscall"
+	"time"
 
 	"github.com/sqgc/sqgc/runtime/data"
 	"github.com/sqgc/sqgc/runtime/model"
@@ -34,17 +40,32 @@ func (p *program) runOnce(ctx context.Context, loader *data.Loader) int {
 		return p.fail(err)
 	}
 
-	ctx, stop := interruptible(ctx)
+	if err := p.checkPlanOverwrite(report.Sheets()); err != nil {
+		return p.fail(err)
+	}
+
+	files := &outputs{}
+	ctx, stop := interruptible(ctx, files.abandon)
 	defer stop()
+	defer files.discard()
 	// The files are opened first, so that a wrong path does not waste a long solve.
-	planFile, planErr := createOutput(p.out)
-	defer planFile.discard()
-	traceFile, traceErr := createOutput(p.trace)
-	defer traceFile.discard()
-	pageFile, pageErr := createOutput(p.report)
-	defer pageFile.discard()
+	planFile, planErr := files.create(p.out, p.Streams)
+	traceFile, traceErr := files.create(p.trace, p.Streams)
+	pageFile, pageErr := files.create(p.report, p.Streams)
+	if extension(p.out) == ".xlsx" && planErr == nil {
+		planErr = planFile.explain(report.FitsWorkbook(engine.Layout()))
+	}
 	if err := errors.Join(planErr, traceErr, pageErr); err != nil {
 		return p.fail(err)
+	}
+	p.noteFormat(p.out, "CSV", ".csv", ".tsv", ".xlsx", ".json")
+	p.noteFormat(p.trace, "CSV", ".csv")
+	p.noteFormat(p.report, "HTML", ".html", ".htm")
+	if len(files.open) > 0 {
+		// A reader of standard output that leaves must not end the process before its drafts are dealt with.
+		pipes := make(chan os.Signal, 1)
+		signal.Notify(pipes, syscall.SIGPIPE)
+		defer signal.Stop(pipes)
 	}
 	var trace *report.Trace
 	if traceFile != nil {
@@ -57,7 +78,7 @@ func (p *program) runOnce(ctx context.Context, loader *data.Loader) int {
 	p.solve(ctx, engine, x)
 	meter.stop()
 	run := report.Of(engine, settings.Seed)
-	if p.json {
+	if p.json || extension(p.out) == ".json" {
 		run.Memory = engine.Memory()
 	}
 
@@ -66,11 +87,12 @@ func (p *program) runOnce(ctx context.Context, loader *data.Loader) int {
 		failures = append(failures, traceFile.commit(trace.Flush()))
 	}
 	if planFile != nil && run.HasPlan() {
-		failures = append(failures, planFile.commit(run.WritePlan(planFile)))
+		failures = append(failures, planFile.commit(writePlan(planFile, run)))
 	} else if planFile != nil {
 		p.tell("note: %s is not written, since the status is %s", p.out, run.Status)
 	}
 	if pageFile != nil {
+		run.Inputs, run.BuiltBy, run.Patience = p.given, builtBy(), p.patience(run)
 		failures = append(failures, pageFile.commit(run.WritePage(pageFile, history, engine.Outcomes, append(notes, planNotes...))))
 	}
 	if err := errors.Join(append(failures, p.print(run))...); err != nil {
@@ -87,10 +109,44 @@ func withDataHelp(err error) error {
 	return err
 }
 
-func (p *program) print(run *report.Run) error {
-	if !p.json {
-		return run.WriteText(p.Out)
+// patience is how long the page may spend on scenarios of its own; zero is as long as it takes.
+func (p *program) patience(run *report.Run) time.Duration {
+	const least = 20 * time.Millisecond
+	switch limit := p.settings.TimeLimit; {
+	case run.Status == solve.Interrupted:
+		return least
+	case limit > 0:
+		return max(limit-run.Elapsed, 0) + least + limit/100
 	}
-	_, err := p.Out.Write(append(run.AppendJSON(nil, false), '\n'))
+	return 0
+}
+
+// writePlan writes the format that the file's extension names.
+func writePlan(to *output, run *report.Run) error {
+	switch extension(to.name) {
+	case ".json":
+		return writeJSON(to, run)
+	case ".xlsx":
+		return run.WriteWorkbook(to)
+	case ".tsv":
+		return run.WriteTabbedPlan(to)
+	}
+	return run.WritePlan(to)
+}
+
+func writeJSON(to io.Writer, run *report.Run) error {
+	_, err := to.Write(append(run.AppendJSON(nil, false), '\n'))
 	return err
+}
+
+func (p *program) print(run *report.Run) error {
+	switch {
+	case p.json:
+		return writeJSON(p.Out, run)
+	case !slices.Contains([]string{p.out, p.trace, p.report}, standardStream):
+		return run.WriteText(p.Out)
+	case exitCode(run.Status) != exitSolved || run.Message != "":
+		p.tell("note: %s", strings.TrimSuffix("the status is "+string(run.Status)+": "+run.Message, ": "))
+	}
+	return nil
 }

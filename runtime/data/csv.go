@@ -11,14 +11,38 @@ const sampleRows = 100
 
 // splitText cuts delimited text into a sheet. encoding/csv will not do: it either refuses an inch mark in a label or
 // lets an unclosed quote swallow rows, and it knows neither lone carriage returns nor spaces after a quote.
-func splitText(name, text string) (*sheet, error) {
+// A heading that is a name in the model is never split at its spaces.
+func splitText(name, text string, isName func(heading string) bool) (*sheet, error) {
 	if line := strings.TrimPrefix(text, `"`); len(line) > 5 && strings.EqualFold(line[:4], "sep=") && line[4] != '"' && line[4] < 0x80 {
 		if end := strings.IndexAny(line, "\r\n"); end >= 5 {
 			return split(name, line[end:], line[4], math.MaxInt)
 		}
 	}
-	return split(name, text, detectDelimiter(text), math.MaxInt)
+	delimiter := detectDelimiter(text)
+	if delimiter == 0 && isSpaced(text, isName) {
+		delimiter = ' '
+	}
+	return split(name, text, delimiter, math.MaxInt)
 }
+
+// isSpaced recognises columns that spaces part, as R and NumPy write them: rows of one length that end in a number.
+func isSpaced(text string, isName func(heading string) bool) bool {
+	s, _ := split("", text[:min(len(text), 1<<20)], ' ', sampleRows)
+	if len(s.rows) < 2 || isName(strings.Join(s.in(s.rows[0]), " ")) {
+		return false
+	}
+	width := len(s.texts(s.rows[1]))
+	for _, r := range s.rows[1:] {
+		cells := s.texts(r)
+		if whole := strings.Join(cells, " "); len(cells) != width || !isFigure(cells[width-1]) && !isGap(cells[width-1]) || isNumber(whole) || isDate(whole) {
+			return false
+		}
+	}
+	headings := len(s.texts(s.rows[0]))
+	return headings > 1 && (headings == width || headings == width-1)
+}
+
+func (s *sheet) in(r row) []string { return s.cells[r.start:r.end] }
 
 // detectDelimiter picks the delimiter that gives most rows one width. The comma loses ties, since it also stands in
 // numbers.
@@ -95,7 +119,7 @@ func split(name, text string, delimiter byte, limit int) (*sheet, error) {
 
 // scanCell reads the cell that starts at the offset, and returns the offset of the delimiter or line end after it.
 func scanCell(text string, at int, delimiter byte) (cell string, end int, closed bool) {
-	for at < len(text) && text[at] == ' ' && delimiter != ' ' {
+	for at < len(text) && text[at] == ' ' {
 		at++
 	}
 	cellEnd := func(i int) int {

@@ -5,7 +5,10 @@
 package data
 
 import (
+	"cmp"
 	"fmt"
+	"hash/crc32"
+	"io"
 	"os"
 	"slices"
 	"strings"
@@ -25,14 +28,6 @@ func Load(p model.Inputs, files ...string) (*Origin, error) {
 	return loader.Fill(p)
 }
 
-// Format settles what a text file may leave open. The zero value detects both.
-type Format struct {
-	// Encoding names the code page of files that are not Unicode, such as "windows-1251".
-	Encoding string
-	// Decimal is the decimal mark of tables: '.' or ','.
-	Decimal byte
-}
-
 // A Loader gathers data from several sources. A later source replaces each param that it gives.
 type Loader struct {
 	schema   *model.Schema
@@ -43,12 +38,21 @@ type Loader struct {
 	patches  []patch
 	notes    []string
 	fault    error // in source 0
+	// byName has the places in names, and byKey the same from 1 by headingKey, where that fits one name only.
+	byName, byKey map[string]int
+	choices       []choice
+	// headingsSeen serves the message on a choice that fits no column.
+	headingsSeen []string
+	spares       []spare
+	checksum     uint32
 }
 
 // NewLoader starts from the values that p holds, usually the model's defaults.
 func NewLoader(p model.Inputs, format Format) *Loader {
 	l := &Loader{schema: p.Schema(), format: format}
+	l.indexNames()
 	l.readParams(p)
+	l.findDates(0)
 	return l
 }
 
@@ -57,11 +61,12 @@ func (l *Loader) Clone() *Loader {
 	c := *l
 	c.entries, c.declared = slices.Clip(c.entries), slices.Clip(c.declared)
 	c.patches, c.notes = slices.Clip(c.patches), slices.Clip(c.notes)
+	c.choices, c.headingsSeen, c.spares = slices.Clone(c.choices), slices.Clip(c.headingsSeen), slices.Clip(c.spares)
 	return &c
 }
 
 // File reads "FILE", a JSON object or a table, or "param=FILE", the values of one param. A workbook's sheet is named
-// as in "book.xlsx#Sheet2".
+// as in "book.xlsx#Sheet2", and a range of cells as in "table.csv#A4:C9" or "book.xlsx#Sheet2!A4:C9".
 func (l *Loader) File(spec string) error {
 	param, path := "", spec
 	if name, rest, found := strings.Cut(spec, "="); found && !exists(spec) && !strings.ContainsAny(name, `/\.`) {
@@ -77,32 +82,64 @@ func (l *Loader) File(spec string) error {
 	return l.Read(param, path, content)
 }
 
+// Stream is Read for content that comes from a stream, such as standard input.
+func (l *Loader) Stream(param, name string, from io.Reader) error {
+	content, err := io.ReadAll(io.LimitReader(from, maxFileBytes+1))
+	if err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	return l.Read(param, name, content)
+}
+
 // Read is File for content that is already in memory. The param may be empty. The name stands in messages, and may
-// end in a sheet's name.
+// end in a sheet's name or a range.
 func (l *Loader) Read(param, name string, content []byte) error {
 	which := l.param(param)
 	if param != "" && which < 0 {
 		return fmt.Errorf("%s: %s", name, l.unknownName(param))
 	}
-	l.sources++
-	doc, table, err := l.open(name, content)
+	defer l.findDates(l.begin())
+	l.checksum = crc32.Update(l.checksum, crc32.IEEETable, content)
+	doc, book, err := l.open(name, content)
 	switch {
 	case err != nil:
 		return err
-	case doc != nil && param == "":
-		return l.readObject(doc, nil)
-	case doc != nil:
+	case doc != nil && param != "":
 		return l.readValue(doc, which)
-	case param == "":
-		return l.readTable(table, -1)
+	case doc != nil && doc.peek() == '[':
+		return l.readRecords(doc, -1)
+	case doc != nil:
+		return l.readObject(doc, nil)
+	case param != "":
+		return l.readParamFrom(book, which)
 	}
-	return l.readMatrix(table, which)
+	return l.readBook(book)
+}
+
+// begin starts a source, and returns its number.
+func (l *Loader) begin() int {
+	l.sources++
+	return l.sources
+}
+
+// findDates gives the labels of a source their calendars.
+func (l *Loader) findDates(source int) {
+	for _, e := range l.entries {
+		for d := 0; d < len(e.axes) && e.source == source; d++ {
+			e.axes[d].findDates(l.format.Dates)
+		}
+	}
+	for _, d := range l.declared {
+		if d.source == source {
+			d.findDates(l.format.Dates)
+		}
+	}
 }
 
 // Object reads one JSON object. Keys that name nothing in the model are offered to other, if it is not nil, with
 // their JSON text, and are errors unless it returns true. It sees them all even if another key is at fault.
 func (l *Loader) Object(name, text string, other func(key, value string) bool) error {
-	l.sources++
+	defer l.findDates(l.begin())
 	doc, err := newDocument(name, text, false)
 	if err != nil {
 		return err
@@ -122,12 +159,32 @@ func (l *Loader) Set(assignment string) error {
 	}
 	key, value := trim(assignment[:cut]), trim(assignment[cut+1:])
 	list := l.set(key) >= 0 && !isWhole(value) || l.param(key) >= 0 && len(l.schema.Params[l.param(key)].Sets) > 0
-	l.sources++
-	doc, err := newDocument(shorten(assignment), asJSON(value, list), false)
+	text := asJSON(value, list)
+	if list && value != "" && text[0] != '[' && text[0] != '{' && l.mayHaveOneMember(key) {
+		text = "[" + text + "]"
+	}
+	defer l.findDates(l.begin())
+	doc, err := newDocument(shorten(assignment), text, false)
 	if err != nil {
 		return err
 	}
 	return l.readKey(doc, key, 0)
+}
+
+// mayHaveOneMember reports whether a single value can be all of a set or a param. Elsewhere it is likelier meant for
+// every member, which has its own spelling.
+func (l *Loader) mayHaveOneMember(name string) bool {
+	if l.set(name) >= 0 {
+		return true
+	}
+	sets := l.schema.Params[l.param(name)].Sets
+	set := l.schema.Sets[sets[0]]
+	return len(sets) == 1 && max(set.Size, len(set.Labels)) <= 1 &&
+		!slices.ContainsFunc(l.declared, func(d declaration) bool { return d.set == sets[0] && d.size > 1 }) &&
+		!slices.ContainsFunc(l.entries, func(e *entry) bool {
+			d := slices.Index(l.schema.Params[e.param].Sets, sets[0])
+			return d >= 0 && e.axes[d].size > 1
+		})
 }
 
 // Fill matches the sources' labels and writes all sets and params to p. After an error p is as it was.
@@ -135,7 +192,14 @@ func (l *Loader) Fill(p model.Inputs) (*Origin, error) {
 	if l.fault != nil {
 		return nil, l.fault
 	}
-	r := newResolver(l)
+	all := l.Clone()
+	if err := cmp.Or(l.format.Check(), all.readSpares()); err != nil {
+		return nil, err
+	}
+	if err := all.checkChoices(); err != nil {
+		return nil, err
+	}
+	r := newResolver(all)
 	if err := r.resolve(); err != nil {
 		return nil, err
 	}
@@ -143,11 +207,16 @@ func (l *Loader) Fill(p model.Inputs) (*Origin, error) {
 	return &Origin{Notes: r.notes, resolver: r}, nil
 }
 
+// Checksum returns a CRC-32 of the contents that File and Read have seen.
+func (l *Loader) Checksum() uint32 { return l.checksum }
+
 // Notes returns the notes so far. They often explain an error; after Fill succeeds, its Origin has them all.
 func (l *Loader) Notes() []string { return slices.Clip(l.notes) }
 
 func (l *Loader) notef(format string, args ...any) {
-	l.notes = append(l.notes, fmt.Sprintf(format, args...))
+	if note := fmt.Sprintf(format, args...); !slices.Contains(l.notes, note) {
+		l.notes = append(l.notes, note)
+	}
 }
 
 func (l *Loader) param(name string) int {

@@ -28,7 +28,7 @@ func newDocument(name, text string, file bool) (*document, error) {
 	}
 	at := max(int(syntax.Offset)-1, 0)
 	if rest := text[at:]; strings.HasPrefix(rest, "NaN") || strings.HasPrefix(rest, "Inf") {
-		return nil, d.errorf(at, "values must be finite numbers; JSON has no NaN or Infinity")
+		return nil, d.errorf(at, `values must be finite numbers; JSON has no NaN or Infinity, so write null or "inf"`)
 	}
 	return nil, d.errorf(at, "not valid JSON: %v", syntax)
 }

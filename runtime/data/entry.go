@@ -21,11 +21,22 @@ type axis struct {
 	place func(member int) string
 	// hints are a table's unused columns, which may hold the labels that the axis lacks.
 	hints []hint
+	// calendar is nil unless the labels are dates.
+	calendar *calendar
 }
 
 type hint struct {
 	header string
-	axis   func() *axis // nil unless the column's cells are distinct and none is blank
+	timed  bool         // the column has dates, or its heading says so
+	axis   func() *axis // nil if a cell is blank
+}
+
+// distinct returns the column's labels if none comes twice, or nil.
+func (h hint) distinct() *axis {
+	if a := h.axis(); a != nil && a.size == len(a.codes) {
+		return a
+	}
+	return nil
 }
 
 // intern returns a label's member, adding it if it is new.
@@ -65,14 +76,16 @@ type entry struct {
 	param, source int
 	name          string // of the source
 	axes          []*axis
-	values        []float64 // NaN for a blank that another row may fill
+	values        []float64 // NaN for a blank that another row may fill, or that is to be dropped
 	// members stands in for values where the param holds labels of a set.
 	members *axis
 	// positions says that the labels of members are only positions, whatever labels the set comes to have.
 	positions bool
 	place     func(value int) string
-	// repeats says that an element may be given again with the same value, as in a table with further label columns.
-	repeats bool
+	// restated says that an element may be given again with the same value, as in a table with further label columns.
+	restated bool
+	// rows is the axis that runs down a matrix; nil for other entries.
+	rows *axis
 }
 
 func (e *entry) count() int {

@@ -34,7 +34,11 @@ func isWorkbook(path string) bool {
 }
 
 func readFile(name string) ([]byte, error) {
-	path, _ := splitSheet(name)
+	path := name
+	if !exists(path) {
+		path, _ = cutRange(name)
+		path, _ = splitSheet(path)
+	}
 	content, err := readLimited(path)
 	if failure := (*fs.PathError)(nil); errors.As(err, &failure) {
 		err = failure.Err
@@ -65,16 +69,19 @@ func readLimited(path string) ([]byte, error) {
 	return content.Bytes(), err
 }
 
-// open tells a file's kind by its content and returns either a document or a sheet.
-func (l *Loader) open(name string, content []byte) (*document, *sheet, error) {
+// open tells a file's kind by its content and returns either a document or a book.
+func (l *Loader) open(name string, content []byte) (*document, *book, error) {
+	name, cells := cutRange(name)
 	switch {
 	case len(content) > maxFileBytes:
 		return nil, nil, fmt.Errorf("%s: %w", name, errTooLarge)
 	case bytes.HasPrefix(content, []byte("PK\x03\x04")):
-		s, err := l.readWorkbook(name, content)
-		return nil, s, err
+		b, err := openWorkbook(name, content, cells)
+		return nil, b, err
 	case bytes.HasPrefix(content, []byte("\xd0\xcf\x11\xe0")):
 		return nil, nil, fmt.Errorf("%s: this is an old or password-protected workbook; save it as plain xlsx or as CSV", name)
+	case bytes.HasPrefix(content, []byte("\x1f\x8b")):
+		return nil, nil, fmt.Errorf("%s: the file is compressed; unpack it, or pipe it to --data -", name)
 	}
 	text, err := l.decode(name, content)
 	if err != nil {
@@ -86,22 +93,11 @@ func (l *Loader) open(name string, content []byte) (*document, *sheet, error) {
 	case start == "":
 		return nil, nil, fmt.Errorf("%s: the file is empty", name)
 	case extension == ".json", extension != ".csv" && extension != ".tsv" && (start[0] == '{' || start[0] == '['):
-		d, err := newDocument(name, text, true)
+		d, err := newDocument(name, linesAsArray(text), true)
 		return d, nil, err
 	}
-	s, err := splitText(name, text)
-	return nil, s, err
-}
-
-// Check reports whether the format's encoding and decimal mark are known ones.
-func (f Format) Check() error {
-	if f.Decimal != 0 && f.Decimal != '.' && f.Decimal != ',' {
-		return fmt.Errorf("the decimal mark is %q; it must be a point or a comma", f.Decimal)
-	}
-	if _, err := htmlindex.Get(f.Encoding); f.Encoding != "" && err != nil {
-		return fmt.Errorf("unknown encoding %s; use a name such as windows-1250, macintosh or shift_jis", quote(f.Encoding))
-	}
-	return nil
+	s, err := splitText(name, text, func(line string) bool { _, named := l.roleOf(line); return named })
+	return nil, &book{name: name, titles: []string{""}, cells: cells, read: func(string) (*sheet, error) { own := *s; return &own, nil }}, err
 }
 
 // decode returns a text file as UTF-8, without the marks at its ends.

@@ -11,9 +11,14 @@ import (
 	"github.com/sqgc/sqgc/runtime/model"
 )
 
-// checkSound loads sources that may be anything. What loads must be whole, finite and of one size for each set.
+// checkSound loads sources that may be anything. What loads must be whole and of one size for each set.
 func checkSound(t *testing.T, sources ...string) {
-	p, origin, err := load(data.Format{}, sources...)
+	checkSoundAs(t, data.Format{}, sources)
+	checkSoundAs(t, data.Format{Missing: data.DropMissing, Repeats: data.MeanRepeats, NoHeader: true}, sources)
+}
+
+func checkSoundAs(t *testing.T, format data.Format, sources []string) {
+	p, origin, err := load(format, sources...)
 	if err != nil {
 		return
 	}
@@ -25,8 +30,8 @@ func checkSound(t *testing.T, sources ...string) {
 		t.Fatalf("sizes disagree in %+v", p)
 	}
 	for _, v := range slices.Concat(p.Margin, p.Depth, row{p.Budget}) {
-		if math.IsNaN(v) || math.IsInf(v, 0) {
-			t.Fatalf("a value is not finite in %+v", p)
+		if math.IsNaN(v) {
+			t.Fatalf("a value is missing in %+v", p)
 		}
 	}
 	if slices.ContainsFunc(p.Supplier, func(position int) bool { return position < 0 || position > 3 }) || p.Dock < 1 || p.Dock > 2 {
@@ -41,6 +46,7 @@ func short(text string) string { return text[:min(len(text), 512)] }
 func FuzzJSON(f *testing.F) {
 	f.Add(`{"item": ["a", "b"], "price": {"b": 1, "a": 2}, "sold": [[1, 2]], "margin[fish]": 3}`, `{"cost": [1, 2], "bay": 2}`, "sold[:,a]=1")
 	f.Add(`{"from": ["x", 2], "toll": {"x": {"y": 1}}, "supplier": [1]}`, `{"node": ["x", "2", "y"], "dock": "1"}`, "depth=1,2")
+	f.Add(`[{"item": "a", "price": 1}, {"price": null, "item": "b"}]`, `{"sold": [{"day": "2031-01-02", "a": 1}], "cost": [1, null]}`, "price=inf")
 	f.Fuzz(func(t *testing.T, first, second, assignment string) {
 		checkSound(t, "a.json: "+short(first))
 		checkSound(t, "a.json: "+short(first), "b.json: "+short(second), "--set "+short(assignment))
@@ -48,10 +54,12 @@ func FuzzJSON(f *testing.F) {
 }
 
 func FuzzTable(f *testing.F) {
-	params := []string{"", "price=", "served=", "cov=", "supplier=", "budget="}
+	params := []string{"", "price=", "served=", "cov=", "supplier=", "budget=", "sold="}
 	for choice := range byte(len(params)) {
 		f.Add("item;price;cost\r\na;1.234,5;7%\r\n\"b\";(2);3 €", "cost,item\n1,b\n2,a", choice)
 		f.Add("title\n,fish,lamb,steak\nmon,1,2,3", "day,item,sold,budget\nmon,a,1,2", choice)
+		f.Add("Price,Close,\nTicker,a,b\nDate,,\n2031-01-02,1,\n2031-01-03,2,3\nAll,3,3\n\nNotes\n,a,b\n2030,1,2", "Date,cost\n03/01/2031,1\n2 Jan 31,2", choice)
+		f.Add("Year,Month,a,Total,,item,price\n2031,1,1,1,,a,2\n2031,2,NA,2", "name,value\nbudget,5", choice)
 		f.Add("sep=|\nnode 1|node 2|toll\nx|y|1", "from\tto\tname\nx\ty\tz", choice)
 	}
 	f.Fuzz(func(t *testing.T, first, second string, choice byte) {

@@ -2,6 +2,8 @@ package data
 
 import (
 	"cmp"
+	"fmt"
+	"math"
 	"strconv"
 	"strings"
 )
@@ -72,6 +74,12 @@ func (l *Loader) readKey(d *document, key string, offset int) error {
 
 func (d *document) number(what func() string) (float64, error) {
 	start := d.at
+	if d.peek() == '"' {
+		if v, _ := namedNumber(d.word()); math.IsInf(v, 0) {
+			return v, nil
+		}
+		d.at = start
+	}
 	if !d.isNumber() {
 		return 0, d.errorf(start, "%s must be a finite number, not %s", what(), d.describe())
 	}
@@ -135,6 +143,9 @@ type valueReader struct {
 }
 
 func (l *Loader) readValue(d *document, param int) error {
+	if l.holdsRecords(d, param) {
+		return l.readRecords(d, param)
+	}
 	v := &valueReader{Loader: l, doc: d, entry: &entry{param: param, source: l.sources, name: d.name}}
 	e := v.entry
 	e.place = func(k int) string { return d.place(int(v.offsets[k])) }
@@ -236,8 +247,17 @@ func (v *valueReader) readElement() error {
 	for d, member := range v.path {
 		e.axes[d].codes = append(e.axes[d].codes, member)
 	}
+	if e.members == nil && v.doc.peek() == 'n' && v.format.Missing == DropMissing && len(v.path) > 0 {
+		v.doc.skip()
+		e.values = append(e.values, math.NaN())
+		return nil
+	}
 	if e.members == nil {
+		null := v.doc.peek() == 'n'
 		value, err := v.doc.number(v.here)
+		if null && len(v.path) > 0 {
+			err = fmt.Errorf("%w; %s", err, missingAdvice)
+		}
 		e.values = append(e.values, value)
 		return err
 	}

@@ -45,7 +45,7 @@ func TestSmallFilesCannotAskForMuchMemory(t *testing.T) {
 	var diagonal, farCells strings.Builder
 	for i := 1; i <= 10_000; i++ {
 		fmt.Fprintf(&diagonal, "\nd%d,i%[1]d,1", i)
-		fmt.Fprintf(&farCells, `<row r="%d"><c r="XFD%[1]d"/></row>`, i)
+		fmt.Fprintf(&farCells, `<row r="%d"><c r="XFD%[1]d"><v>1</v></c></row>`, i)
 	}
 	book := workbook(t, nil)
 	cases := [][]string{

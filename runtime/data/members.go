@@ -13,10 +13,45 @@ type members struct {
 	// folded finds labels that are spelled another way; -1 marks a key that several share.
 	folded   map[string]int32
 	numerals bool // some label is a whole number
+	// pairedByDate says that tables without labels were matched by their columns of dates.
+	pairedByDate bool
 }
 
-// find returns a label's member, or -1. Members with no labels go by their numbers.
+// isDated reports whether the members are dates. Numbers such as 2031 are so only in a set that is named for a time.
+func (m *members) isDated() bool {
+	return m.calendar != nil && (!m.calendar.coded || mentionsTime(m.name))
+}
+
+// find returns a label's member, or -1.
 func (m *members) find(label string) int32 {
+	member := m.findText(label)
+	if member >= 0 || m.calendar == nil {
+		return member
+	}
+	if date := newCalendar([]string{label}, m.calendar.stated); date != nil {
+		if p := m.calendar.pair(date); !p.torn {
+			return p.members[0]
+		}
+	}
+	return -1
+}
+
+// pair finds the member of each label of an axis: by its text, and where that leaves a doubt, by the date that it means.
+func (m *members) pair(a *axis) pairing {
+	p := pairing{members: make([]int32, len(a.labels))}
+	for i, label := range a.labels {
+		if p.members[i] = m.findText(label); p.members[i] >= 0 {
+			p.found++
+		}
+	}
+	if m.calendar == nil || a.calendar == nil || p.found == a.size && !m.calendar.opposes(a.calendar) {
+		return p
+	}
+	return m.calendar.pair(a.calendar)
+}
+
+// findText is find for labels as text. Members with no labels go by their numbers.
+func (m *members) findText(label string) int32 {
 	if m.labels == nil {
 		return m.position(label)
 	}
@@ -64,15 +99,7 @@ func (m *members) numbers() []string {
 }
 
 // known counts the labels of a that are members.
-func (m *members) known(a *axis) int {
-	count := 0
-	for _, label := range a.labels {
-		if m.find(label) >= 0 {
-			count++
-		}
-	}
-	return count
-}
+func (m *members) known(a *axis) int { return m.pair(a).found }
 
 // same reports whether a has labels, and just those of the members, in any order.
 func (m *members) same(a *axis) bool {
@@ -83,6 +110,10 @@ func (m *members) unknown(place, label string) error {
 	if m.labels == nil {
 		return fmt.Errorf("%s: %s is not a member of %s, whose members are numbered 1 to %d by %s; to use labels, list them in the data",
 			place, quote(label), m.name, m.size, m.from)
+	}
+	if m.isDated() && newCalendar([]string{label}, "") != nil {
+		return fmt.Errorf("%s: %s is not a member of %s, as given by %s, whose dates go from %s to %s; --missing drop keeps the dates that all files have, "+
+			"and --dates says whether the day or the month comes first", place, quote(label), m.name, m.from, m.labels[0], m.labels[m.size-1])
 	}
 	return fmt.Errorf("%s: %s is not a member of %s, as given by %s%s", place, quote(label), m.name, m.from, suggest(label, m.labels))
 }

@@ -1,6 +1,7 @@
 package data
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -137,7 +138,39 @@ type reading struct {
 	ok    bool
 }
 
+// namedNumber reads the words that stand for numbers.
+func namedNumber(cell string) (float64, bool) {
+	if len(cell) > len("−infinity") {
+		return 0, false
+	}
+	switch strings.Replace(strings.TrimPrefix(strings.ToLower(cell), "+"), "−", "-", 1) {
+	case "true":
+		return 1, true
+	case "false":
+		return 0, true
+	case "inf", "infinity", "∞":
+		return math.Inf(1), true
+	case "-inf", "-infinity", "-∞":
+		return math.Inf(-1), true
+	}
+	return 0, false
+}
+
+// asWhole takes off what a program that keeps only floats adds to a whole number, as in 2031.0 or 2.031E+03.
+func asWhole(cell string) string {
+	if !strings.ContainsAny(cell, ".,") {
+		return cell
+	}
+	if v, plain := plainNumber(strings.Replace(cell, ",", ".", 1)); plain && v == math.Trunc(v) && math.Abs(v) < 1e19 {
+		return strconv.FormatFloat(v, 'f', 0, 64)
+	}
+	return cell
+}
+
 func isNumber(cell string) bool {
+	if _, plain := plainNumber(cell); plain {
+		return true
+	}
 	point, comma := readings(cell)
 	return point.ok || comma.ok
 }

@@ -3,6 +3,7 @@ package data
 import (
 	"encoding/json"
 	"fmt"
+	"hash/crc32"
 	"math"
 	"slices"
 	"strconv"
@@ -32,6 +33,17 @@ func OpenPlan(path string, format Format) (*Plan, error) {
 	return &Plan{path, content, format, result.Warm}, nil
 }
 
+// Checksum returns a CRC-32 of the file.
+func (p *Plan) Checksum() uint32 { return crc32.ChecksumIEEE(p.content) }
+
+// Sheets lists the sheets of a plan that is a workbook, hidden ones too.
+func (p *Plan) Sheets() []string {
+	if b, err := openWorkbook(p.name, p.content, cellRange{}); err == nil {
+		return b.all
+	}
+	return nil
+}
+
 // Memory returns what the solve behind a JSON result learned, for Engine.Resume; or nil.
 func (p *Plan) Memory() []byte { return p.memory }
 
@@ -48,22 +60,28 @@ func (p *Plan) Start(layout *model.Layout) (x []float64, notes []string, err err
 
 // match reads the plan as the data of a model whose params are the variables.
 func (p *Plan) match(layout *model.Layout, lenient bool) ([]float64, []string, error) {
-	l := &Loader{schema: &model.Schema{}, format: p.format, sources: 1}
+	// The rules for gaps and repeats are for data.
+	l := &Loader{schema: &model.Schema{}, format: Format{Encoding: p.format.Encoding, Decimal: p.format.Decimal, Dates: p.format.Dates}, sources: 1}
 	for s, set := range layout.Schema.Sets {
 		l.schema.Sets = append(l.schema.Sets, model.Set{Name: set.Name, Size: layout.Sizes[s], Labels: layout.Labels[s]})
 	}
 	for _, v := range layout.Variables {
 		l.schema.Params = append(l.schema.Params, model.Param{Name: v.Name, Sets: v.Sets})
 	}
+	l.indexNames()
 	if err := l.readPlan(p.name, p.content); err != nil {
 		return nil, nil, err
 	}
+	l.findDates(l.sources)
 	r := newResolver(l)
 	r.lenient = lenient
 	for s, set := range l.schema.Sets {
 		r.sets[s] = &members{name: set.Name, from: "the data", axis: &axis{size: set.Size, place: at("the data")}}
 		if set.Labels != nil {
 			r.sets[s].axis = labelled(set.Labels, "the data")
+		}
+		if layout.Schema.Sets[s].Labels == nil {
+			r.sets[s].findDates(l.format.Dates)
 		}
 	}
 	r.labelArrays()
@@ -91,7 +109,7 @@ func (r *resolver) labelArrays() {
 	for _, d := range r.declared {
 		for _, u := range r.uses(d.set) {
 			if u.labels == nil && u.size == d.size {
-				u.labels, u.index, u.place = d.labels, d.index, d.place
+				u.labels, u.index, u.place, u.calendar = d.labels, d.index, d.place, d.calendar
 			}
 		}
 	}
@@ -101,19 +119,25 @@ func (r *resolver) labelArrays() {
 			numbered := &members{axis: &axis{size: m.size}}
 			if u.labels != nil && u.size == m.size && m.known(u.axis) == 0 && (m.labels == nil || slices.Equal(u.labels, numbered.numbers())) {
 				r.notef("%s: only one of the plan and the data has labels for %s, so they are matched by position", u.entry.name, m.name)
-				u.labels = nil
+				u.labels, u.calendar = nil, nil
 			}
 		}
 	}
 }
 
 func (l *Loader) readPlan(name string, content []byte) error {
-	d, s, err := l.open(name, content)
+	d, b, err := l.open(name, content)
 	switch {
 	case err != nil:
 		return err
+	case d != nil && d.peek() == '[':
+		return l.readRecords(d, -1)
 	case d != nil:
 		return l.readResult(d)
+	}
+	s, _, err := b.firstSheet()
+	if err != nil {
+		return err
 	}
 	for r, row := range s.rows[:min(len(s.rows), sampleRows)] {
 		is := func(word string) func(string) bool {
@@ -127,13 +151,17 @@ func (l *Loader) readPlan(name string, content []byte) error {
 			}
 		}
 		if variable >= 0 && value >= 0 {
-			if err := l.takeHeader(s, r); err != nil {
-				return err
+			s.header, s.headers, s.headings, s.rows = row, s.rows[r:r+1], cells, s.rows[r+1:]
+			if len(s.rows) == 0 {
+				return fmt.Errorf("%s: there are no rows below the header in row %d", s.name, row.number)
 			}
 			return l.readPlanRows(s, variable, value)
 		}
 	}
-	return l.readTable(s, -1)
+	if err := l.readBook(b); err != nil {
+		return err
+	}
+	return l.readSpares()
 }
 
 // readResult reads the sets and variables of a result, or an object that holds nothing else.

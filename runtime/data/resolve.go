@@ -6,7 +6,8 @@ import (
 	"slices"
 )
 
-// A resolver lays a loader's sources out over the sets. It changes nothing that the loader's clones share.
+// A resolver lays a loader's sources out over the sets. It adds notes to its loader, and changes nothing that the
+// loader's clones share.
 type resolver struct {
 	*Loader
 	latest   []*entry // by param; nil where none gives it
@@ -24,7 +25,7 @@ type mappingKey struct {
 
 func newResolver(l *Loader) *resolver {
 	r := &resolver{
-		Loader:   l.Clone(),
+		Loader:   l,
 		latest:   make([]*entry, len(l.schema.Params)),
 		sets:     make([]*members, len(l.schema.Sets)),
 		mappings: map[mappingKey][]int32{},
@@ -41,16 +42,20 @@ func (r *resolver) resolve() error {
 		if err := r.decideSet(s); err != nil {
 			return err
 		}
+		r.noteOrder(r.sets[s])
 	}
 	return r.placeAll()
 }
 
 func (r *resolver) placeAll() error {
-	for _, e := range r.latest {
-		if e == nil {
-			continue
+	entries := slices.DeleteFunc(slices.Clone(r.latest), func(e *entry) bool { return e == nil })
+	drops := r.format.Missing == DropMissing
+	for _, e := range entries {
+		err := r.place(e)
+		if err == nil && !drops {
+			err = r.checkWhole(e)
 		}
-		if err := r.place(e); err != nil {
+		if err != nil {
 			return err
 		}
 	}
@@ -62,13 +67,10 @@ func (r *resolver) placeAll() error {
 			return err
 		}
 	}
-	return nil
-}
-
-func (r *resolver) notef(format string, args ...any) {
-	if note := fmt.Sprintf(format, args...); !slices.Contains(r.notes, note) {
-		r.notes = append(r.notes, note)
+	if drops {
+		return r.dropGaps(entries)
 	}
+	return nil
 }
 
 // required reports whether a source that gives the param must give all of it: the model has no rule for the rest.
@@ -102,41 +104,60 @@ func (r *resolver) allocate(param int, place string) error {
 
 // match returns the set's member for each label of an axis.
 func (r *resolver) match(m *members, a *axis) ([]int32, error) {
-	mapping := make([]int32, a.size)
-	for i := range mapping {
-		if a == m.axis || a.labels == nil {
+	if a == m.axis || a.labels == nil {
+		mapping := make([]int32, a.size)
+		for i := range mapping {
 			mapping[i] = int32(i)
-		} else if mapping[i] = m.find(a.labels[i]); mapping[i] < 0 && !r.lenient {
-			return nil, m.unknown(a.place(i), a.labels[i])
 		}
+		return mapping, nil
 	}
-	return mapping, nil
+	p := m.pair(a)
+	joins := r.format.Missing == DropMissing && (m.isDated() || m.pairedByDate) && p.found > 0
+	switch unknown := slices.Index(p.members, -1); {
+	case unknown >= 0 && !r.lenient && !joins:
+		return nil, m.unknown(a.place(unknown), a.labels[unknown])
+	case p.torn:
+		return nil, fmt.Errorf("%s: the dates, from %s, match those of %s whether the day or the month comes first; say which with --dates dmy or --dates mdy",
+			a.place(0), quote(a.labels[0]), m.from)
+	case p.assumed != "" && p.found > 0:
+		r.notef("%s: %s", a.place(0), p.assumed)
+	}
+	return p.members, nil
 }
 
 // mapAxes returns, for each axis of an entry, the set's member for each of its own.
 func (r *resolver) mapAxes(e *entry) ([][]int32, error) {
 	mappings := make([][]int32, len(e.axes))
 	for d, s := range r.schema.Params[e.param].Sets {
-		m, a, key := r.sets[s], e.axes[d], mappingKey{s, e.axes[d]}
-		if mappings[d] = r.mappings[key]; mappings[d] != nil {
-			continue
-		}
 		var err error
-		if a.labels == nil {
-			if a, err = r.borrowLabels(s, e, a); err != nil {
-				return nil, err
-			}
-		}
-		if a.labels == nil && a.size != m.size {
-			return nil, fmt.Errorf("%s: %s has %s along %s, but %s gives that set %s",
-				a.place(0), r.signature(e.param), plural(a.size, "value"), m.name, m.from, plural(m.size, "member"))
-		}
-		if mappings[d], err = r.match(m, a); err != nil {
+		if mappings[d], err = r.mapAxis(s, e, e.axes[d]); err != nil {
 			return nil, err
 		}
-		r.mappings[key] = mappings[d]
 	}
 	return mappings, nil
+}
+
+func (r *resolver) mapAxis(s int, e *entry, a *axis) (mapping []int32, err error) {
+	m, key := r.sets[s], mappingKey{s, a}
+	if mapping = r.mappings[key]; mapping != nil {
+		return mapping, nil
+	}
+	if a.labels == nil && !r.hintsAtMembers(m, a) {
+		mapping, err = r.pairByDate(s, e, a)
+	}
+	if a.labels == nil && mapping == nil && err == nil {
+		a, err = r.borrowLabels(s, e, a)
+	}
+	switch {
+	case err != nil, mapping != nil:
+	case a.labels == nil && a.size != m.size:
+		err = fmt.Errorf("%s: %s has %s along %s, but %s gives that set %s",
+			a.place(0), r.signature(e.param), plural(a.size, "value"), m.name, m.from, plural(m.size, "member"))
+	default:
+		mapping, err = r.match(m, a)
+	}
+	r.mappings[key] = mapping
+	return mapping, err
 }
 
 // offset returns where an entry's k-th value lies in row-major order, or -1 if a label of it is unknown.
@@ -190,28 +211,39 @@ func (r *resolver) place(e *entry) error {
 		return err
 	}
 	values, sizes := r.values[e.param], r.sizes(e.param)
-	filled, dropped := 0, 0
+	dropped, blank := 0, 0
+	var counts []int32 // of the values that each mean has
+	combines := e.members == nil && (r.format.Repeats == MeanRepeats || r.format.Repeats == SumRepeats && !e.restated)
+	if combines && r.format.Repeats == MeanRepeats {
+		counts = make([]int32, len(values))
+	}
 	for k, v := range given {
 		switch flat := offset(e, k, mappings, sizes); {
 		case flat < 0:
 			dropped++
 		case math.IsNaN(v):
+			blank++
 		case math.IsNaN(values[flat]):
 			values[flat] = v
-			filled++
-		case !e.repeats:
-			return fmt.Errorf("%s: %s is a duplicate; it is first given at %s", e.place(k), r.elementAt(e.param, flat), e.place(r.firstAt(e, flat)))
+		case counts != nil:
+			if counts[flat]++; v != values[flat] {
+				values[flat] += (v - values[flat]) / float64(counts[flat]+1)
+			}
+		case combines:
+			values[flat] += v
+		case !e.restated:
+			return fmt.Errorf("%s: %s is a duplicate; it is first given at %s; %s", e.place(k), r.elementAt(e.param, flat), e.place(r.firstAt(e, flat)), repeatsAdvice)
 		case values[flat] != v:
-			return fmt.Errorf("%s: %s differs from its value at %s", e.place(k), r.elementAt(e.param, flat), e.place(r.firstAt(e, flat)))
+			return fmt.Errorf("%s: %s differs from its value at %s; --repeats mean takes their average", e.place(k), r.elementAt(e.param, flat), e.place(r.firstAt(e, flat)))
 		}
 	}
 	if dropped > 0 {
 		r.notef("%s: left out %s of %s whose labels are not in the data", e.name, plural(dropped, "value"), r.schema.Params[e.param].Name)
 	}
-	if filled == len(values) || e.source == 0 {
-		return nil
+	if blank > 0 && combines && !e.restated {
+		r.notef("%s: left out %s of %s that are missing", e.name, plural(blank, "value"), r.schema.Params[e.param].Name)
 	}
-	return r.missing(e, len(values)-filled)
+	return nil
 }
 
 // numbers returns an entry's values, with labels turned into positions from 1.
@@ -238,13 +270,23 @@ func (r *resolver) numbers(e *entry) ([]float64, error) {
 	return values, nil
 }
 
-// missing judges an entry that leaves elements out.
-func (r *resolver) missing(e *entry, count int) error {
+// checkWhole judges an entry that leaves elements out.
+func (r *resolver) checkWhole(e *entry) error {
 	param := r.schema.Params[e.param]
-	flat := slices.IndexFunc(r.values[e.param], math.IsNaN)
+	flat, count := slices.IndexFunc(r.values[e.param], math.IsNaN), 0
+	if flat < 0 || e.source == 0 {
+		return nil
+	}
+	for _, v := range r.values[e.param] {
+		if math.IsNaN(v) {
+			count++
+		}
+	}
 	first := r.elementAt(e.param, flat)
-	if k := r.firstAt(e, flat); k >= 0 && !r.lenient {
-		return fmt.Errorf("%s: the value of %s is missing", e.place(k), first)
+	if k := r.firstAt(e, flat); k >= 0 && !r.lenient && r.format.Missing != DropMissing {
+		return fmt.Errorf("%s: the value of %s is missing; %s", e.place(k), first, missingAdvice)
+	} else if k >= 0 && !r.lenient && r.required(e.param) {
+		return fmt.Errorf("%s: the value of %s is missing, and no member can be left out of a set whose size the model fixes", e.place(k), first)
 	}
 	if count > 1 {
 		first += fmt.Sprintf(" and %d more", count-1)
@@ -258,11 +300,20 @@ func (r *resolver) missing(e *entry, count int) error {
 		m := r.sets[s]
 		if member := flat % m.size; m.from != e.name && m.from != "the model" && e.axes[d].size < m.size {
 			advice = fmt.Sprintf(" (%s comes from %s)", quote(m.label(member)), m.place(member))
+			if h := m.timeHint(); h != nil && m.pairedByDate && h.distinct() != nil {
+				advice = fmt.Sprintf(" (%s, from %s)", quote(h.axis().labels[member]), h.axis().place(member))
+			}
 		}
 		flat /= m.size
 	}
-	return fmt.Errorf("%s: no value for %s%s; a source gives all of a param, or one element by a name such as %s",
-		e.name, first, advice, r.elementAt(e.param, 0))
+	way := fmt.Sprintf("a source gives all of a param, or one element by a name such as %s", r.elementAt(e.param, 0))
+	if param.Default == "" {
+		way += fmt.Sprintf("; a default in the model, as in `param %s = 0`, fills the gaps", r.signature(e.param))
+	}
+	if r.format.Missing != DropMissing && r.droppedAxis(e, slices.IndexFunc(r.values[e.param], math.IsNaN)) >= 0 {
+		way += ", and --missing drop leaves out the members that have one"
+	}
+	return fmt.Errorf("%s: no value for %s%s; %s", e.name, first, advice, way)
 }
 
 func (r *resolver) patch(p patch) error {

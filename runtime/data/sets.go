@@ -139,12 +139,13 @@ func (r *resolver) labelsOfValues(sized *members, uses []use) *members {
 		first := &members{axis: m.axis}
 		m.axis = labelled(m.labels, m.from)
 		for _, u := range named[1:] {
-			for _, label := range u.labels {
-				if first.find(label) < 0 {
-					m.intern(label)
+			for i, member := range first.pair(u.axis).members {
+				if member < 0 {
+					m.intern(u.labels[i])
 				}
 			}
 		}
+		m.findDates(r.format.Dates)
 	}
 	// The first source with these members sets their order, so that replacing its values moves no others.
 	if i := slices.IndexFunc(uses, func(u use) bool { return m.same(u.axis) }); i >= 0 {
@@ -169,57 +170,4 @@ func (r *resolver) labelsOfReferences(set *members) *members {
 		slices.SortFunc(labels, func(a, b string) int { return cmp.Or(len(a)-len(b), cmp.Compare(a, b)) })
 	}
 	return &members{name: set.name, axis: labelled(labels, from), from: from}
-}
-
-// borrowLabels returns the labels that an axis without any stands for: those in a column of its table that is not
-// named after the set, or else those in force when its source was read. It returns the axis itself if there are none.
-func (r *resolver) borrowLabels(s int, e *entry, a *axis) (*axis, error) {
-	m := r.sets[s]
-	if m.labels == nil {
-		return a, r.compareHints(s, e, a)
-	}
-	for _, h := range a.hints {
-		if column := h.axis(); column != nil && 2*m.known(column) > column.size {
-			r.notef("%s: column %s is taken as the labels of %s", e.name, quote(h.header), m.name)
-			return column, nil
-		}
-	}
-	for _, d := range slices.Backward(r.declared) {
-		if d.set == s && d.source <= e.source && d.labels != nil && d.size == a.size && (e.source == d.source || m.same(d.axis)) {
-			return d.axis, nil
-		}
-	}
-	for _, u := range r.uses(s) {
-		if r.schema.Sets[s].Labels == nil && u.entry.source <= e.source && u.size == a.size && m.same(u.axis) {
-			return u.axis, nil
-		}
-	}
-	if r.schema.Sets[s].Labels == nil && a.size == m.size && m.size > 1 && (e.source == 0 || a.hints != nil) {
-		r.notef("values from %s have no labels, so they follow the order of %s in %s: %s", e.name, m.name, m.from, list(m.labels))
-	}
-	return a, nil
-}
-
-// compareHints refuses to pair the rows of two tables by position when both seem to list the same labels in
-// different orders.
-func (r *resolver) compareHints(s int, e *entry, a *axis) error {
-	m := r.sets[s]
-	if m.axis == a {
-		return nil
-	}
-	for _, h := range a.hints {
-		column := h.axis()
-		if column != nil && m.hints == nil && m.same(column) && !slices.Equal(column.labels, m.numbers()) {
-			return fmt.Errorf("%s: column %s seems to number the members of %s in another order; name it %s if so",
-				e.name, quote(h.header), m.name, quote(m.name))
-		}
-		for _, other := range m.hints {
-			first := &members{axis: other.axis()}
-			if column != nil && first.axis != nil && 2*first.known(column) > column.size && !slices.Equal(first.labels, column.labels) {
-				return fmt.Errorf("%s: column %s and column %s of %s seem to hold labels, in different orders; name both %s to match rows by label",
-					e.name, quote(h.header), quote(other.header), m.from, quote(m.name))
-			}
-		}
-	}
-	return nil
 }

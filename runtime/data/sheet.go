@@ -2,20 +2,32 @@ package data
 
 import (
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
-	"sync"
 )
 
-// A sheet is the rows of a CSV file or a worksheet that are not empty. Cells are trimmed.
+// A sheet is the rows of a CSV file or a worksheet that are not empty, or a part of them. Cells are trimmed.
 type sheet struct {
 	name      string
-	delimiter byte // 0 for a worksheet or a single column
+	title     string // of a worksheet, or the line above a table
+	delimiter byte   // 0 for a worksheet or a single column
 	cells     []string
-	exact     []bool // in a worksheet, whether each cell holds a number and not text
+	exact     []bool // in a worksheet or records, whether each cell holds a number and not text
 	rows      []row
-	width     int
-	header    row // once it is taken off the rows
+	// The sheet sees the columns from left to before width.
+	left, width int
+	// records marks a JSON array, whose first row has the keys.
+	records bool
+	// doubt is what a reader should know about the file's numbers.
+	doubt string
+
+	// The rest is set once the header is taken off the rows.
+	header   row   // the row that has the headings
+	headers  []row // all rows of the header
+	headings []string
+	// dateParts has the columns, such as year and month, that are read together as the labels of the first.
+	dateParts []int
 }
 
 type row struct {
@@ -40,18 +52,48 @@ func (s *sheet) tooManyCells() error {
 	return fmt.Errorf("%s: the table has more than %d cells, the limit", s.name, maxCells)
 }
 
-func (s *sheet) in(r row) []string { return s.cells[r.start:r.end] }
+// filled yields the columns and the cells of a row that are not blank.
+func (s *sheet) filled(r row) iter.Seq2[int, string] {
+	return func(yield func(int, string) bool) {
+		for column := s.left; column < min(s.width, r.end-r.start); column++ {
+			if cell := s.cells[r.start+column]; cell != "" && !yield(column, cell) {
+				return
+			}
+		}
+	}
+}
 
-func (s *sheet) cell(r, column int) string {
-	if at := s.rows[r].start + column; at < s.rows[r].end {
+// texts lists the cells of a row that are not blank.
+func (s *sheet) texts(r row) (texts []string) {
+	for _, cell := range s.filled(r) {
+		texts = append(texts, cell)
+	}
+	return texts
+}
+
+// first returns the first cell of a row that is not blank.
+func (s *sheet) first(r row) (column int, cell string) {
+	for column, cell := range s.filled(r) {
+		return column, cell
+	}
+	return s.left, ""
+}
+
+func (s *sheet) cellIn(r row, column int) string {
+	if at := r.start + column; at < r.end {
 		return s.cells[at]
 	}
 	return ""
 }
 
+func (s *sheet) cell(r, column int) string { return s.cellIn(s.rows[r], column) }
+
+// followsGap reports whether an empty row lies above row r.
+func (s *sheet) followsGap(r int) bool { return r > 0 && s.rows[r].number > s.rows[r-1].number+1 }
+
 func (s *sheet) heading(column int) string {
-	if cells := s.in(s.header); column < len(cells) {
-		return asLabel(cells[column])
+	if column < len(s.headings) {
+		return s.headings[column]
 	}
 	return ""
 }
@@ -77,11 +119,16 @@ func columnLetters(column int) string {
 }
 
 func (s *sheet) placeIn(r row, column int) string {
-	place := fmt.Sprintf("%s, row %d, column %s", s.name, r.number, columnLetters(column))
-	if heading := s.heading(column); heading != "" {
-		place += " (" + shorten(strings.Join(strings.Fields(heading), " ")) + ")"
+	heading := shorten(strings.Join(strings.Fields(s.heading(column)), " "))
+	switch {
+	case s.records && r == s.header:
+		return fmt.Sprintf("%s, key %q", s.name, heading)
+	case s.records:
+		return fmt.Sprintf("%s, record %d, key %q", s.name, r.number, heading)
+	case heading != "":
+		heading = " (" + heading + ")"
 	}
-	return place
+	return fmt.Sprintf("%s, row %d, column %s%s", s.name, r.number, columnLetters(column), heading)
 }
 
 func (s *sheet) place(r, column int) string { return s.placeIn(s.rows[r], column) }
@@ -90,137 +137,39 @@ func (s *sheet) errorf(r, column int, format string, args ...any) error {
 	return fmt.Errorf("%s: %s", s.place(r, column), fmt.Sprintf(format, args...))
 }
 
-// takeHeader makes row r the header and leaves the rows below it.
-func (l *Loader) takeHeader(s *sheet, r int) error {
-	if r > 0 {
-		l.notef("%s: the header is in row %d; the text above it, from %s, is not read",
-			s.name, s.rows[r].number, quote(strings.Trim(strings.Join(s.in(s.rows[0]), " "), " ")))
-	}
-	s.header, s.rows = s.rows[r], s.rows[r+1:]
-	if len(s.rows) == 0 {
-		return fmt.Errorf("%s: there are no rows below the header in row %d", s.name, s.header.number)
-	}
-	for r := 1; s.width == 1 && r < len(s.rows); r++ {
-		if above := s.rows[r-1].number; s.rows[r].number > above+1 {
-			l.notef("%s: empty rows, the first of them row %d, are skipped and not taken as missing values", s.name, above+1)
-			break
-		}
-	}
-	width := len(s.in(s.header))
-	for r, row := range s.rows {
-		for column := width; s.exact == nil && column < row.end-row.start; column++ {
-			if s.cell(r, column) != "" {
-				return s.errorf(r, column, "the row has more cells than the header's %d; put a cell that holds %q in quotes", width, s.delimiter)
-			}
-		}
-	}
-	return nil
-}
-
 // columns lists the columns that have a heading or a value.
 func (s *sheet) columns() []int {
-	used := make([]bool, s.width)
-	mark := func(r row) {
-		for column, cell := range s.in(r) {
-			used[column] = used[column] || cell != ""
+	var columns []int
+	for column := s.left; column < s.width; column++ {
+		if s.heading(column) != "" {
+			columns = append(columns, column)
 		}
 	}
-	mark(s.header)
-	for _, r := range s.rows {
-		mark(r)
+	if len(columns) == s.width-s.left {
+		return columns
 	}
-	var columns []int
-	for column := range used {
-		if used[column] {
+	used := make([]bool, s.width)
+	for _, r := range s.rows {
+		for column := range s.filled(r) {
+			used[column] = true
+		}
+	}
+	columns = columns[:0]
+	for column := s.left; column < s.width; column++ {
+		if used[column] || s.heading(column) != "" {
 			columns = append(columns, column)
 		}
 	}
 	return columns
 }
 
-// labels reads a column of labels.
-func (s *sheet) labels(column int) (*axis, error) {
-	a := &axis{codes: make([]int32, len(s.rows))}
-	a.place = func(member int) string { return s.place(firstCode(a, member), column) }
-	for r := range s.rows {
-		label := asLabel(s.cell(r, column))
-		if label == "" {
-			return nil, s.errorf(r, column, "the label is blank")
-		}
-		// A column that starts with distinct labels likely goes on so, and growing a large map is slow.
-		if r == 1024 && a.size == r {
-			a.index, a.labels = make(map[string]int32, len(s.rows)), slices.Grow(a.labels, len(s.rows)-r)
-			for member, label := range a.labels {
-				a.index[label] = int32(member)
-			}
-		}
-		a.codes[r], _ = a.intern(label)
+// without returns the columns but for some.
+func without(columns []int, dropped ...int) []int {
+	gone := make(map[int]bool, len(dropped))
+	for _, column := range dropped {
+		gone[column] = true
 	}
-	return a, nil
-}
-
-// distinct is labels for a column in which no label may come twice.
-func (s *sheet) distinct(column int) (*axis, error) {
-	a, err := s.labels(column)
-	if err != nil {
-		return nil, err
-	}
-	return a, s.checkDistinct(a, column)
-}
-
-func (s *sheet) checkDistinct(a *axis, column int) error {
-	for r, code := range a.codes {
-		if int(code) != r {
-			return s.errorf(r, column, "the label %s is a duplicate; it is first in row %d", quote(a.labels[code]), s.rows[code].number)
-		}
-	}
-	return nil
-}
-
-// positions returns the axis on which each row is one member. The unused columns may turn out to hold its labels.
-func (s *sheet) positions(unused []int) *axis {
-	a := &axis{size: len(s.rows), codes: make([]int32, len(s.rows)), place: at(s.name), hints: []hint{}}
-	for r := range a.codes {
-		a.codes[r] = int32(r)
-	}
-	for i, column := range unused[:min(len(unused), 16)] {
-		if i > 0 && isNumber(s.cell(0, column)) {
-			continue
-		}
-		a.hints = append(a.hints, hint{s.heading(column), sync.OnceValue(func() *axis {
-			if labels, err := s.distinct(column); err == nil {
-				return labels
-			}
-			return nil
-		})})
-	}
-	return a
-}
-
-// refuseTotals keeps a last row of sums from becoming a member of a set.
-func (l *Loader) refuseTotals(s *sheet) error {
-	last := len(s.rows) - 1
-	for column, cell := range s.in(s.rows[last]) {
-		if last > 0 && l.isTotal(cell) && s.cell(last-1, column) != cell && !l.isTotal(s.cell(0, column)) {
-			return s.errorf(last, column, "%s seems to start a row of totals; delete the row, or move it up if it is a member", quote(cell))
-		}
-	}
-	return nil
-}
-
-// isTotal reports whether a label announces sums, and is not one that the model or an earlier source lists.
-func (l *Loader) isTotal(label string) bool {
-	switch strings.TrimSuffix(fold(label), ":") {
-	case "total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totale", "totaal", "итого", "合计", "合計":
-	default:
-		return false
-	}
-	for _, set := range l.schema.Sets {
-		if slices.ContainsFunc(set.Labels, func(known string) bool { return fold(known) == fold(label) }) {
-			return false
-		}
-	}
-	return !slices.ContainsFunc(l.declared, func(d declaration) bool { return slices.Contains(d.labels, label) })
+	return slices.DeleteFunc(slices.Clone(columns), func(column int) bool { return gone[column] })
 }
 
 // noteUnused gives the one note on the columns that nothing reads.
@@ -228,12 +177,15 @@ func (l *Loader) noteUnused(s *sheet, unused []int, valid []string) {
 	if len(unused) == 0 {
 		return
 	}
+	slices.Sort(unused)
 	names := make([]string, len(unused))
 	for i, column := range unused[:min(len(unused), 12)] {
 		if names[i] = quote(s.heading(column)); s.heading(column) == "" {
 			names[i] = columnLetters(column) + " (no heading)"
+		} else if !slices.ContainsFunc(s.rows, func(r row) bool { return s.cellIn(r, column) != "" }) {
+			names[i] += " (empty)"
 		} else if near := closest(s.heading(column), valid); near != "" {
-			names[i] += fmt.Sprintf(" (did you mean %s?)", quote(near))
+			names[i] += fmt.Sprintf(" (did you mean %s? --column %s reads it so)", quote(near), shellWord(near+"="+s.heading(column)))
 		}
 	}
 	l.notef("%s: unused %s: %s", s.name, strings.TrimLeft(plural(len(unused), "column"), "0123456789 "), list(names))

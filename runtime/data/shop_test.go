@@ -58,14 +58,22 @@ type (
 
 func nan() float64 { return math.NaN() }
 
-// load reads sources written as "name: content", "param=name: content" or "--set assignment".
 func load(format data.Format, sources ...string) (shop, *data.Origin, error) {
 	p := defaults()
-	loader := data.NewLoader(&p, format)
+	origin, err := loadInto(&p, format, sources)
+	return p, origin, err
+}
+
+// loadInto reads sources written as "name: content", "param=name: content", "--set assignment" or "--column name=heading".
+func loadInto(p model.Inputs, format data.Format, sources []string) (*data.Origin, error) {
+	loader := data.NewLoader(p, format)
 	for _, source := range sources {
 		var err error
 		if assignment, ok := strings.CutPrefix(source, "--set "); ok {
 			err = loader.Set(assignment)
+		} else if column, ok := strings.CutPrefix(source, "--column "); ok {
+			name, heading, _ := strings.Cut(column, "=")
+			err = loader.Column(name, heading)
 		} else {
 			name, content, _ := strings.Cut(source, ": ")
 			param, name, named := strings.Cut(name, "=")
@@ -75,11 +83,10 @@ func load(format data.Format, sources ...string) (shop, *data.Origin, error) {
 			err = loader.Read(param, name, []byte(content))
 		}
 		if err != nil {
-			return p, nil, err
+			return nil, err
 		}
 	}
-	origin, err := loader.Fill(&p)
-	return p, origin, err
+	return loader.Fill(p)
 }
 
 // A reading is data that must load, with what it changes and a part of each note that it gives.

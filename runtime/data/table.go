@@ -1,154 +1,113 @@
 package data
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 )
 
-// A role is what a heading names: a param, or else a set.
-type role struct {
-	param, set int
-	order      int // among several columns of one set, as in "site 1" and "site 2"
-}
-
-// roleOf matches a heading exactly, or else in any spelling that fits one name only.
-func (l *Loader) roleOf(heading string) (role, bool) {
-	names := l.names()
-	found := slices.Index(names, heading)
-	if key := headingKey(heading); found < 0 && key != "" {
-		for i, name := range names {
-			if headingKey(name) == key {
-				if found >= 0 {
-					return role{}, false
-				}
-				found = i
-			}
-		}
-	}
-	params := len(l.schema.Params)
-	switch {
-	case found >= params:
-		return role{param: -1, set: found - params}, true
-	case found >= 0:
-		return role{param: found, set: -1}, true
-	}
-	stem := strings.TrimRight(heading, "123456789")
-	for s, set := range l.schema.Sets {
-		if len(heading) == len(stem)+1 && headingKey(strings.TrimSuffix(stem, ".")) == headingKey(set.Name) && l.indexesTwice(s) {
-			return role{param: -1, set: s, order: int(heading[len(stem)] - '0')}, true
-		}
-	}
-	return role{}, false
-}
-
-func headingKey(heading string) string {
-	return strings.ReplaceAll(strings.ReplaceAll(fold(strings.TrimLeft(heading, "#")), " ", ""), "-", "")
-}
-
-func (l *Loader) indexesTwice(set int) bool {
-	for _, p := range l.schema.Params {
-		if first := slices.Index(p.Sets, set); first >= 0 && slices.Contains(p.Sets[first+1:], set) {
-			return true
-		}
-	}
-	return false
-}
-
-// findHeader returns the early row that names most params and sets, or -1. A title may be such a name too, so of two
-// equal rows the wider wins.
-func (l *Loader) findHeader(s *sheet) int {
-	best, bestNames, bestFilled := -1, 0, 0
-	for r, row := range s.rows[:min(len(s.rows), sampleRows)] {
-		names, filled, numbers := 0, 0, 0
-		for _, cell := range s.in(row) {
-			if cell == "" {
-				continue
-			}
-			if filled++; isNumber(cell) {
-				numbers++
-			} else if _, named := l.roleOf(cell); named {
-				names++
-			}
-		}
-		if best >= 0 && numbers > 0 && numbers+1 >= filled && filled >= bestFilled && bestFilled > 1 {
-			break // the values have begun
-		}
-		if names > bestNames || names > 0 && names == bestNames && filled > bestFilled && numbers == 0 {
-			best, bestNames, bestFilled = r, names, filled
-		}
-	}
-	return best
-}
-
-// A table is a sheet whose columns are sorted by role.
-type table struct {
-	*sheet
-	labelColumns map[int][]int // by set
-	valueColumns []valueColumn
-	unused       []int
-}
-
-type valueColumn struct{ param, column int }
-
-// readTable reads all params that head a column, or only the given one if it is not -1.
-func (l *Loader) readTable(s *sheet, only int) error {
+// readTable reads the params that head a column. It leaves out those that the source has given already.
+func (l *Loader) readTable(s *sheet) error {
 	header := l.findHeader(s)
 	if header < 0 {
-		return fmt.Errorf("%s: no column is named after a param or set; row %d has %s, and the model has %s. To read a matrix, write param=%s",
-			s.name, s.rows[0].number, quote(strings.Join(s.in(s.rows[0]), ", ")), list(l.names()), s.name)
+		return l.namelessError(s, s.rows[l.skipTitles(s)])
 	}
 	if err := l.takeHeader(s, header); err != nil {
 		return err
 	}
-	t := &table{sheet: s, labelColumns: map[int][]int{}}
-	orders := map[int]int{}
-	for _, column := range s.columns() {
-		switch role, named := l.roleOf(s.heading(column)); {
-		case !named, role.param >= 0 && only >= 0 && role.param != only:
-			t.unused = append(t.unused, column)
-		case role.param >= 0 && slices.ContainsFunc(t.valueColumns, func(v valueColumn) bool { return v.param == role.param }),
-			role.set >= 0 && t.labelColumns[role.set] != nil && !l.indexesTwice(role.set):
-			return fmt.Errorf("%s: the heading is a duplicate", s.placeIn(s.header, column))
-		case role.param >= 0:
-			t.valueColumns = append(t.valueColumns, valueColumn{role.param, column})
-		default:
-			t.labelColumns[role.set], orders[column] = append(t.labelColumns[role.set], column), role.order
-		}
+	t := l.sortColumns(s, func(param int) bool { return l.givenBy(param) == nil })
+	if len(t.valueColumns)+len(t.labelColumns) == 0 {
+		return l.namelessError(s, s.header)
 	}
-	for _, columns := range t.labelColumns {
-		slices.SortStableFunc(columns, func(a, b int) int { return cmp.Compare(orders[a], orders[b]) })
-	}
+	t.unused = slices.DeleteFunc(t.unused, func(column int) bool {
+		role, named := l.roleOf(s.heading(column))
+		return named && role.param >= 0 && l.noteGiven(s, role.param)
+	})
 	return l.readColumns(t)
+}
+
+func (l *Loader) namelessError(s *sheet, header row) error {
+	return fmt.Errorf("%s: no column is named after a param or set; row %d has %s, and the model has %s. "+
+		"--column NAME=HEADING says what a column holds; to read a matrix, write param=%[1]s",
+		s.name, header.number, quote(strings.Join(s.texts(header), ", ")), list(l.names()))
 }
 
 // indexColumns returns the label column of each index of a param; that is -1 where the rows themselves are the members.
 func (l *Loader) indexColumns(t *table, v valueColumn) ([]int, error) {
 	sets := l.schema.Params[v.param].Sets
+	if len(sets) > 1 {
+		l.guessLabels(t, sets)
+	}
 	var columns []int
 	for d, set := range sets {
-		earlier := 0
-		for _, other := range sets[:d] {
-			if other == set {
-				earlier++
-			}
-		}
-		switch own := t.labelColumns[set]; {
+		switch own, earlier := t.labelColumns[set], occurrences(sets[:d], set); {
 		case earlier < len(own):
 			columns = append(columns, own[earlier])
 		case len(sets) == 1:
 			columns = append(columns, -1)
 		default:
-			return nil, fmt.Errorf("%s: %s needs a column of labels for each index, and one named %s is missing. To read a matrix, write %s=%s",
-				t.placeIn(t.header, v.column), l.signature(v.param), quote(l.schema.Sets[set].Name), l.schema.Params[v.param].Name, t.name)
+			return nil, fmt.Errorf("%s: %s needs a column of labels for each index, and one named %q is missing. "+
+				"--column %[3]s=HEADING names it; to read a matrix, write %s=%s",
+				t.placeIn(t.header, v.column), l.signature(v.param), l.schema.Sets[set].Name, l.schema.Params[v.param].Name, t.name)
 		}
 	}
 	return columns, nil
 }
 
+func occurrences(sets []int, set int) (count int) {
+	for _, other := range sets {
+		if other == set {
+			count++
+		}
+	}
+	return count
+}
+
+// guessLabels finds the label columns that a param's sets lack among the unused ones, where there is no choice: the only
+// column of dates for a set of times, and then the only column of text for the only set left. It reports whether all
+// sets have their columns.
+func (l *Loader) guessLabels(t *table, sets []int) bool {
+	lacking := func() (found []int) {
+		for d, set := range sets {
+			if occurrences(sets[:d], set) >= len(t.labelColumns[set]) {
+				found = append(found, set)
+			}
+		}
+		return found
+	}
+	if lacking() == nil {
+		return true
+	}
+	var timed, texts []int
+	t.unused = t.joinDateParts(t.unused)
+	for _, column := range t.unused {
+		if t.holdsDates(column) || timeNamed(t.heading(column)) != noTime && (t.isText(column) || t.holdsTimes(column)) {
+			timed = append(timed, column)
+		} else if t.isText(column) && t.mostly(column, func(cell string) bool { return cell != "" }) {
+			texts = append(texts, column)
+		}
+	}
+	take := func(sets, columns []int) {
+		if len(sets) == 1 && len(columns) == 1 {
+			name := l.schema.Sets[sets[0]].Name
+			l.notef("%s: column %s is taken as the labels of %s; --column %[3]s=HEADING names another", t.name, quote(t.heading(columns[0])), name)
+			t.labelColumns[sets[0]], t.unused = append(t.labelColumns[sets[0]], columns[0]), without(t.unused, columns[0])
+		}
+	}
+	isTime := func(set int) bool { return mentionsTime(l.schema.Sets[set].Name) }
+	if slices.ContainsFunc(sets, isTime) {
+		take(slices.DeleteFunc(lacking(), func(set int) bool { return !isTime(set) }), timed)
+	} else {
+		texts = append(texts, timed...)
+	}
+	if !slices.ContainsFunc(lacking(), isTime) {
+		take(lacking(), texts)
+	}
+	return lacking() == nil
+}
+
 func (l *Loader) readColumns(t *table) error {
-	if err := l.refuseTotals(t.sheet); err != nil {
+	if err := l.checkRoles(t); err != nil {
 		return err
 	}
 	indexes := make([][]int, len(t.valueColumns))
@@ -164,28 +123,32 @@ func (l *Loader) readColumns(t *table) error {
 	}
 	slices.Sort(keys)
 	keys = slices.Compact(keys)
-	if err := l.readIdleLabels(t, keys); err != nil {
-		return err
-	}
-	axes, err := t.axes(keys)
+	numbers, err := l.newNumberReader(t.sheet, numeric)
 	if err != nil {
 		return err
 	}
-	numbers, err := l.newNumberReader(t.sheet, numeric)
+	if err := l.dropMarginRows(numbers, without(keys, -1), numeric); err != nil {
+		return err
+	}
+	l.fillOutline(t.sheet, keys)
+	if err := l.readIdleLabels(t, keys); err != nil {
+		return err
+	}
+	axes, err := l.axes(t, keys)
 	if err != nil {
 		return err
 	}
 	var entries []*entry
 	for i, v := range t.valueColumns {
 		e := &entry{param: v.param, source: l.sources, name: t.name, place: func(r int) string { return t.place(r, v.column) }}
-		e.repeats = len(indexes[i]) < max(len(keys), 1) && !slices.Contains(indexes[i], -1)
+		e.restated = len(indexes[i]) < max(len(keys), 1) && !slices.Contains(indexes[i], -1)
 		for _, column := range indexes[i] {
 			e.axes = append(e.axes, axes[column])
 		}
 		if l.schema.Params[v.param].Member != "" {
 			e.members, err = t.labels(v.column)
 		} else {
-			e.values, err = numbers.column(v.column, e.repeats)
+			e.values, err = numbers.column(v.column, e.restated)
 		}
 		if err != nil {
 			return err
@@ -193,21 +156,20 @@ func (l *Loader) readColumns(t *table) error {
 		entries = append(entries, e)
 	}
 	l.entries = append(l.entries, entries...)
-	slices.Sort(t.unused)
-	l.noteUnused(t.sheet, t.unused, l.names())
+	l.noteUnused(t.sheet, without(t.unused, t.dateParts...), l.names())
 	return nil
 }
 
 // axes reads the label columns. If there is just one, it has each label once.
-func (t *table) axes(columns []int) (map[int]*axis, error) {
+func (l *Loader) axes(t *table, columns []int) (map[int]*axis, error) {
 	axes := map[int]*axis{}
 	for _, column := range columns {
 		var err error
 		switch {
 		case column < 0:
-			axes[column] = t.positions(t.unused)
+			axes[column] = l.positions(t.sheet, t.unused)
 		case len(columns) == 1:
-			axes[column], err = t.distinct(column)
+			axes[column], err = l.rowLabels(t.sheet, column)
 		default:
 			axes[column], err = t.labels(column)
 		}
@@ -232,7 +194,7 @@ func (l *Loader) readIdleLabels(t *table, keys []int) error {
 			if len(t.valueColumns) == 0 && len(t.unused) > 0 {
 				l.notef("%s gives only the labels of %s; to read its other columns as a matrix, write param=%[1]s", t.name, l.schema.Sets[set].Name)
 			}
-			a, err := t.distinct(column)
+			a, err := l.rowLabels(t.sheet, column)
 			if err != nil {
 				return err
 			}
@@ -240,4 +202,55 @@ func (l *Loader) readIdleLabels(t *table, keys []int) error {
 		}
 	}
 	return nil
+}
+
+// settings returns the rows of a table whose first column names single params and whose second has their values, or
+// nil if the sheet is no such table.
+func (l *Loader) settings(s *sheet) (rows []int) {
+	for r, row := range s.rows[:min(len(s.rows), sampleRows)] {
+		column, name := s.first(row)
+		role, named := l.roleOf(name)
+		switch {
+		case named && role.param >= 0 && len(l.schema.Params[role.param].Sets) == 0 && !isWord(s.cell(r, column+1)) && s.cell(r, column+1) != "":
+			rows = append(rows, r)
+		case slices.ContainsFunc(s.texts(row), func(cell string) bool { _, named := l.roleOf(cell); return named }):
+			return nil
+		}
+	}
+	return rows
+}
+
+func (l *Loader) readSettings(s *sheet, rows []int) error {
+	column, _ := s.first(s.rows[rows[0]])
+	part := *s
+	if part.rows = nil; rows[0] > 0 && !isFigure(s.cell(0, column+1)) {
+		part.header = s.rows[0]
+	}
+	var params []int
+	var unused []string
+	for r, row := range s.rows {
+		name := s.cell(r, column)
+		if role, named := l.roleOf(name); named && slices.Contains(rows, r) {
+			part.rows, params = append(part.rows, row), append(params, role.param)
+		} else if row != part.header {
+			unused = append(unused, quote(name))
+		}
+	}
+	numbers, err := l.newNumberReader(&part, []int{column + 1})
+	if err != nil {
+		return err
+	}
+	values, err := numbers.column(column+1, false)
+	for r := 0; err == nil && r < len(params); r++ {
+		if slices.Contains(params[:r], params[r]) {
+			return part.errorf(r, column, "%s is a duplicate", l.schema.Params[params[r]].Name)
+		}
+		if !l.noteGiven(s, params[r]) {
+			l.entries = append(l.entries, &entry{param: params[r], source: l.sources, name: s.name, values: values[r : r+1], place: at(part.place(r, column+1))})
+		}
+	}
+	if unused != nil {
+		l.notef("%s: unused rows: %s", s.name, list(unused))
+	}
+	return err
 }

@@ -43,7 +43,7 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 	add("empty rows and columns", "\n,,,,\n,item,price,cost,\n\n,café,1234.5,0.07,\n,,,,\n,007,2,-3\n\n")
 	add("titles", "Price\nExported, by hand\n\n"+clean, "the header is in row 4")
 	add("unused columns", "item,price,cost,discont,remark\ncafé,1234.5,0.07,1,\"a\nb, \"\"c\"\"\"\n007,2,-3,1,5\" pipe",
-		`unused columns: "discont" (did you mean "discount"?), "remark"`)
+		`unused columns: "discont" (did you mean "discount"? --column discount=discont reads it so), "remark"`)
 	checkReadings(t, readings)
 }
 
@@ -91,7 +91,7 @@ func TestTableRefusals(t *testing.T) {
 		{"a.csv: item,price\na,1\na,1", `row 3, column A (item): the label "a" is a duplicate; it is first in row 2`},
 		{"a.csv: price,Price\n1,2", "row 1, column B (Price): the heading is a duplicate"},
 		{"a.csv: dish,margin\nstake,1", `row 2, column A (dish): "stake" is not a member of dish`},
-		{"a.csv: item,price\na,1\nb,2\nTotal,3", "row of totals"},
+		{"a.csv: item,price\na,1\nb,2\nTotal,4", "row of totals"},
 		{"a.csv: item,price\n\"a,1\nb,2", "row 2, column A: a quote opens this cell"},
 		{"a.csv: item,price\n\"a,1\n\"b\",2", "row 2, column A: a quote opens this cell"},
 		{"a.csv: item;price\na;1.234", `row 2, column B (price): "1.234" is ambiguous`},
@@ -108,11 +108,11 @@ func TestTableRefusals(t *testing.T) {
 		{"served=a.csv: fish,lamb,steak\nn/a,2,3", `row 2, column A (fish): "n/a" is not a finite number`},
 		{"sold=a.csv: a,b,a\n1,2,3", `column C (a): the label "a" is a duplicate`},
 		{"sold=a.csv: a,,c\n1,2,3", "row 1, column B: the label is blank"},
-		{"sold=a.csv: a,b,Total\n1,2,3", "column of totals"},
+		{"sold=a.csv: a,b,Total\n1,2,4", "column of totals"},
 		{"sold=a.csv: 1.5,2\n3,4", "seems to hold values"},
 		{"price=a.csv: 1.5\n3", "must be a header"},
 	})
-	for _, cell := range strings.Fields("NaN inf - #N/A 1e999 0x10 1_000 1.2.3 12,34.5 5kg 10k 1/2 2031-01-02 65+ --1 <5 12:30 0,123.5") {
+	for _, cell := range strings.Fields("NaN - #N/A 1e999 0x10 1_000 1.2.3 12,34.5 5kg 10k 1/2 2031-01-02 65+ --1 <5 12:30 0,123.5") {
 		checkRefusals(t, [][]string{{"a.csv: item;price\na;" + cell, "row 2, column B (price): " + strconv.Quote(cell) + " is not a finite number"}})
 	}
 }

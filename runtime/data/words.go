@@ -21,6 +21,9 @@ func trim(s string) string {
 
 // fold gives the spellings of one name the same key, whatever their case, Unicode form and word breaks.
 func fold(s string) string {
+	if !strings.ContainsFunc(s, func(r rune) bool { return r <= ' ' || r == '_' || r >= utf8.RuneSelf }) {
+		return strings.ToLower(s)
+	}
 	words := strings.FieldsFunc(strings.ToLower(norm.NFKC.String(s)), func(r rune) bool { return r == '_' || unicode.IsSpace(r) })
 	return strings.Join(words, " ")
 }
@@ -48,6 +51,14 @@ func shorten(s string) string {
 }
 
 func quote(s string) string { return strconv.Quote(shorten(s)) }
+
+// shellWord quotes an argument where a shell would not take it as it is.
+func shellWord(word string) string {
+	if !strings.ContainsFunc(word, func(r rune) bool { return !unicode.IsLetter(r) && !isDigit(r) && !strings.ContainsRune("_-./=#:", r) }) {
+		return word
+	}
+	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+}
 
 func element(name string, labels []string) string {
 	if len(labels) == 0 {

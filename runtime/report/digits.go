@@ -14,6 +14,8 @@ func significant(v float64, digits int) string {
 	switch size := math.Abs(v); {
 	case math.IsNaN(v):
 		return "n/a"
+	case math.IsInf(v, 0):
+		return strings.TrimPrefix(strings.ToLower(strconv.FormatFloat(v, 'g', -1, 64)), "+")
 	case size == 0:
 		return "0"
 	case size < 1e-5 || size >= 1e12:
@@ -31,7 +33,7 @@ func exponent(v float64) int { return int(math.Floor(math.Log10(math.Abs(v)))) }
 // estimated writes an estimate down to the second digit of its interval's width. The ends are empty for an exact value.
 func estimated(e solve.Estimate) (value, low, high string) {
 	width := e.High - e.Low
-	if !finite(width) || width <= 1e-9*math.Abs(e.Value) {
+	if !finite(width) || !finite(e.Value) || width <= 1e-9*math.Abs(e.Value) {
 		return significant(e.Value, 7), "", ""
 	}
 	size := max(math.Abs(e.Low), math.Abs(e.High))

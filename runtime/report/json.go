@@ -44,7 +44,7 @@ func (r *Run) AppendJSON(dst []byte, oneLine bool) []byte {
 	j.quoted(vec.Kernels())
 	top("objective")
 	j.object(func() { j.estimate(r.Objective) })
-	if top("gap"); r.Gap.Kind == solve.NoGap || !finite(r.Gap.Value) {
+	if top("gap"); !r.hasGap() {
 		j.raw("null")
 	} else {
 		j.object(func() {

@@ -115,7 +115,7 @@ func (r *Run) cards() []card {
 		cards = append(cards, gap)
 	}
 	if all, _ := r.limits(math.MaxInt); len(all) > 0 {
-		var counts [3]int
+		var counts [slack + 1]int
 		for _, l := range all {
 			counts[l.state()]++
 		}

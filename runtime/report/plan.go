@@ -3,13 +3,35 @@ package report
 import (
 	"bufio"
 	"io"
+	"iter"
 	"slices"
 	"strconv"
 	"strings"
 )
 
 // WritePlan writes the decisions as CSV: a row for each, with its variable, a column of labels for each set, and its value.
-func (r *Run) WritePlan(w io.Writer) error {
+func (r *Run) WritePlan(w io.Writer) error { return r.writeDelimited(w, ",") }
+
+// WriteTabbedPlan is WritePlan with tabs between the cells.
+func (r *Run) WriteTabbedPlan(w io.Writer) error { return r.writeDelimited(w, "\t") }
+
+func (r *Run) writeDelimited(w io.Writer, delimiter string) error {
+	out := bufio.NewWriter(w)
+	write := func(record []string) { _, _ = out.WriteString(strings.Join(record, delimiter) + "\n") } // Flush reports errors
+	header, rows := r.planRows()
+	write(append(header, "value"))
+	for texts, value := range rows {
+		for i, text := range texts {
+			texts[i] = csvField(guard(text))
+		}
+		write(append(texts, string(appendExact(nil, value))))
+	}
+	return out.Flush()
+}
+
+// planRows returns the headings of the plan's table but for that of the values, and each decision's variable and labels
+// with its value. The texts are valid until the next row.
+func (r *Run) planRows() ([]string, iter.Seq2[[]string, float64]) {
 	header := []string{"variable"}
 	type index struct{ set, repeat int }
 	var indexes []index
@@ -29,22 +51,22 @@ func (r *Run) WritePlan(w io.Writer) error {
 			columns[v] = append(columns[v], 1+slices.Index(indexes, own))
 		}
 	}
-	out := bufio.NewWriter(w)
-	record := append(header, "value")
-	write := func() { _, _ = out.WriteString(strings.Join(record, ",") + "\n") } // Flush reports errors
-	write()
-	for v := range r.Layout.Variables {
-		f := &r.Layout.Variables[v]
-		clear(record)
-		for i, value := range r.values(f) {
-			record[0], record[len(record)-1] = f.Name, string(appendExact(nil, value))
-			for d, label := range r.labels(f, i) {
-				record[columns[v][d]] = csvField(guard(label))
+	return header, func(yield func([]string, float64) bool) {
+		texts := make([]string, len(header), len(header)+1)
+		for v := range r.Layout.Variables {
+			f := &r.Layout.Variables[v]
+			for i, value := range r.values(f) {
+				clear(texts)
+				texts[0] = f.Name
+				for d, label := range r.labels(f, i) {
+					texts[columns[v][d]] = label
+				}
+				if !yield(texts, value) {
+					return
+				}
 			}
-			write()
 		}
 	}
-	return out.Flush()
 }
 
 // guard keeps a spreadsheet from running a label as a formula. Package data takes the apostrophe off again.

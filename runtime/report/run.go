@@ -1,4 +1,5 @@
-// Package report presents the result of a solve: as JSON, as a table for people, as a CSV plan and as an HTML page.
+// Package report presents the result of a solve: as JSON, as a table for people, as a plan in CSV or a workbook,
+// and as an HTML page.
 //
 // It serves the rest of the runtime. Other code should not import it, since any release may change it.
 package report
@@ -9,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/solve"
@@ -24,17 +26,31 @@ type Run struct {
 	Reports      []solve.Estimate
 	// Memory, if set, goes into the JSON result for a later --start.
 	Memory []byte
+
+	// The rest is for the page. BuiltBy names the compiler.
+	Inputs  []Input
+	BuiltBy string
+	// Patience, unless zero, bounds the time that the page spends on drawing scenarios.
+	Patience time.Duration
 }
+
+// An Input is a flag that bears on the result, as it was given.
+type Input struct{ Flag, Value string }
 
 // Of returns the engine's latest run. It is valid until the engine runs again.
 func Of(e *solve.Engine, seed uint64) *Run {
 	return &Run{Result: e.Result, Layout: e.Layout(), Seed: seed, X: e.X, Low: e.Low, High: e.High, Constraints: e.Constraints, Reports: e.Reports}
 }
 
+// estimatedGap is the kind of a gap that rests on no lower bound.
+const estimatedGap solve.GapKind = "estimate"
+
 // HasPlan reports whether the run's decisions are worth keeping.
 func (r *Run) HasPlan() bool {
 	return r.Status != solve.Infeasible && r.Status != solve.Unbounded && r.Status != solve.Failed
 }
+
+func (r *Run) hasGap() bool { return r.Gap.Kind != solve.NoGap && finite(r.Gap.Value) }
 
 func (r *Run) label(set, position int) string {
 	if set >= 0 && r.Layout.Labels[set] != nil {
@@ -78,15 +94,24 @@ type limit struct {
 // The states of a limit, in the order in which they matter to a reader.
 const (
 	violated = iota
+	unknown  // its estimate was cut short
 	binding
 	slack
 )
 
 func (l limit) state() int {
+	switch {
+	case math.IsNaN(l.Slack):
+		return unknown
+	case math.IsInf(l.Slack, 1):
+		return slack
+	}
 	right := l.right()
 	noise := 1e-6*max(math.Abs(l.Value), math.Abs(right)) + 1e-9
 	if l.family.Form == model.Statistical {
-		noise += (l.High-l.Low)/2 + 1e-4*math.Abs(right)
+		if noise += 1e-4 * math.Abs(right); finite(l.High - l.Low) {
+			noise += (l.High - l.Low) / 2
+		}
 	}
 	switch {
 	case l.Slack < -noise && !l.accepted:
@@ -97,7 +122,9 @@ func (l limit) state() int {
 	return slack
 }
 
-func (l limit) stateName() string { return [...]string{"violated", "binding", "slack"}[l.state()] }
+func (l limit) stateName() string {
+	return [...]string{"violated", "unknown", "binding", "slack"}[l.state()]
+}
 
 // right returns the right side. An equality's slack has no sign, so that is exact only where it holds.
 func (l limit) right() float64 {

@@ -43,13 +43,18 @@ func (r *Run) summary() *grid {
 	value, interval := withInterval(r.Objective)
 	if interval != "" {
 		interval = "95% interval " + interval
+	} else if isCutShort(r.Objective) {
+		interval = cutShort
 	}
 	g := &grid{numeric: []int{1}}
 	g.add("objective", value, interval)
-	if r.Gap.Kind != solve.NoGap {
+	if r.hasGap() {
 		to := "at most, to the optimum"
-		if r.Gap.Kind == solve.Local {
+		switch r.Gap.Kind {
+		case solve.Local:
 			to = "at most, to a local optimum"
+		case estimatedGap:
+			to = "about, to the optimum"
 		}
 		if share := r.gapShare(); share > 0 && share < 1 {
 			to += " (" + significant(100*share, 2) + "%)"
@@ -94,6 +99,8 @@ func (r *Run) constraintTable() *grid {
 		}
 		if interval != "" {
 			remark = strings.TrimPrefix(remark+", 95% interval "+interval, ", ")
+		} else if isCutShort(l.Estimate) {
+			remark = strings.TrimPrefix(remark+", "+cutShort, ", ")
 		}
 		g.add(r.name(&l.family.Family, l.row), l.shownValue(value), l.shownSlack(r.planDigits()), l.shownPrice(), remark)
 	}
@@ -139,9 +146,16 @@ func (r *Run) reportTable() *grid {
 func exactness(e solve.Estimate) string {
 	if finite(e.High - e.Low) {
 		return "exact"
+	} else if math.IsNaN(e.Value) || finite(e.Value) {
+		return "unknown"
 	}
 	return ""
 }
+
+const cutShort = "the estimate was cut short"
+
+// isCutShort reports whether a limit ended an estimate before it had a value or an interval.
+func isCutShort(e solve.Estimate) bool { return math.IsNaN(e.Value + e.Low + e.High) }
 
 // A grid lines up columns on a terminal. text/tabwriter cannot align both ways, nor count wide characters.
 type grid struct {
