@@ -101,7 +101,7 @@ func (g *generator) newModel() {
 }
 
 // familyOf returns the braces of a model.Family with no slots yet.
-func (g *generator) familyOf(name, doc string, line int, axes []*expr.Var, listed bool) *jen.Statement {
+func (g *generator) familyOf(name, doc string, line int, axes []*expr.Var, listed, probability bool) *jen.Statement {
 	var sets []*graph.Set
 	for _, axis := range axes {
 		sets = append(sets, axis.Set)
@@ -111,7 +111,7 @@ func (g *generator) familyOf(name, doc string, line int, axes []*expr.Var, liste
 		index = jen.Index().Int32().Values()
 	}
 	return jen.Values(keyed(pair{"Name", jen.Lit(name)}, pair{"Line", jen.Lit(line)}, pair{"Sets", g.setList(sets)},
-		pair{"Index", index}, pair{"Doc", unlessZero(doc)})...)
+		pair{"Index", index}, pair{"Doc", unlessZero(doc)}, pair{"Probability", unlessZero(probability)})...)
 }
 
 func (g *generator) layout() *jen.Statement {
@@ -121,10 +121,10 @@ func (g *generator) layout() *jen.Statement {
 		if a.Symbol != nil {
 			doc = a.Symbol.Doc
 		}
-		return g.familyOf(name, doc, a.Line, a.Axes, false)
+		return g.familyOf(name, doc, a.Line, a.Axes, false, false)
 	}
 	rows := func(f *stage.Function) *jen.Statement {
-		return g.familyOf(f.Name, f.Doc, f.Line, stage.Loops(f.Frames), !stage.Dense(f.Frames))
+		return g.familyOf(f.Name, f.Doc, f.Line, stage.Loops(f.Frames), !stage.Dense(f.Frames), f.Probability)
 	}
 	function := func(f *stage.Function, shape graph.Shape) *jen.Statement {
 		form := [...]string{graph.Bound: "Linear", graph.Linear: "Linear", graph.Separable: "Separable", graph.General: "General", graph.Statistical: "Statistical"}

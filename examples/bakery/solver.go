@@ -216,7 +216,7 @@ func sqgNewModel() *sqgModel {
 			{Function: model.Function{Family: model.Family{Name: "room", Line: 16}, Form: model.Linear, Convex: true}, Sense: model.AtMost},
 		},
 		Reports: []model.Family{
-			{Name: "sellout", Line: 17, Sets: []int{1}},
+			{Name: "sellout", Line: 17, Sets: []int{1}, Probability: true},
 		},
 		Estimator: model.Pathwise,
 		Separable: true,

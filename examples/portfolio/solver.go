@@ -217,7 +217,7 @@ func sqgNewModel() *sqgModel {
 			{Function: model.Function{Family: model.Family{Name: "earning", Line: 21}, Form: model.Linear, Convex: true}, Sense: model.AtLeast},
 		},
 		Reports: []model.Family{
-			{Name: "losing", Line: 22},
+			{Name: "losing", Line: 22, Probability: true},
 		},
 		Estimator: model.Pathwise,
 		Smooth:    true,

@@ -196,7 +196,7 @@ func sqgNewModel() *sqgModel {
 		},
 		Objective: model.Function{Family: model.Family{Name: "objective", Line: 13}, Form: model.Linear, Convex: true},
 		Constraints: []model.Constraint{
-			{Function: model.Function{Family: model.Family{Name: "served", Line: 14}, Form: model.Statistical}, Sense: model.AtLeast},
+			{Function: model.Function{Family: model.Family{Name: "served", Line: 14, Probability: true}, Form: model.Statistical}, Sense: model.AtLeast},
 		},
 		Estimator: model.Smoothing,
 		Smooth:    true,

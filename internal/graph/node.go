@@ -129,3 +129,14 @@ func New(n Node) *Node {
 	}
 	return &n
 }
+
+// IsProbability reports whether a value is a probability or its complement, also through lets.
+func (n *Node) IsProbability() bool {
+	switch n.Op {
+	case Ref:
+		return n.Symbol.Kind == Let && n.Symbol.Block == nil && n.Symbol.Formula.IsProbability()
+	case Sub:
+		return n.Args[0].Op == Const && n.Args[0].Value == 1 && n.Args[1].IsProbability()
+	}
+	return n.Op == Prob || n.Op == Mean && n.Args[0].Op.IsCondition()
+}

@@ -70,6 +70,8 @@ type Family struct {
 	// Index has len(Sets) positions, counted from 1, for each slot. It is nil where the slots are all
 	// combinations of the sets in row-major order.
 	Index []int32
+	// Probability says that the values, or a constraint's sides, are probabilities.
+	Probability bool
 }
 
 // Function is a family whose shape matters to the methods.

@@ -203,7 +203,7 @@ func sqgNewModel() *sqgModel {
 			{Function: model.Function{Family: model.Family{Name: "spend", Line: 14}, Form: model.Linear, Convex: true}, Sense: model.AtMost},
 		},
 		Reports: []model.Family{
-			{Name: "sellout", Line: 15, Sets: []int{0}},
+			{Name: "sellout", Line: 15, Sets: []int{0}, Probability: true},
 		},
 		Estimator: model.Pathwise,
 		Smooth:    true,

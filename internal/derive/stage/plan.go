@@ -105,6 +105,8 @@ type Function struct {
 	Definition
 	Doc   string
 	Right *expr.Expr // of a constraint, whose Value is the left side
+	// Probability marks a function whose values are probabilities.
+	Probability bool
 	// Late marks a function that needs the statistics.
 	Late   bool
 	Convex []Condition

@@ -217,7 +217,7 @@ func (s *stager) functions() {
 func (s *stager) function(name, doc string, span diag.Span, domain graph.Domain, left, right *graph.Node, shape graph.Shape) *Function {
 	frames := s.frames(&domain)
 	load := &Definition{Place: s.place(name, s.line(span), frames), Frames: frames}
-	f := &Function{Definition: *load, Doc: doc}
+	f := &Function{Definition: *load, Doc: doc, Probability: left.IsProbability() || right != nil && right.IsProbability()}
 	f.Array = &expr.Array{Name: name, Line: f.Line, Storage: expr.Slots}
 	side := func(node *graph.Node) *expr.Expr {
 		e := s.convert(node)
