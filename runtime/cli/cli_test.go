@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"math"
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -136,6 +137,11 @@ func TestErrors(t *testing.T) {
 		{"--set budget", 2, "name=value"},
 		{"--encoding klingon", 2, "unknown encoding"},
 		{"--batch - --shard 4/3", 2, "k/n"},
+		{"--resume a", 2, "needs --batch"},
+		{"--missing skip", 2, "--missing takes error or drop"},
+		{"--column Close", 2, "name=HEADING"},
+		{"--data - --batch -", 2, "only once"},
+		{"--json --out -", 2, "only one of"},
 		{"--shard 1/3", 2, "needs --batch"},
 		{"--batch - --out a.csv", 2, "do not go with --batch"},
 		{"--start a --evaluate b", 2, "exclude each other"},
@@ -182,7 +188,8 @@ func TestFiles(t *testing.T) {
 	if trace := read(t, "steps.csv"); !strings.HasPrefix(trace, "iteration,samples,objective,step,gap,order[tea],order[=cake]\n") || strings.Count(trace, "\n") != solved.Iterations+1 {
 		t.Error(solved.Iterations, trace)
 	}
-	if page := read(t, "page.html"); !strings.Contains(page, "What the objective may come to") || !strings.Contains(page, "lowest 5%") {
+	if page := read(t, "page.html"); !strings.Contains(page, "What the objective may come to") || !strings.Contains(page, "lowest 5%") ||
+		!regexp.MustCompile(`sellout\[=cake\]<td class="n"><b>7[456]\.?\d*%`).MatchString(page) {
 		t.Error("the page lacks the outcomes")
 	}
 

@@ -92,7 +92,7 @@ func (p *program) runOnce(ctx context.Context, loader *data.Loader) int {
 		p.tell("note: %s is not written, since the status is %s", p.out, run.Status)
 	}
 	if pageFile != nil {
-		run.Inputs, run.BuiltBy, run.Patience = p.given, builtBy(), p.patience(run)
+		run.Inputs, run.BuiltBy, run.Response, run.Patience = p.given, builtBy(), engine.Response, p.patience(run)
 		failures = append(failures, pageFile.commit(run.WritePage(pageFile, history, engine.Outcomes, append(notes, planNotes...))))
 	}
 	if err := errors.Join(append(failures, p.print(run))...); err != nil {

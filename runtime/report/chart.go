@@ -11,7 +11,6 @@ import (
 // solver would link it with its fonts: that doubles the binary and takes several times as long to link.
 type chart struct {
 	Title, XTitle, Caption string
-	Width                  float64
 	XTicks, YTicks         []tick
 	Bars                   []bar
 	Line                   string // the points of a polyline
@@ -22,8 +21,8 @@ type chart struct {
 
 // The plotting area, in the units of the view box. The template repeats them.
 const (
-	plotLeft, plotMargin = 64, 16
-	plotTop, plotBottom  = 28, 200
+	plotLeft, plotRight = 72, 864
+	plotTop, plotBottom = 28, 200
 )
 
 type tick struct {
@@ -43,9 +42,6 @@ type mark struct {
 	X            float64
 	Text, Anchor string
 }
-
-// Right is where the plotting area ends.
-func (c *chart) Right() float64 { return c.Width - plotMargin }
 
 // A scale maps values to coordinates.
 type scale struct {
@@ -121,13 +117,17 @@ func compact(v float64, digits int) string {
 	return grouped(significant(v, digits))
 }
 
-func newChart(title, xTitle string, width float64) *chart {
-	return &chart{Title: title, XTitle: xTitle, Width: width}
-}
+func newChart(title, xTitle string) *chart { return &chart{Title: title, XTitle: xTitle} }
 
 func (c *chart) setX(low, high float64, log, wholeOnly bool) {
-	c.x = newScale(low, high, plotLeft, c.Right(), log)
-	c.XTicks = c.x.ticks(int(c.Width/95), wholeOnly)
+	c.x = newScale(low, high, plotLeft, plotRight, log)
+	c.XTicks = c.x.ticks(9, wholeOnly)
+}
+
+func (c *chart) markPercent() {
+	for i := range c.YTicks {
+		c.YTicks[i].Text += "%"
+	}
 }
 
 func (c *chart) setY(low, high float64, log bool) {

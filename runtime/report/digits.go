@@ -28,6 +28,15 @@ func significant(v float64, digits int) string {
 	return text
 }
 
+// rounded is significant, but also rounds whole digits.
+func rounded(v float64, digits int) string {
+	if v != 0 && finite(v) && exponent(v) >= digits {
+		unit := math.Pow(10, float64(exponent(v)+1-digits))
+		v = math.Round(v/unit) * unit
+	}
+	return significant(v, digits)
+}
+
 func exponent(v float64) int { return int(math.Floor(math.Log10(math.Abs(v)))) }
 
 // estimated writes an estimate down to the second digit of its interval's width. The ends are empty for an exact value.

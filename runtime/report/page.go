@@ -13,7 +13,7 @@ import (
 	"github.com/sqgc/sqgc/runtime/solve"
 )
 
-// pageRows is the most rows of one family that the page shows.
+// pageRows is the most rows of one family that the page shows unfolded.
 const pageRows = 30
 
 type page struct {
@@ -21,10 +21,12 @@ type page struct {
 	Notes                                              []string
 	Cards                                              []card
 	Plans                                              []planTable
-	Outcomes, Convergence                              []*chart
+	Outcomes                                           []*chart
+	Convergence                                        *chart
 	Limits                                             []limitRow
-	LimitsOmitted                                      string
 	Reports                                            []reportRow
+	AllLimits, AllReports                              *listing
+	Inputs                                             []inputRow
 }
 
 type card struct{ Title, Value, Detail string }
@@ -32,6 +34,7 @@ type card struct{ Title, Value, Detail string }
 type planTable struct {
 	Name, Doc, Index, Remark string
 	Rows                     []planRow
+	All                      *listing
 }
 
 type planRow struct {
@@ -45,6 +48,11 @@ type limitRow struct{ Name, Doc, Value, Interval, Limit, Slack, Price, State, Me
 
 type reportRow struct{ Name, Doc, Value, Interval string }
 
+type inputRow struct {
+	Title  string
+	Values []string
+}
+
 // WritePage writes one HTML page that needs no other file, script or network. The notes are those on the data.
 func (r *Run) WritePage(w io.Writer, history *History, outcomes Outcomes, notes []string) error {
 	schema := r.Layout.Schema
@@ -52,12 +60,19 @@ func (r *Run) WritePage(w io.Writer, history *History, outcomes Outcomes, notes 
 	p.Tone, p.Verdict = r.verdict()
 	p.Footer = fmt.Sprintf("Method %s · seed %d · %s · %s · %s", schema.Method, r.Seed,
 		counted(r.Iterations, "iteration"), counted(r.Samples, "scenario evaluation"), duration(r.Elapsed))
-	if r.HasPlan() {
-		p.Cards, p.Plans, p.Reports = r.cards(), r.planTables(), r.reportRows()
-		p.Limits, p.LimitsOmitted = r.limitRows()
-		p.Outcomes = r.outcomeCharts(outcomes)
+	if r.BuiltBy != "" {
+		p.Footer += " · built by " + r.BuiltBy
 	}
-	p.Convergence = r.convergenceCharts(history)
+	if r.HasPlan() {
+		spreads := r.spreads(outcomes)
+		p.Cards, p.Plans = r.cards(spreads), r.planTables()
+		p.Limits, p.AllLimits = r.limitRows()
+		p.Reports, p.AllReports = r.reportRows()
+		for _, s := range spreads {
+			p.Outcomes = append(p.Outcomes, r.histogram(s))
+		}
+	}
+	p.Convergence, p.Inputs = r.convergenceChart(history), r.inputRows()
 	t, err := template.New("page").Parse(pageTemplate)
 	if err != nil {
 		return err
@@ -65,19 +80,42 @@ func (r *Run) WritePage(w io.Writer, history *History, outcomes Outcomes, notes 
 	return t.Execute(w, p)
 }
 
+func (r *Run) inputRows() (rows []inputRow) {
+	rows = []inputRow{{Title: "Data files"}, {Title: "Values set by hand"}, {Title: "Other flags"}}
+	for _, input := range r.Inputs {
+		switch input.Flag {
+		case "data":
+			rows[0].Values = append(rows[0].Values, input.Value)
+		case "set":
+			rows[1].Values = append(rows[1].Values, input.Value)
+		default:
+			rows[2].Values = append(rows[2].Values, "--"+input.Flag+" "+input.Value)
+		}
+	}
+	return slices.DeleteFunc(rows, func(row inputRow) bool { return row.Values == nil })
+}
+
 func (r *Run) verdict() (tone, text string) {
+	worst, _ := r.limits(1)
+	breaks := r.HasPlan() && slices.ContainsFunc(worst, func(l limit) bool { return l.state() == violated })
 	switch r.Status {
 	case solve.Converged:
-		if r.Gap.Kind == solve.Local {
+		switch r.Gap.Kind {
+		case solve.Local:
 			return "good", "This plan meets every constraint, and no nearby plan is materially better. A quite different one may be."
+		case estimatedGap:
+			return "good", "This plan meets every constraint, and by the search's estimate no other plan is materially better."
 		}
 		return "good", "This plan meets every constraint, and no other plan is materially better."
 	case solve.Evaluated:
-		if shown, _ := r.limits(1); slices.ContainsFunc(shown, func(l limit) bool { return l.state() == violated }) {
+		if breaks {
 			return "bad", "This plan was given, not optimised, and it breaks a constraint."
 		}
 		return "plain", "This plan was given, not optimised. The figures estimate how it performs."
 	case solve.Limit, solve.Interrupted:
+		if breaks {
+			return "bad", "The search stopped early, and the plan that it had reached breaks a constraint."
+		}
 		return "warn", "The search stopped early. This is the best plan it had found, and a better one may exist."
 	case solve.Infeasible:
 		return "bad", "No plan was found that meets all the constraints."
@@ -87,32 +125,86 @@ func (r *Run) verdict() (tone, text string) {
 	return "bad", "The run failed, and there is no plan."
 }
 
-func groupedInterval(e solve.Estimate) (value, interval string) {
+// figure writes an estimate of a family's element, and its interval if it has one. Probabilities are percentages.
+func figure(f *model.Family, e solve.Estimate) (value, interval string) {
+	e = solve.Estimate{Value: scaled(f, e.Value), Low: scaled(f, e.Low), High: scaled(f, e.High)}
+	if f.Probability {
+		e.Low, e.High = max(e.Low, 0), min(e.High, 100)
+	}
 	value, low, high := estimated(e)
 	if low == "" {
-		return grouped(value), ""
+		return withUnit(f, value), ""
 	}
-	return grouped(value), grouped(low) + " to " + grouped(high)
+	return withUnit(f, value), withUnit(f, low) + " to " + withUnit(f, high)
 }
 
-func (r *Run) cards() []card {
-	objective := card{Title: "Objective, lower is better", Detail: "exact, with no sampling error"}
+func scaled(f *model.Family, v float64) float64 {
+	if f.Probability {
+		return 100 * v
+	}
+	return v
+}
+
+func withUnit(f *model.Family, number string) string {
+	if f.Probability && number != "n/a" {
+		return number + "%"
+	}
+	return grouped(number)
+}
+
+func firstLine(doc string) string {
+	line, _, _ := strings.Cut(strings.TrimSpace(doc), "\n")
+	return strings.TrimSuffix(strings.TrimSpace(line), ".")
+}
+
+// objectiveCard gives the error of the estimate as a margin, since an interval would be read as a forecast.
+func (r *Run) objectiveCard(average bool) card {
+	f, e := &r.Layout.Objective.Family, r.Objective
+	c := card{Title: cmp.Or(firstLine(f.Doc), "Objective"), Detail: "lower is better"}
 	if r.Layout.Maximize {
-		objective.Title = "Objective, higher is better"
+		c.Detail = "higher is better"
+	}
+	if average {
+		c.Detail = "on average; " + c.Detail
 	}
 	var interval string
-	if objective.Value, interval = groupedInterval(r.Objective); interval != "" {
-		objective.Detail = "95% interval " + interval
+	switch c.Value, interval = figure(f, e); {
+	case interval != "":
+		margin := scaled(f, e.High-e.Low) / 2
+		digits := max(exponent(max(math.Abs(scaled(f, e.Value)), margin))-exponent(margin)+1, 2)
+		c.Value = withUnit(f, significant(scaled(f, e.Value), min(digits, 5)))
+		c.Detail += "; estimated to within " + withUnit(f, significant(margin, 2))
+	case isCutShort(e):
+		c.Detail += "; " + cutShort
+	default:
+		c.Detail += "; no sampling error"
 	}
-	cards := []card{objective}
-	if r.Gap.Kind != solve.NoGap && finite(r.Gap.Value) {
-		gap := card{"Room left for improvement", "≤ " + grouped(significant(r.Gap.Value, 2)), "with 95% confidence"}
-		if share := r.gapShare(); share < 1e-8 {
-			gap.Value = "none"
-		} else if share < 1 {
-			gap.Value, gap.Detail = "≤ "+significant(max(100*share, 1e-4), 2)+"%", "of the objective, with 95% confidence"
-		}
-		cards = append(cards, gap)
+	return c
+}
+
+func (r *Run) gapCard() card {
+	sign, basis := "≤ ", "with 95% confidence"
+	if r.Gap.Kind == estimatedGap {
+		sign, basis = "about ", "by estimate, not proved"
+	} else if r.Gap.Kind == solve.Local {
+		basis = "among nearby plans, " + basis
+	}
+	c := card{"Room left for improvement", sign + grouped(significant(r.Gap.Value, 2)), basis}
+	if share := r.gapShare(); share < 1e-8 && r.Gap.Kind != estimatedGap {
+		c.Value = "none"
+	} else if share < 1 {
+		c.Value, c.Detail = sign+significant(max(100*share, 1e-4), 2)+"%", "of the objective, "+basis
+	}
+	return c
+}
+
+func (r *Run) cards(spreads []spread) []card {
+	cards := []card{r.objectiveCard(len(spreads) > 0 && spreads[0].whole)}
+	if len(spreads) > 0 && spreads[0].own {
+		cards = append(cards, r.rangeCard(spreads[0]))
+	}
+	if r.hasGap() {
+		cards = append(cards, r.gapCard())
 	}
 	if all, _ := r.limits(math.MaxInt); len(all) > 0 {
 		var counts [slack + 1]int
@@ -122,130 +214,10 @@ func (r *Run) cards() []card {
 		limits := card{"Binding constraints", fmt.Sprint(grouped(fmt.Sprint(counts[binding])), " of ", grouped(fmt.Sprint(len(all)))), "none is violated"}
 		if counts[violated] > 0 {
 			limits.Detail = grouped(fmt.Sprint(counts[violated])) + " violated"
+		} else if counts[unknown] > 0 {
+			limits.Detail = grouped(fmt.Sprint(counts[unknown])) + " could not be checked in time"
 		}
 		cards = append(cards, limits)
 	}
 	return cards
-}
-
-// planTables makes a table of each indexed variable, and one of all single ones.
-func (r *Run) planTables() []planTable {
-	var tables []planTable
-	singles := planTable{Index: "decision"}
-	for v := range r.Layout.Variables {
-		f := &r.Layout.Variables[v]
-		t := r.planTable(f)
-		if len(f.Sets) > 0 {
-			tables = append(tables, t)
-			continue
-		}
-		if t.Rows[0].Label = f.Name; f.Doc != "" {
-			t.Rows[0].Label += " (" + f.Doc + ")"
-		}
-		singles.Rows = append(singles.Rows, t.Rows[0])
-	}
-	if singles.Rows != nil {
-		tables = slices.Insert(tables, 0, singles)
-	}
-	return tables
-}
-
-func (r *Run) planTable(f *model.Family) planTable {
-	t := planTable{Name: f.Name, Doc: f.Doc}
-	var sets []string
-	for _, s := range f.Sets {
-		sets = append(sets, r.Layout.Schema.Sets[s].Name)
-	}
-	t.Index = strings.Join(sets, ", ")
-	values := r.values(f)
-	shown, bounded := make([]int, f.Count), 0
-	for i := range shown {
-		if shown[i] = i; r.atBound(f.First+i) != "" {
-			bounded++
-		}
-	}
-	if len(shown) > pageRows {
-		slices.SortStableFunc(shown, func(a, b int) int { return cmp.Compare(math.Abs(values[b]), math.Abs(values[a])) })
-		shown = shown[:pageRows]
-		t.Remark = fmt.Sprintf("The %d largest of %s, with %s at a bound in all.", pageRows, counted(f.Count, "decision"), grouped(fmt.Sprint(bounded)))
-	}
-
-	// All bars share a scale. It takes in the bounds unless they would dwarf the values.
-	size := largest(values)
-	low, high := 0.0, 0.0
-	for _, i := range shown {
-		low, high = min(low, 1.08*values[i]), max(high, 1.08*values[i])
-		for _, bound := range []float64{r.Low[f.First+i], r.High[f.First+i]} {
-			if finite(bound) && (math.Abs(bound) <= 5*size || size == 0) {
-				low, high = min(low, bound), max(high, bound)
-			}
-		}
-	}
-	percent := newScale(low, high, 0, 100, false)
-	write := func(bound float64) string {
-		if !finite(bound) {
-			return "none"
-		}
-		return grouped(significant(bound, 5))
-	}
-	for _, i := range shown {
-		slot := f.First + i
-		from, to := percent.at(r.Low[slot]), percent.at(r.High[slot])
-		base, tip := min(max(percent.at(0), from), to), percent.at(values[i])
-		t.Rows = append(t.Rows, planRow{
-			Label: strings.Join(r.labels(f, i), ", "), Value: grouped(significant(tidy(values[i], size), r.planDigits())),
-			Low: write(r.Low[slot]), High: write(r.High[slot]), AtBound: r.atBound(slot),
-			TrackFrom: from, TrackWidth: to - from, BarFrom: min(base, tip), BarWidth: math.Abs(tip - base), Capped: r.High[slot] <= high,
-		})
-	}
-	return t
-}
-
-func (r *Run) limitRows() (rows []limitRow, remark string) {
-	shown, omitted := r.limits(pageRows)
-	for i, l := range shown {
-		digits := r.planDigits() + 1
-		row := limitRow{
-			Name: r.name(&l.family.Family, l.row), State: l.stateName(),
-			Limit: [...]string{"≤ ", "≥ ", "= "}[l.family.Sense] + grouped(l.shownValue(significant(tidy(l.right(), math.Abs(l.Value)), 7))),
-			Slack: grouped(l.shownSlack(digits)), Price: grouped(l.shownPrice()),
-		}
-		if row.Value, row.Interval = groupedInterval(l.Estimate); row.Interval == "" {
-			row.Value = grouped(l.shownValue(significant(l.Value, digits)))
-		}
-		if l.family.Sense == model.Exactly && l.state() == violated {
-			row.Limit = "equality"
-		}
-		if i == 0 || shown[i-1].family != l.family {
-			row.Doc = l.family.Doc
-		}
-		if l.state() == binding && math.Abs(l.Price) > 0 {
-			effect := "worsens"
-			if l.Price > 0 == r.Layout.Maximize {
-				effect = "improves"
-			}
-			row.Meaning = fmt.Sprintf("raising the limit %s the objective by %s per unit", effect, strings.TrimPrefix(row.Price, "-"))
-		}
-		rows = append(rows, row)
-	}
-	if omitted > 0 {
-		remark = fmt.Sprintf("Of long constraints the rows that matter most are shown, and %s left out.", counted(omitted, "other"))
-	}
-	return rows, remark
-}
-
-func (r *Run) reportRows() (rows []reportRow) {
-	r.eachReport(func(f *model.Family, estimates []solve.Estimate) {
-		for i, e := range estimates[:min(len(estimates), pageRows)] {
-			row := reportRow{Name: r.name(f, i)}
-			if row.Value, row.Interval = groupedInterval(e); i == 0 {
-				row.Doc = f.Doc
-			}
-			rows = append(rows, row)
-		}
-		if len(estimates) > pageRows {
-			rows = append(rows, reportRow{Name: "and " + counted(len(estimates)-pageRows, "other")})
-		}
-	})
-	return rows
 }

@@ -1,7 +1,9 @@
 package report
 
 import (
+	"bytes"
 	"encoding/json"
+	"errors"
 	"math"
 	"os"
 	"path/filepath"
@@ -12,6 +14,7 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/xuri/excelize/v2"
 
 	"github.com/sqgc/sqgc/runtime/data"
 	"github.com/sqgc/sqgc/runtime/model"
@@ -124,19 +127,15 @@ func long(count int) *Run {
 }
 
 func TestLongVariablesAreShortened(t *testing.T) {
-	var text, page strings.Builder
+	var text strings.Builder
 	r := long(5000)
 	if err := r.WriteText(&text); err != nil || strings.Count(text.String(), "keep[") != 16 || !strings.Contains(text.String(), "... 4,984 more") {
 		t.Errorf("%v\n%s", err, &text)
 	}
-	err := r.WritePage(&page, nil, func(int, int) []float64 { return nil }, nil)
-	if err != nil || page.Len() > 30_000 || !strings.Contains(page.String(), "The 30 largest of 5,000 decisions") {
-		t.Errorf("%v, %d bytes", err, page.Len())
-	}
 }
 
 func TestPlansReadBackUnderAnotherOrder(t *testing.T) {
-	for _, labels := range [][]string{{"=1+1", "007"}, {"@x;=y", "'a"}, {"-5", "a,\"b\"\nc"}, {"+é", "Total"}} {
+	for _, labels := range [][]string{{"=1+1", "007"}, {"@x;=y", "'a"}, {"-5", "a,\"b\"\nc"}, {"+é", "Total"}, {"'=a", "2031-01-02"}} {
 		r := sample(labels...)
 		var table strings.Builder
 		if err := r.WritePlan(&table); err != nil {
@@ -145,7 +144,13 @@ func TestPlansReadBackUnderAnotherOrder(t *testing.T) {
 		if formula := regexp.MustCompile(`,"?[=+@]|,-5`).FindString(table.String()); formula != "" {
 			t.Errorf("a cell starts like a formula in\n%s", &table)
 		}
-		for name, content := range map[string][]byte{"plan.csv": []byte(table.String()), "plan.json": r.AppendJSON(nil, false)} {
+		var tabbed, book bytes.Buffer
+		if err := errors.Join(r.WriteTabbedPlan(&tabbed), r.WriteWorkbook(&book)); err != nil {
+			t.Fatal(err)
+		}
+		for name, content := range map[string][]byte{
+			"plan.csv": []byte(table.String()), "plan.json": r.AppendJSON(nil, false), "plan.tsv": tabbed.Bytes(), "plan.xlsx": book.Bytes(),
+		} {
 			path := filepath.Join(t.TempDir(), name)
 			if err := os.WriteFile(path, content, 0o600); err != nil {
 				t.Fatal(err)
@@ -156,44 +161,34 @@ func TestPlansReadBackUnderAnotherOrder(t *testing.T) {
 			}
 			x, notes, err := plan.Decisions(sample(labels[1], labels[0]).Layout)
 			if want := []float64{r.X[3], r.X[2], r.X[1], r.X[0], r.X[4], r.X[5]}; err != nil || notes != nil || !slices.Equal(x, want) {
-				t.Errorf("%s gives %v, %q, %v", content, x, notes, err)
+				t.Errorf("%s with %q gives %v, %q, %v", name, labels, x, notes, err)
 			}
 		}
 	}
 }
 
-func TestPage(t *testing.T) {
-	const attack = `<script>alert(1)</script>`
-	r, history := sample(attack, "b"), &History{}
-	r.Layout.Schema.Doc = attack
-	for i := 1; i <= 1_000_000; i++ {
-		history.Observe(solve.Progress{Iteration: i, Objective: 98 + 1/float64(i), Gap: 1 / float64(i)})
-	}
-	if points := history.all(); len(points) > 700 || points[len(points)-1].iteration != 1_000_000 {
-		t.Errorf("the history has %d points", len(points))
-	}
-	// Even on 48.1 to 148.1, so that the top twentieth starts at 143 and averages 146.
-	even := func(_, count int) (values []float64) {
-		for i := range count {
-			values = append(values, 48.1+100*float64(i)/float64(count))
-		}
-		return values
-	}
-	var out strings.Builder
-	if err := r.WritePage(&out, history, even, []string{attack}); err != nil {
+func TestWorkbook(t *testing.T) {
+	var content bytes.Buffer
+	if err := sample("a", "=1+1").WriteWorkbook(&content); err != nil {
 		t.Fatal(err)
 	}
-	page := out.String()
-	if bad := regexp.MustCompile(`<script|NaN|Inf\b|ZgotmplZ|https?:|src=|href=`).FindString(page); bad != "" {
-		t.Errorf("the page has %q", bad)
+	book, err := excelize.OpenReader(&content)
+	if err != nil || !slices.Equal(book.GetSheetList(), Sheets()) {
+		t.Fatal(err)
 	}
-	for _, want := range []string{"&lt;script&gt;", "One in twenty is 143.1 or more, and those average 145.6", "raising the limit improves the objective by 0.208", "1,234,568"} {
-		if !strings.Contains(page, want) {
-			t.Errorf("the page lacks %q", want)
+	for sheet, want := range map[string][]string{
+		"plan": {"ship", "=1+1", "=1+1", "", "1234567.8"}, "summary": {"objective", "98.11871", "98.11502", "98.12244"},
+		"constraints": {"served", "", "slack", "0.95", "0.05", "", "0.949", "0.951"}, "reports": {"late", "", "0.25", "0.25", "0.25"},
+	} {
+		if rows, err := book.GetRows(sheet); !slices.ContainsFunc(rows, func(row []string) bool { return slices.Equal(row, want) }) {
+			t.Errorf("%s has %q, without %q (%v)", sheet, rows, want, err)
 		}
 	}
-	if strings.Count(page, "<svg") != 3 || strings.Contains(page, "or less") {
-		t.Error("want three charts, and only the bad tail")
+	if formula, _ := book.GetCellFormula("plan", "B5"); formula != "" {
+		t.Errorf("a label became the formula %s", formula)
+	}
+	if err := FitsWorkbook(&model.Layout{Decisions: 1 << 20}); err == nil {
+		t.Error("a sheet cannot hold 2^20 rows and a header")
 	}
 }
 

@@ -30,6 +30,8 @@ type Run struct {
 	// The rest is for the page. BuiltBy names the compiler.
 	Inputs  []Input
 	BuiltBy string
+	// Response is Engine.Response, or nil.
+	Response func(statistic int, value float64) float64
 	// Patience, unless zero, bounds the time that the page spends on drawing scenarios.
 	Patience time.Duration
 }

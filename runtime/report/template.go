@@ -26,10 +26,17 @@ td small { display: block; }
 .warn { border-color: #c98a12; background: #fdf6e4; }
 .bad { border-color: #c53030; background: #fdeeee; }
 .plain { border-color: var(--main); background: #edf3fa; }
-.cards, .pair { display: flex; flex-wrap: wrap; gap: 16px; }
-.cards div { flex: 1 1 200px; padding: 14px 16px; border: 1px solid var(--rule); border-radius: 8px; }
+.cards { display: flex; flex-wrap: wrap; gap: 16px; }
+.cards div { flex: 1 1 40%; min-width: 220px; padding: 14px 16px; border: 1px solid var(--rule); border-radius: 8px; }
 .cards b { display: block; font-size: 26px; line-height: 1.4; }
-.pair figure { flex: 1 1 300px; }
+.cards small { display: block; }
+.cards small::first-letter { text-transform: uppercase; }
+summary { margin: 8px 0; color: var(--main); cursor: pointer; }
+details th { position: sticky; top: 0; background: #fff; }
+details td { padding: 3px 10px; }
+details td + td, details th + th { text-align: right; }
+dt { color: var(--soft); font-size: 13px; }
+dd { margin: 0 0 4px; }
 .scroll { overflow-x: auto; }
 table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 6px 10px; border-bottom: 1px solid var(--rule); text-align: left; overflow-wrap: break-word; }
@@ -56,7 +63,7 @@ svg .tail { fill: var(--tail); }
 svg polyline { fill: none; stroke: var(--main); stroke-width: 1.8; stroke-linejoin: round; }
 svg circle { fill: var(--main); }
 footer { margin-top: 32px; padding-top: 12px; border-top: 1px solid var(--rule); }
-@media (max-width: 640px) { main { margin: 0; padding: 20px 16px; border: 0; } }
+@media (max-width: 640px) { main { margin: 0; padding: 20px 16px; border: 0; } .meaning { display: none; } }
 @media print { body { background: none; font-size: 12px; } main { margin: 0; padding: 0; border: 0; } }
 </style>
 </head>
@@ -81,7 +88,7 @@ footer { margin-top: 32px; padding-top: 12px; border-top: 1px solid var(--rule);
 <td class="n soft">{{.Low}}<td class="n soft">{{.High}}<td>{{with .AtBound}}<span class="tag">{{.}}</span>{{end}}
 {{- end}}
 </table></div>
-{{with .Remark}}<p><small>{{.}}</small></p>{{end}}
+{{with .Remark}}<p><small>{{.}}</small></p>{{end}}{{template "listing" .All}}
 {{- end}}
 {{- end}}
 {{- with .Outcomes}}
@@ -95,11 +102,11 @@ footer { margin-top: 32px; padding-top: 12px; border-top: 1px solid var(--rule);
 <tr><th>constraint<th class="n">value<th class="n">limit<th class="n">slack<th class="n">price<th>state<th>
 {{- range .}}
 <tr><td>{{.Name}}{{with .Doc}}<small>{{.}}</small>{{end}}<td class="n">{{.Value}}{{with .Interval}}<small>{{.}}</small>{{end}}
-<td class="n">{{.Limit}}<td class="n">{{.Slack}}<td class="n"><b>{{.Price}}</b><td><span class="tag {{.State}}">{{.State}}</span><td><small>{{.Meaning}}</small>
+<td class="n">{{.Limit}}<td class="n">{{.Slack}}<td class="n"><b>{{.Price}}</b><td><span class="tag {{.State}}">{{.State}}</span><td class="meaning"><small>{{.Meaning}}</small>
 {{- end}}
 </table></div>
 {{- end}}
-{{with .LimitsOmitted}}<p><small>{{.}}</small></p>{{end}}
+{{template "listing" .AllLimits}}
 {{- with .Reports}}
 <h2>Other measures</h2>
 <div class="scroll"><table>
@@ -109,9 +116,14 @@ footer { margin-top: 32px; padding-top: 12px; border-top: 1px solid var(--rule);
 {{- end}}
 </table></div>
 {{- end}}
+{{template "listing" .AllReports}}
 {{- with .Convergence}}
 <h2>Convergence of the search</h2>
-<div class="pair">{{range .}}{{template "chart" .}}{{end}}</div>
+{{template "chart" .}}
+{{- end}}
+{{- with .Inputs}}
+<h2>What went in</h2>
+<dl>{{range .}}<dt>{{.Title}}{{range .Values}}<dd><code>{{.}}</code>{{end}}{{end}}</dl>
 {{- end}}
 {{- with .Notes}}
 <h2>Notes on the data</h2>
@@ -121,16 +133,19 @@ footer { margin-top: 32px; padding-top: 12px; border-top: 1px solid var(--rule);
 </main>
 </body>
 </html>
+{{define "listing"}}{{with .}}<details><summary>{{.Summary}}</summary>
+<table><tr>{{range .Header}}<th>{{.}}{{end}}{{.Rows}}
+</table></details>{{end}}{{end}}
 {{define "chart"}}<figure>
 <h3>{{.Title}}</h3>
-<svg viewBox="0 0 {{.Width}} 242" role="img" aria-label="{{.Title}}">
+<svg viewBox="0 0 880 242" role="img" aria-label="{{.Title}}">
 {{- range .YTicks}}
-<line x1="64" x2="{{$.Right}}" y1="{{.At}}" y2="{{.At}}"/><text x="57" y="{{.At}}" dy="4" text-anchor="end">{{.Text}}</text>
+<line x1="72" x2="864" y1="{{.At}}" y2="{{.At}}"/><text x="65" y="{{.At}}" dy="4" text-anchor="end">{{.Text}}</text>
 {{- end}}
 {{- range .Bars}}
 <rect{{if .Tail}} class="tail"{{end}} x="{{.X}}" y="{{.Y}}" width="{{printf "%.1f" .Width}}" height="{{printf "%.1f" .Height}}"/>
 {{- end}}
-<line class="axis" x1="64" x2="{{.Right}}" y1="200" y2="200"/>
+<line class="axis" x1="72" x2="864" y1="200" y2="200"/>
 {{- range .XTicks}}
 <line class="axis" x1="{{.At}}" x2="{{.At}}" y1="200" y2="204"/><text x="{{.At}}" y="218" text-anchor="middle">{{.Text}}</text>
 {{- end}}

@@ -60,13 +60,13 @@ type History struct {
 }
 
 type point struct {
-	iteration      int
-	objective, gap float64
+	iteration int
+	objective float64
 }
 
 // Observe keeps every early iteration, and later ones at steps of 2%: some 1,000 points for a billion iterations.
 func (h *History) Observe(p solve.Progress) {
-	h.last = point{p.Iteration, p.Objective, p.Gap}
+	h.last = point{p.Iteration, p.Objective}
 	if n := len(h.points); n == 0 || float64(p.Iteration) >= math.Ceil(1.02*float64(h.points[n-1].iteration)) {
 		h.points = append(h.points, h.last)
 	}

@@ -68,7 +68,8 @@ func (b *workbook) add(texts []string, numbers ...float64) {
 		cell, err := excelize.CoordinatesToCellName(column+1, b.rows)
 		switch {
 		case column >= len(texts) && finite(numbers[column-len(texts)]):
-			b.err = b.file.SetCellFloat(b.sheet, cell, numbers[column-len(texts)], -1, 64)
+			// SetCellFloat keeps 15 digits, which can move a decision past its bound.
+			b.err = b.file.SetCellDefault(b.sheet, cell, string(appendExact(nil, numbers[column-len(texts)])))
 		case column < len(texts) && strings.HasPrefix(texts[column], "'"):
 			b.err = b.file.SetCellStr(b.sheet, cell, guard(texts[column]))
 		case column < len(texts) && texts[column] != "":
