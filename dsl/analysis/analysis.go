@@ -48,7 +48,8 @@ type analyzer struct {
 	spreads          *attribute[spread]
 	jumps            *attribute[jumps]
 	gaps             *attribute[gap]
-	tabular          *attribute[bool]
+	tabular, calls   *attribute[bool]
+	curved, stateful *attribute[bool]
 
 	signs      *prover[sign]
 	curvatures *prover[curvature]
@@ -62,6 +63,13 @@ type analyzer struct {
 	bits     map[*graph.Symbol]uint64
 	funded   map[*graph.Symbol]bool
 	merging  bool
+
+	expanded       int // the nodes that expansions have visited or copied
+	sharedLoops    map[*graph.Set]*graph.Domain
+	states         map[*graph.Symbol]bool
+	unrolledStates map[*graph.Symbol]*graph.Node
+	families       []*family
+	hinges         map[*graph.Symbol]*member // of the lets that unrolling makes
 }
 
 func newAnalyzer(m *graph.Model) *analyzer {
@@ -69,7 +77,9 @@ func newAnalyzer(m *graph.Model) *analyzer {
 		model: m, interner: newInterner(),
 		formulas: map[*graph.Symbol]*graph.Node{}, bounds: map[boundKey]*graph.Node{},
 		blocks: blocksByIndex(m), timely: map[*graph.Block]uint64{}, earlier: earlierReads(m), bits: drawBits(m),
+		sharedLoops: map[*graph.Set]*graph.Domain{}, unrolledStates: map[*graph.Symbol]*graph.Node{}, hinges: map[*graph.Symbol]*member{},
 	}
+	a.states = statesOf(a.earlier)
 	a.declared, a.likely = newIntervals(false), newIntervals(true)
 	a.nonlinear = newAttribute(a.nonlinearNode, a.nonlinearSymbol, func(old, next bool) bool { return old || next })
 	a.decisions, a.draws = a.newTerms(graph.OnDecision), a.newTerms(graph.OnChance)
@@ -77,7 +87,8 @@ func newAnalyzer(m *graph.Model) *analyzer {
 	a.spreads = newAttribute(a.spreadOfNode, a.spreadOfSymbol, spread.or)
 	a.jumps = newAttribute(a.jumpsOfNode, a.jumpsOfSymbol, jumps.and)
 	a.gaps = newAttribute(a.gapOfNode, nil, nil)
-	a.tabular = newAttribute(a.isTabular, nil, nil)
+	a.tabular, a.calls = newAttribute(a.isTabular, nil, nil), newAttribute(a.hasCall, nil, nil)
+	a.curved, a.stateful = a.newSearch(a.isCurved), a.newSearch(a.isBentState)
 	a.signs = newProver(a.signOfNode, a.signOfSymbol)
 	a.curvatures = newProver(a.curvatureOfNode, a.curvatureOfSymbol)
 	a.regularity = newProver(a.regularityOfNode, a.regularityOfSymbol)
@@ -116,7 +127,7 @@ func (a *analyzer) functions() []function {
 }
 
 func (a *analyzer) convexity(f function) *proof {
-	return over(f.domain, a.curvatures.prove(f.value, f.needs))
+	return over(f.domain, a.orTelescoped(a.curvatures.prove(f.value, f.needs), f.value, f.needs))
 }
 
 func (a *analyzer) shape(f function) graph.Shape {

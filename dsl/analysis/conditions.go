@@ -116,7 +116,14 @@ func comparison(value *graph.Node, s sign) (holds *graph.Node, text string) {
 	if value.Op == graph.If {
 		left = "(" + left + ")"
 	}
-	return holds, left + [...]string{" >= ", " <= ", " > ", " < ", " != "}[s] + limit.String()
+	return holds, left + [...]string{" >= ", " <= ", " > ", " < ", " != "}[s] + withoutRoundoff(limit).String()
+}
+
+func withoutRoundoff(limit *graph.Node) *graph.Node {
+	if isNumber(limit, 1+roundoff) || isNumber(limit, 1-roundoff) {
+		return number(1)
+	}
+	return limit
 }
 
 // countOver sums failures over a domain, leaving out the loops that cannot matter.

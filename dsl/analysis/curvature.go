@@ -14,15 +14,16 @@ const (
 	convex curvature = iota
 	concave
 	affine
-	rootConvex // not negative, with a convex square root: a sum of squares
-	logConvex  // not negative, with a convex logarithm: a sum of exponentials
+	rootConvex    // not negative, with a convex square root: a sum of squares
+	logConvex     // not negative, with a convex logarithm: a sum of exponentials
+	convexByParts // convex, once its sums over time are telescoped
 )
 
 // opposite swaps convex and concave.
 func (c curvature) opposite() curvature { return c ^ 1 }
 
 func (c curvature) String() string {
-	return [...]string{"convex", "concave", "linear", "a sum of squares", "a sum of exponentials"}[c]
+	return [...]string{"convex", "concave", "linear", "a sum of squares", "a sum of exponentials", "convex"}[c]
 }
 
 func isNot(n *graph.Node, c curvature) *proof {
@@ -30,8 +31,11 @@ func isNot(n *graph.Node, c curvature) *proof {
 }
 
 func (a *analyzer) curvatureOfSymbol(s *graph.Symbol, c curvature) *proof {
+	if c == convexByParts {
+		return a.telescoped(s.Formula, false, new(mostTelescoped))
+	}
 	if formula := a.formula(s); formula != nil {
-		return a.curvatures.prove(formula, c)
+		return all(a.curvatures.prove(formula, c), a.definedOnConvexSet(s))
 	}
 	if s.Kind == graph.Random {
 		return fail(ref(s), "decisions change the shape of its distribution")
@@ -40,6 +44,17 @@ func (a *analyzer) curvatureOfSymbol(s *graph.Symbol, c curvature) *proof {
 }
 
 func (a *analyzer) curvatureOfNode(n *graph.Node, c curvature) *proof {
+	if c == convexByParts {
+		return a.telescoped(n, true, new(mostTelescoped))
+	}
+	p := a.curvatureOfOperation(n, c)
+	if c != affine && moves(n) && (n.Op == graph.Pow && !moves(n.Args[1]) || n.Op == graph.Sqrt || n.Op == graph.Prod) {
+		return a.orFlattened(p, n, func(m *monomial) *proof { return m.prove(c) })
+	}
+	return p
+}
+
+func (a *analyzer) curvatureOfOperation(n *graph.Node, c curvature) *proof {
 	is := a.curvatures.prove
 	switch {
 	case c <= affine && a.isAffine(n):
@@ -146,7 +161,10 @@ func (a *analyzer) concaveFunction(n *graph.Node) *proof {
 	case graph.Log, graph.Sqrt:
 		p := a.curvatures.prove(n.Args[0], concave)
 		if arg := n.Args[0]; arg.Op == graph.Mul { // a geometric mean, or its logarithm
-			return either(p, all(a.curvatures.each(arg.Args, concave), a.signs.each(arg.Args, nonnegative)))
+			p = either(p, all(a.curvatures.each(arg.Args, concave), a.signs.each(arg.Args, nonnegative)))
+		}
+		if n.Op == graph.Log {
+			return a.orFlattened(p, n.Args[0], func(m *monomial) *proof { return m.concaveBases(nonnegative, -1) })
 		}
 		return p
 	case graph.Tanh:

@@ -69,6 +69,17 @@ func component(s *graph.Symbol, whole *graph.Node) *graph.Node {
 	return ref(whole.Symbol, args...)
 }
 
+// definedOnConvexSet proves that the plans at which a draw's scale is valid have no gap between them, as they have
+// for exponential(x^2 - 1).
+func (a *analyzer) definedOnConvexSet(s *graph.Symbol) *proof {
+	if s.Kind != graph.Random || a.isAffine(a.scale(s)) {
+		return nil
+	}
+	scale := a.simplified(a.scale(s))
+	return either(a.signs.prove(scale, nonnegative), a.curvatures.prove(scale, concave)).
+		blaming(ref(s), "decisions may make its scale negative")
+}
+
 // hasDensity proves that a draw does not collapse to a point.
 func (a *analyzer) hasDensity(s *graph.Symbol) *proof {
 	if !isContinuous(s.Distribution) {

@@ -144,6 +144,7 @@ func chain(link string, length int, inBlock bool) string {
 func TestWorkIsLinear(t *testing.T) {
 	for _, link := range []string{
 		"@ + @", "p * max(@, 0) + q * @", "abs(@) - p * @", "1 / (@ - p) + sqrt(@ * @)", "if @ < x then @ else -@",
+		"x * (@ - p * @)", "@ - min(@, x)",
 	} {
 		for _, inBlock := range []bool{false, true} {
 			work := func(length int) float64 {
@@ -158,7 +159,7 @@ func TestWorkIsLinear(t *testing.T) {
 }
 
 func BenchmarkChain(b *testing.B) {
-	for _, length := range []int{1000, 10000} {
+	for _, length := range []int{500, 2000} {
 		m := check(b, chain("p * max(@, 0) + q * @", length, false))
 		b.Run(fmt.Sprint(length), func(b *testing.B) {
 			for b.Loop() {

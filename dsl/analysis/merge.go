@@ -13,9 +13,12 @@ const mostMerged = 400
 // price * min(x, d) + salvage * max(x - d, 0) is concave where price - salvage >= 0.
 type merger struct {
 	*analyzer
-	room   int
-	groups []*group
-	loops  map[loopKey]*graph.Index
+	room      int
+	random    bool // a mean is then in other scenarios than the terms beside it
+	merged    bool // some terms have been added together or rewritten
+	groups    []*group
+	entropies []*entropy
+	loops     map[loopKey]*graph.Index
 }
 
 // group is the terms that differ from a multiple of one core only by an affine function.
@@ -24,7 +27,6 @@ type group struct {
 	loops       []*graph.Index
 	core        *graph.Node
 	coefficient *graph.Node
-	merged      bool
 }
 
 // groupKey is a core under its innermost loop. With rival set, the core is the larger of the two.
@@ -47,17 +49,35 @@ func (a *analyzer) orMerged(byTerms *proof, n *graph.Node, c curvature) *proof {
 	}
 	a.merging = true
 	defer func() { a.merging = false }()
-	m := merger{analyzer: a, room: mostMerged, loops: map[loopKey]*graph.Index{}}
+	m := a.newMerger(n)
 	m.gather(n, number(1), nil)
-	if m.room < 0 || !slices.ContainsFunc(m.groups, func(g *group) bool { return g.merged }) {
-		return byTerms
+	return either(byTerms, m.prove(n, c))
+}
+
+// multipliedOut proves the curvature of n, the product of x and y, by its terms.
+func (a *analyzer) multipliedOut(n, x, y *graph.Node, c curvature) *proof {
+	m := a.newMerger(n)
+	m.multiply(x, y, number(1), nil)
+	return m.prove(n, c)
+}
+
+func (a *analyzer) newMerger(n *graph.Node) *merger {
+	return &merger{analyzer: a, room: mostMerged, random: isRandom(n), loops: map[loopKey]*graph.Index{}}
+}
+
+func (m *merger) prove(n *graph.Node, c curvature) *proof {
+	if m.room < 0 || !m.merged {
+		return isNot(n, c)
 	}
 	var proofs []*proof
 	for _, g := range m.groups {
-		p := a.scaled(g.core, g.coefficient, c, func(c curvature) *proof { return a.curvatures.prove(g.core, c) })
+		p := m.scaled(g.core, g.coefficient, c, func(c curvature) *proof { return m.curvatures.prove(g.core, c) })
 		proofs = append(proofs, over(&graph.Domain{Indexes: g.loops}, p))
 	}
-	return either(byTerms, all(proofs...))
+	for _, e := range m.entropies {
+		proofs = append(proofs, e.prove(m.analyzer, c))
+	}
+	return all(proofs...)
 }
 
 func (m *merger) gather(n, coefficient *graph.Node, loops []*graph.Index) {
@@ -65,7 +85,7 @@ func (m *merger) gather(n, coefficient *graph.Node, loops []*graph.Index) {
 		return
 	}
 	switch {
-	case n.Op == graph.Add, n.Op == graph.Mean:
+	case n.Op == graph.Add, n.Op == graph.Mean && !m.random:
 		for _, arg := range n.Args {
 			m.gather(arg, coefficient, loops)
 		}
@@ -78,7 +98,11 @@ func (m *merger) gather(n, coefficient *graph.Node, loops []*graph.Index) {
 		m.gather(n.Args[1], times(coefficient, n.Args[0]), loops)
 	case n.Op == graph.Mul && !moves(n.Args[1]):
 		m.gather(n.Args[0], times(coefficient, n.Args[1]), loops)
-	case isRef(n, graph.Let) && n.Symbol.Block == nil && every(n.Args, isData) && m.mayCopy(n.Symbol.Formula):
+	case n.Op == graph.Mul, n.Op == graph.Div:
+		m.gatherProduct(n, coefficient, loops)
+	case n.Op == graph.Pow && isNumber(n.Args[1], 2) && m.isAffine(n.Args[0]):
+		m.multiply(n.Args[0], n.Args[0], coefficient, loops)
+	case isRef(n, graph.Let) && !m.states[n.Symbol] && m.copies(n) && m.mayCopy(n.Symbol.Formula):
 		m.gather(graph.Substitute(n.Symbol.Formula, n.Symbol.Indexes, n.Args), coefficient, loops)
 	case n.Op == graph.Sum && len(n.Domain.Operands()) == 0 && m.mayCopy(n.Args[0]):
 		inner := slices.Clone(loops)
@@ -95,17 +119,61 @@ func (m *merger) gather(n, coefficient *graph.Node, loops []*graph.Index) {
 	}
 }
 
-// mayCopy pays for a copy of n. The copies of an extern's call would be taken for one draw.
-func (m *merger) mayCopy(n *graph.Node) bool {
-	if m.room = roomLeft(n, m.room); m.room < 0 {
-		return false
+func (m *merger) gatherProduct(n, coefficient *graph.Node, loops []*graph.Index) {
+	var f factors
+	f.add(n, false)
+	scale := times(coefficient, term{weight: 1}.scaledBy(&f).unguarded())
+	switch {
+	case len(f.below) > 0 || len(f.above) > 2:
+		m.add(n, coefficient, loops)
+	case len(f.above) == 1:
+		m.gather(f.above[0], scale, loops)
+	default:
+		m.multiply(f.above[0], f.above[1], scale, loops)
 	}
-	calls := false
-	graph.Walk(func(n *graph.Node) bool {
-		calls = calls || n.Op == graph.Call
-		return !calls
-	}, n)
-	return !calls
+}
+
+// multiply gathers coefficient * x * y. Two lines in one base leave a square, and an affine value multiplies each
+// term of any other.
+func (m *merger) multiply(x, y, coefficient *graph.Node, loops []*graph.Index) {
+	if u, v, ok := m.lines(x, y); ok {
+		m.add(apply(graph.Pow, u.base, number(2)), times(coefficient, times(u.slope, v.slope)), loops)
+		m.merged = m.merged || x != y
+		return
+	}
+	if !m.isAffine(x) {
+		x, y = y, x
+	}
+	whole := apply(graph.Mul, x, y)
+	if !m.isAffine(x) || m.isAffine(y) {
+		m.add(whole, coefficient, loops)
+		return
+	}
+	terms, ok := m.expand(y)
+	if m.room -= len(terms); !ok || slices.ContainsFunc(terms, func(t term) bool { return len(t.guards) > 0 }) {
+		m.add(whole, coefficient, loops)
+		return
+	}
+	m.merged = m.merged || len(terms) != 1 || terms[0].atom != y
+	for _, t := range terms {
+		switch scale := times(coefficient, t.of(nil).unguarded()); {
+		case t.atom == nil:
+		case t.atom.Op == graph.Log:
+			m.addEntropy(x, t.atom.Args[0], scale, loops)
+		case t.atom.Op == graph.Log1p:
+			m.addEntropy(x, apply(graph.Add, number(1), t.atom.Args[0]), scale, loops)
+		case m.isAffine(t.atom):
+			m.multiply(x, t.atom, scale, loops)
+		default:
+			m.add(apply(graph.Mul, x, t.atom), scale, loops)
+		}
+	}
+}
+
+// mayCopy pays for a copy of n.
+func (m *merger) mayCopy(n *graph.Node) bool {
+	m.room = roomLeft(n, m.room)
+	return m.room >= 0 && !m.calls.of(n)
 }
 
 func (m *merger) add(n, coefficient *graph.Node, loops []*graph.Index) {
@@ -118,7 +186,7 @@ func (m *merger) add(n, coefficient *graph.Node, loops []*graph.Index) {
 		if g.key != key && g.key != (groupKey{key.loop, key.rival, key.core}) {
 			continue
 		}
-		g.coefficient, g.merged = plus(g.coefficient, coefficient), true
+		g.coefficient, m.merged = plus(g.coefficient, coefficient), true
 		return
 	}
 	m.groups = append(m.groups, &group{key: key, loops: loops, core: n, coefficient: coefficient})

@@ -17,6 +17,8 @@ func isEven(n *graph.Node) bool { return n.Op == graph.Const && math.Mod(n.Value
 
 func isWhole(n *graph.Node) bool { return n.Op == graph.Const && n.Value == math.Floor(n.Value) }
 
+func isReciprocal(n *graph.Node) bool { return n.Op == graph.Div && isNumber(n.Args[0], 1) }
+
 func isRef(n *graph.Node, kind graph.Kind) bool { return n.Op == graph.Ref && n.Symbol.Kind == kind }
 
 func isChoice(n *graph.Node) bool {
@@ -69,6 +71,13 @@ func apply(op graph.Op, args ...*graph.Node) *graph.Node {
 	return graph.New(graph.Node{Op: op, Args: args, Span: args[0].Span})
 }
 
+func not(condition *graph.Node) *graph.Node {
+	if condition.Op == graph.Not {
+		return condition.Args[0]
+	}
+	return apply(graph.Not, condition)
+}
+
 func sum(d *graph.Domain, body *graph.Node) *graph.Node {
 	return graph.New(graph.Node{Op: graph.Sum, Domain: d, Args: []*graph.Node{body}})
 }
@@ -99,7 +108,7 @@ func minus(n *graph.Node, value float64) *graph.Node { return arithmetic(graph.S
 func product(factors []*graph.Node) *graph.Node {
 	total := number(1)
 	for _, factor := range factors {
-		if factor.Op == graph.Div && isNumber(factor.Args[0], 1) {
+		if isReciprocal(factor) {
 			total = apply(graph.Div, total, factor.Args[1])
 		} else {
 			total = arithmetic(graph.Mul, total, factor)
@@ -125,6 +134,7 @@ type interner struct {
 	of       map[*graph.Node]*graph.Node
 	ofShape  map[shapeKey]*graph.Node
 	argLists map[argList]*argList
+	ids      map[*graph.Node]int
 }
 
 type shapeKey struct {
@@ -143,10 +153,21 @@ type argList struct {
 }
 
 func newInterner() *interner {
-	return &interner{map[*graph.Node]*graph.Node{}, map[shapeKey]*graph.Node{}, map[argList]*argList{}}
+	return &interner{map[*graph.Node]*graph.Node{}, map[shapeKey]*graph.Node{}, map[argList]*argList{}, map[*graph.Node]int{}}
 }
 
 func (in *interner) same(x, y *graph.Node) bool { return in.canonical(x) == in.canonical(y) }
+
+// id numbers the representatives from 1, which gives them an order. A missing node has 0.
+func (in *interner) id(n *graph.Node) int {
+	if n == nil {
+		return 0
+	}
+	if n = in.canonical(n); in.ids[n] == 0 {
+		in.ids[n] = len(in.ids) + 1
+	}
+	return in.ids[n]
+}
 
 func (in *interner) canonical(n *graph.Node) *graph.Node {
 	if n.Op == graph.Call {

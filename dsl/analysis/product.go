@@ -51,6 +51,41 @@ func (a *analyzer) coefficient(f *factors) *graph.Node {
 	return total
 }
 
+// signed returns a value with the sign of one that no decision moves.
+func (a *analyzer) signed(n *graph.Node) *graph.Node {
+	var f factors
+	f.add(n, false)
+	return a.coefficient(&f)
+}
+
+// factorsThroughLets takes apart the lets and the reciprocals among a product's factors too.
+func (a *analyzer) factorsThroughLets(n *graph.Node) factors {
+	var f factors
+	e := a.newExpansion()
+	var add func(n *graph.Node, divisor bool)
+	add = func(n *graph.Node, divisor bool) {
+		var own factors
+		own.add(n, divisor)
+		f.negated, f.fixed = f.negated != own.negated, append(f.fixed, own.fixed...)
+		for k, factor := range slices.Concat(own.above, own.below) {
+			divisor := k >= len(own.above)
+			switch {
+			case factor.Op == graph.Pow && isNumber(factor.Args[1], -1):
+				add(factor.Args[0], !divisor)
+				continue
+			case a.opens(factor) && isProduct(a.formula(factor.Symbol)):
+				if formula := e.copy(a.formula(factor.Symbol), factor.Symbol.Indexes, factor.Args); e.spend(1) {
+					add(formula, divisor)
+					continue
+				}
+			}
+			f.add(factor, divisor)
+		}
+	}
+	add(n, false)
+	return f
+}
+
 // scaled proves the curvature of the term n, which is a coefficient times a core.
 func (a *analyzer) scaled(n, coefficient *graph.Node, c curvature, core func(curvature) *proof) *proof {
 	const why = "the sign of its coefficient is wrong or not known"
@@ -69,12 +104,41 @@ func (a *analyzer) scaled(n, coefficient *graph.Node, c curvature, core func(cur
 func (a *analyzer) curvatureOfProduct(n *graph.Node, c curvature) *proof {
 	var f factors
 	f.add(n, false)
-	return a.scaled(n, a.coefficient(&f), c, func(c curvature) *proof { return a.curvatureOfFactors(n, &f, c) })
+	prove := func(f factors) *proof {
+		return a.scaled(n, a.coefficient(&f), c, func(c curvature) *proof { return a.curvatureOfFactors(n, &f, c) })
+	}
+	p := prove(f)
+	if p.credible() || len(f.above)+len(f.below) == 1 {
+		return p
+	}
+	if opened := a.factorsThroughLets(n); !slices.Equal(opened.above, f.above) || !slices.Equal(opened.below, f.below) {
+		return either(p, prove(opened))
+	}
+	return p
 }
 
 // curvatureOfFactors covers the part of a product that decisions move.
 func (a *analyzer) curvatureOfFactors(n *graph.Node, f *factors, c curvature) *proof {
 	above, below := f.above, f.below
+	if len(above) == 1 && len(below) == 0 {
+		return a.curvatures.prove(above[0], c)
+	}
+	p := a.curvatureOfSeveral(n, above, below, c)
+	switch {
+	case p.credible() || c > concave:
+	case len(above) == 2 && len(below) == 0:
+		p = either(p, a.multipliedOut(n, above[0], above[1], c))
+	case len(above) == 1 && len(below) == 1:
+		p = either(p, a.fraction(n, above[0], below[0], c))
+	}
+	if p.credible() {
+		return p
+	}
+	return either(p, a.monomialOf(above, below).prove(c))
+}
+
+// curvatureOfSeveral covers the products that follow from their factors' curvatures.
+func (a *analyzer) curvatureOfSeveral(n *graph.Node, above, below []*graph.Node, c curvature) *proof {
 	moving := slices.Concat(above, below)
 	if (len(above) == 0 || len(below) == 0) && every(moving, func(m *graph.Node) bool { return a.same(m, moving[0]) }) {
 		return a.curvatureOfPower(n, moving[0], number(float64(len(above)-len(below))), c)
@@ -85,24 +149,12 @@ func (a *analyzer) curvatureOfFactors(n *graph.Node, f *factors, c curvature) *p
 		return either(p, a.saturates(above[0], below[0]))
 	case c == concave:
 		return p
-	case c == convex && len(above) == 2 && len(below) == 0 && (a.isEntropy(above[0], above[1]) || a.isEntropy(above[1], above[0])):
-		return nil
 	case c == convex && len(below) == 1 && len(above) > 0: // a square over a concave value
 		numerator := a.curvatureOfFactors(n, &factors{above: above}, rootConvex)
 		p = either(p, all(numerator, a.curvatures.prove(below[0], concave), a.signs.prove(below[0], nonnegative)))
 	}
 	// Products of exponentials, over concave values.
 	return either(p, all(a.curvatures.each(above, logConvex), a.curvatures.each(below, concave), a.signs.each(below, nonnegative)))
-}
-
-// isEntropy recognises u * log(u) and u * log(u / constant) for an affine u.
-func (a *analyzer) isEntropy(u, logarithm *graph.Node) bool {
-	if logarithm.Op != graph.Log || !a.isAffine(u) {
-		return false
-	}
-	arg := logarithm.Args[0]
-	scaled := arg.Op == graph.Div && a.same(arg.Args[0], u) && !moves(arg.Args[1])
-	return a.same(arg, u) || scaled && (a.signs.prove(u, nonnegative) == nil || a.signs.prove(arg.Args[1], nonnegative) == nil)
 }
 
 // saturates proves that u / (u + half) is concave.

@@ -16,8 +16,22 @@ func texts(conditions []graph.Condition) string {
 	return strings.Join(list, "; ")
 }
 
+const no = "not proved"
+
+// proves checks the conditions on which an objective is proved, or that it is not.
+func proves(t *testing.T, statements, want string) {
+	t.Helper()
+	shape := factsOf(t, statements).Objective
+	got := texts(shape.Convex)
+	if !shape.Proved {
+		got = no
+	}
+	if got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 func TestConvexity(t *testing.T) {
-	const no = "not proved"
 	for _, c := range [][2]string{
 		{"minimize x * x + abs(y - 1) + exp(x) + x^4", ""},
 		{"minimize hypot(x, y) + norm(i in item, w[i] - 1) + sqrt(x^2 + 2 * y * y + 1)", ""},
@@ -32,6 +46,7 @@ func TestConvexity(t *testing.T) {
 		{"random r ~ normal(x, pos) minimize E[(r - 1)^2]", ""},
 		{"random r ~ uniform(x, x + pos) minimize E[abs(r)]", ""},
 		{"random r ~ lognormal(x, 1) random g ~ gamma(2, pos^2) minimize E[r + g]", ""},
+		{"random r ~ uniform(x^2, 2 * x^2) random g ~ exponential(1 - y^2) minimize E[r - g]", ""},
 		{"random r[item] ~ mvnormal(w, cov) minimize E[sum(i in item, r[i]^2)]", ""},
 		{"for t in item { let s[t] = max((if t == 1 then x else s[t - 1]) - need[t], 0) } minimize E[s[3]]", ""},
 
@@ -64,20 +79,13 @@ func TestConvexity(t *testing.T) {
 		{"minimize sum(i in item, j in item, cov[i, j] * cost[i] * w[i] * w[j])", no},
 		{"minimize sum(i in item, j in item where i < j, cov[i, j] * w[i] * w[j])", no},
 		{"random r ~ normal(0, pos^2) minimize E[r]", no},
+		{"random r ~ exponential(x^2 - 1) minimize E[r]", no},
+		{"random r ~ uniform(1, x^2) minimize E[r]", no},
 		{"let s[i in item] = max(x, simulate(1)) minimize E[s[1] - s[2]]", no},
 		{"for t in item { let s[t] = if t == 1 then x^2 else -s[t - 1] } minimize s[3]", no},
 		{"for t in item { let a[t] = if t == 1 then x else b[t - 1]  let b[t] = a[t] - y^2 } minimize a[3]", no},
 	} {
-		t.Run(c[0], func(t *testing.T) {
-			shape := factsOf(t, c[0]).Objective
-			got := texts(shape.Convex)
-			if !shape.Proved {
-				got = no
-			}
-			if got != c[1] {
-				t.Errorf("got %q, want %q", got, c[1])
-			}
-		})
+		t.Run(c[0], func(t *testing.T) { proves(t, c[0], c[1]) })
 	}
 }
 

@@ -52,25 +52,46 @@ func TestWhatIsProvedIsConvex(t *testing.T) {
 		}
 	}
 	forSome(t, func(t *rapid.T) bool {
-		in := newInstance(t, bendingTemplates(), continuousDraws(), goals)
-		shapes, bends := append([]graph.Shape{in.facts.Objective}, in.facts.Constraints...), false
-		for range 3 {
-			for k, f := range newAnalyzer(in.model).functions() {
-				if shapes[k].Proved && met(t, in.eval, shapes[k].Convex) && in.sags(t, f) {
-					bends = true
-				}
-			}
-			in.newData(t)
+		return newInstance(t, slices.Concat(bendingTemplates(), bendingTemplates(), productTemplates()), continuousDraws(), goals).holdsItsProofs(t, 3, 4)
+	})
+}
+
+func TestProvedProductsAreConvex(t *testing.T) {
+	forSome(t, func(t *rapid.T) (bends bool) {
+		for range 6 {
+			bends = newProduct(t).holdsItsProofs(t, 12, 8) || bends
 		}
 		return bends
 	})
 }
 
+func TestProvedRecursionsAreConvex(t *testing.T) {
+	forSome(t, func(t *rapid.T) bool { return newStock(t).holdsItsProofs(t, 8, 16) })
+}
+
+// holdsItsProofs tries what is proved on several sets of data, and reports whether any of it bends.
+func (in *instance) holdsItsProofs(t *rapid.T, data, chords int) (bends bool) {
+	shapes := append([]graph.Shape{in.facts.Objective}, in.facts.Constraints...)
+	for range data {
+		for k, f := range newAnalyzer(in.model).functions() {
+			if shapes[k].Proved && met(t, in.eval, shapes[k].Convex) && in.sags(t, f, chords) {
+				bends = true
+			}
+		}
+		in.newData(t)
+	}
+	return bends
+}
+
 // sags checks that a function keeps to its side of some chords, and reports whether it ever leaves them.
-func (in *instance) sags(t *rapid.T, f function) bool {
+func (in *instance) sags(t *rapid.T, f function, chords int) bool {
 	scenarios, bends := in.scenarios(3), false
-	for range 4 {
+	for k := range chords {
 		x, y := in.point(), in.point()
+		if k%2 == 1 { // along one decision, the others' curvature hides nothing
+			moved := in.random.IntN(len(x))
+			y = slices.Concat(x[:moved], y[moved:moved+1], x[moved+1:])
+		}
 		fx, fy := in.value(t, f.value, x, scenarios...), in.value(t, f.value, y, scenarios...)
 		sag := (fx+fy)/2 - in.value(t, f.value, mix(x, y, 0.5), scenarios...)
 		if f.needs == concave {
