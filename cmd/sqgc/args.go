@@ -17,6 +17,13 @@ func normalize(args, commands []string) ([]string, error) {
 	if len(args) == 0 {
 		return nil, driver.UsageError("name a model or a command, as in: sqgc run model.sqg")
 	}
+	args = slices.Clone(args)
+	for i := 0; i < len(args) && args[0] != "run" && args[i] != "--"; i++ {
+		// The parser would keep the sign as a part of the name.
+		if name, joined := strings.CutPrefix(args[i], "-o="); joined {
+			args[i] = "--output=" + name
+		}
+	}
 	switch first := args[0]; {
 	case first == "run":
 		return splitRun(args[1:]), nil

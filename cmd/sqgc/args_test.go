@@ -9,6 +9,8 @@ func TestNormalize(t *testing.T) {
 	for line, want := range map[string]string{
 		"m.sqg -o s.go":                          "generate m.sqg -o s.go",
 		"-o s.go m.sqg":                          "generate -o s.go m.sqg",
+		"build m.sqg -o=a=b":                     "build m.sqg --output=a=b",
+		"-o=s.go m.sqg":                          "generate --output=s.go m.sqg",
 		"check m.sqg":                            "check m.sqg",
 		"help fmt":                               "fmt --help",
 		"run m.sqg --json --seed 2":              "run m.sqg -- --json --seed 2",
@@ -21,7 +23,7 @@ func TestNormalize(t *testing.T) {
 		"run m.sqg --help":                       "run m.sqg -- --help",
 		"run --help":                             "run --help",
 	} {
-		got, err := normalize(strings.Fields(line), []string{"run", "check", "fmt"})
+		got, err := normalize(strings.Fields(line), []string{"run", "build", "check", "fmt"})
 		if err != nil || strings.Join(got, " ") != want {
 			t.Errorf("sqgc %s became %q, %v; want %q", line, got, err, want)
 		}

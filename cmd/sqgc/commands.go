@@ -1,11 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
 	"runtime/debug"
+	"strings"
 
 	"golang.org/x/term"
 
@@ -34,13 +36,14 @@ type generateCommand struct {
 	Prefix  string `placeholder:"NAME" help:"Add this to the declared names, so that several models can share a package."`
 	Main    bool   `help:"Add a main function with the flags of a built solver."`
 	Runtime string `placeholder:"DIR" help:"Copy the runtime into this folder of your module, and import it from there."`
+	Lean    bool   `help:"With --runtime, copy only the packages that the solver and the rest of your module import."`
 	Check   bool   `help:"Write nothing, and fail if the files on disk are stale."`
 }
 
 func (c *generateCommand) Run() error {
 	return driver.Generate(driver.Generation{
 		Model: c.Model, Method: c.Method, Output: c.Output, Package: c.Package, Prefix: c.Prefix,
-		Main: c.Main, Runtime: c.Runtime, Check: c.Check,
+		Main: c.Main, Runtime: c.Runtime, Lean: c.Lean, Check: c.Check,
 	}, os.Stdout, os.Stderr)
 }
 
@@ -50,7 +53,7 @@ type programArgs struct {
 }
 
 func (a programArgs) program() driver.Program {
-	p := driver.Program{Model: a.Model, Method: a.Method, Externs: a.Extern}
+	p := driver.Program{Model: a.Model, Method: a.Method, Externs: a.Extern, Version: describeVersion(debug.ReadBuildInfo())}
 	if term.IsTerminal(int(os.Stderr.Fd())) {
 		p.Progress = os.Stderr
 	}
@@ -134,13 +137,29 @@ var version string
 type versionCommand struct{}
 
 func (versionCommand) Run() error {
-	name := version
-	if info, ok := debug.ReadBuildInfo(); name == "" && ok && info.Main.Version != "(devel)" && info.Main.Replace == nil {
-		name = info.Main.Version
-	}
-	if name == "" {
-		name = "devel"
-	}
-	_, err := fmt.Printf("sqgc %s (%s %s/%s)\n", name, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	_, err := fmt.Printf("sqgc %s (%s %s/%s)\n", describeVersion(debug.ReadBuildInfo()), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 	return err
+}
+
+// describeVersion names the release, or else the module's version, and the commit unless that has it.
+func describeVersion(info *debug.BuildInfo, known bool) string {
+	if !known {
+		return cmp.Or(version, "devel")
+	}
+	name, commit, changed := version, "", ""
+	if info.Main.Version != "(devel)" && info.Main.Replace == nil {
+		name = cmp.Or(name, info.Main.Version)
+	}
+	for _, setting := range info.Settings {
+		switch {
+		case setting.Key == "vcs.revision":
+			commit = setting.Value[:min(len(setting.Value), 12)]
+		case setting.Key == "vcs.modified" && setting.Value == "true":
+			changed = "+dirty"
+		}
+	}
+	if name = cmp.Or(name, "devel"); strings.Contains(name, commit) {
+		return name
+	}
+	return name + " " + commit + changed
 }

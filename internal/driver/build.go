@@ -21,6 +21,7 @@ type Program struct {
 	Model   string   // the model's file
 	Method  string   // replaces the model's method, unless empty
 	Externs []string // Go files that define the model's externs
+	Version string   // of sqgc, for the solver's --version
 	// Progress, unless nil, is told when a build is going to take long.
 	Progress io.Writer
 }
@@ -62,6 +63,10 @@ func Run(ctx context.Context, p Program, args []string, messages io.Writer) (int
 	if ctx.Err() != nil {
 		return 0, errInterrupted
 	}
+	// The solver refuses to write over these.
+	if err := os.Setenv("SQGC_SOURCES", strings.Join(append([]string{p.Model}, p.Externs...), "\n")); err != nil {
+		return 0, err
+	}
 	code, err := handOver(cached, args)
 	if err != nil {
 		return 0, fmt.Errorf("%w; if programs cannot run from that folder, set SQGC_CACHE to another", fileError("run", cached, err))
@@ -102,7 +107,8 @@ func (p Program) binary(ctx context.Context, native bool, messages io.Writer) (s
 		return "", err
 	}
 	sources = append(sources, file{path: "solver.go", content: code}, file{path: "go.mod", content: goMod},
-		file{path: "go.sum", content: source.goSum}, file{path: "toolchain.json", content: tool.identity})
+		file{path: "go.sum", content: source.goSum}, file{path: "toolchain.json", content: tool.identity},
+		file{path: "version.txt", content: []byte(p.Version)})
 	entry := "solver-" + contentKey(sources...) + tool.exeSuffix()
 	if store.use(entry) {
 		return store.path(entry), nil
@@ -115,8 +121,11 @@ func (p Program) binary(ctx context.Context, native bool, messages io.Writer) (s
 	if err := writeFiles(under(store.path(runtimeEntry), runtimeFiles)...); err != nil {
 		return "", err
 	}
-	if err := buildEntry(ctx, tool, store, sources, entry); err != nil {
+	if err := buildEntry(ctx, tool, store, sources, entry, p.Version); err != nil {
 		if failure, ok := errors.AsType[*goError](err); ok {
+			if unfetched := failure.unfetched(); unfetched != nil {
+				return "", unfetched
+			}
 			failure.said = inUsersTerms(failure.said, p.Externs)
 		}
 		return "", err
@@ -135,7 +144,7 @@ func scaffoldGoMod(source *carried, dir string) ([]byte, error) {
 	return formatGoMod(mod), err
 }
 
-func buildEntry(ctx context.Context, tool *toolchain, store cache, sources []file, entry string) error {
+func buildEntry(ctx context.Context, tool *toolchain, store cache, sources []file, entry, version string) error {
 	work, err := os.MkdirTemp(string(store), "work-")
 	if err != nil {
 		return fileError("write in", string(store), err)
@@ -145,7 +154,7 @@ func buildEntry(ctx context.Context, tool *toolchain, store cache, sources []fil
 		return err
 	}
 	built := filepath.Join(work, entry)
-	if err := tool.build(ctx, work, built); err != nil {
+	if err := tool.build(ctx, work, built, version); err != nil {
 		return err
 	}
 	// Windows refuses the rename where another run has just built and started the same solver.

@@ -23,6 +23,7 @@ type Generation struct {
 	Prefix  string
 	Main    bool
 	Runtime string // a folder of the user's module for a copy of the runtime, or empty
+	Lean    bool   // copy only the packages that are imported
 	Check   bool   // write nothing, and fail if a file on disk is stale
 }
 
@@ -39,17 +40,30 @@ func Generate(g Generation, stdout, messages io.Writer) error {
 		return err
 	}
 	options := codegen.Options{Package: g.packageName(c.Model.Name), Prefix: g.Prefix, Main: g.Main}
-	options.Declared = declaredBeside(g.Output, options.Package)
-	copied := &runtimeCopy{}
+	neighbours := declaredBeside(g.Output, options.Package)
+	for _, n := range neighbours {
+		options.Declared = append(options.Declared, n.names...)
+	}
+	var home *userModule
 	if g.Runtime != "" {
-		if copied, err = planRuntimeCopy(g.Runtime); err != nil {
+		if home, err = enclosingModule(g.Runtime); err != nil {
 			return err
 		}
-		options.Runtime = copied.importPath
+		options.Runtime = home.importPath
 	}
 	code, err := c.Go(options)
 	if err != nil {
 		return err
+	}
+	copied := &runtimeCopy{}
+	if home != nil {
+		var wanted []string
+		if g.Lean {
+			wanted = append(importsOf(code), home.importsOutside(g.Runtime, g.Output)...)
+		}
+		if copied, err = planRuntimeCopy(g.Runtime, home, wanted); err != nil {
+			return err
+		}
 	}
 	solver := file{path: g.Output, content: code}
 	if g.Check {
@@ -65,13 +79,25 @@ func Generate(g Generation, stdout, messages io.Writer) error {
 	if err := guardOutput(g.Output, g.Model); err != nil {
 		return err
 	}
-	return copied.write(messages, solver)
+	if err := g.checkClashes(code, c.Model.Name, neighbours, messages); err != nil {
+		return err
+	}
+	if err := copied.write(messages, solver); err != nil {
+		return err
+	}
+	if home == nil && !reachesRuntime(filepath.Dir(g.Output)) {
+		tell(messages, "note: %s imports %s, which no Go module here provides; add --runtime DIR to copy it into your module, or start one with sqgc init\n",
+			g.Output, runtimePath)
+	}
+	return nil
 }
 
 func (g Generation) validate() error {
 	switch {
 	case g.Check && g.Output == "":
 		return UsageError("--check needs the file to compare with: add -o FILE")
+	case g.Lean && g.Runtime == "":
+		return UsageError("--lean says what to copy of the runtime: add --runtime DIR")
 	case g.Package != "" && (!token.IsIdentifier(g.Package) || g.Package == "_"):
 		return UsageError(fmt.Sprintf("--package %q is not a Go package name", g.Package))
 	case g.Prefix != "" && !token.IsIdentifier(g.Prefix):

@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"path"
 	"slices"
-	"strconv"
 	"strings"
 
 	"golang.org/x/mod/modfile"
@@ -25,6 +24,8 @@ const (
 type carried struct {
 	goMod, goSum []byte
 	runtime      []file // paths have slashes and are relative to the runtime's folder
+	// roots, unless nil, are the only packages that users' code imports, by their folders.
+	roots []string
 }
 
 // carriedSource reads the embedded runtime without its tests. Nested modules are never embedded.
@@ -80,27 +81,25 @@ func (c *carried) pinned(name string) (*modfile.File, error) {
 // importable returns the runtime without the generators and test fixtures, which users' code cannot reach, and the
 // import paths that it uses.
 func (c *carried) importable() (files []file, imports []string, err error) {
-	importsOf := map[string][]string{}
+	importsIn := map[string][]string{}
 	var reached []string // folders
 	for _, f := range c.runtime {
 		if path.Ext(f.path) != ".go" {
 			continue
 		}
-		head, err := parser.ParseFile(token.NewFileSet(), f.path, f.content, parser.ImportsOnly)
+		head, err := parser.ParseFile(token.NewFileSet(), f.path, f.content, parser.PackageClauseOnly)
 		if err != nil {
 			return nil, nil, err
 		}
 		dir := path.Dir(f.path)
-		for _, spec := range head.Imports {
-			imported, _ := strconv.Unquote(spec.Path.Value)
-			importsOf[dir] = append(importsOf[dir], imported)
-		}
-		if head.Name.Name != "main" && !slices.Contains(strings.Split(dir, "/"), "internal") && !slices.Contains(reached, dir) {
+		importsIn[dir] = append(importsIn[dir], importsOf(f.content)...)
+		public := head.Name.Name != "main" && !slices.Contains(strings.Split(dir, "/"), "internal")
+		if public && (c.roots == nil || slices.Contains(c.roots, dir)) && !slices.Contains(reached, dir) {
 			reached = append(reached, dir)
 		}
 	}
 	for i := 0; i < len(reached); i++ {
-		for _, imported := range importsOf[reached[i]] {
+		for _, imported := range importsIn[reached[i]] {
 			imports = append(imports, imported)
 			if dir, ok := strings.CutPrefix(imported, runtimePath+"/"); ok && !slices.Contains(reached, dir) {
 				reached = append(reached, dir)
@@ -108,7 +107,7 @@ func (c *carried) importable() (files []file, imports []string, err error) {
 		}
 	}
 	files = slices.DeleteFunc(slices.Clone(c.runtime), func(f file) bool {
-		_, isPackage := importsOf[path.Dir(f.path)]
+		_, isPackage := importsIn[path.Dir(f.path)]
 		return isPackage && !slices.Contains(reached, path.Dir(f.path))
 	})
 	return files, imports, nil

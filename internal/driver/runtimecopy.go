@@ -10,9 +10,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-
-	"golang.org/x/mod/modfile"
-	"golang.org/x/mod/module"
 )
 
 const (
@@ -24,27 +21,29 @@ const (
 
 // runtimeCopy is the runtime as it should stand in a user's module. The zero value copies nothing.
 type runtimeCopy struct {
-	dir, importPath string
-	files           []file
-	obsolete        []string // files of an earlier copy that this one lacks
-	missing         []string // module@version that the user's go.mod does not require yet
+	dir      string
+	files    []file
+	obsolete []string // files of an earlier copy that this one lacks
+	missing  []string // module@version that the user's go.mod does not require yet
 }
 
-// planRuntimeCopy works out a copy in dir, and changes nothing.
-func planRuntimeCopy(dir string) (*runtimeCopy, error) {
-	mod, importPath, err := enclosingModule(dir)
-	if err != nil {
-		return nil, err
-	}
+// planRuntimeCopy works out a copy in dir, and changes nothing. Unless wanted is nil, the copy has only what those
+// import paths need.
+func planRuntimeCopy(dir string, home *userModule, wanted []string) (*runtimeCopy, error) {
 	source, err := carriedSource()
 	if err != nil {
 		return nil, err
 	}
-	files, err := source.relocated(importPath)
+	for _, imported := range wanted {
+		if folder, inside := strings.CutPrefix(imported, home.importPath+"/"); inside {
+			source.roots = append(source.roots, folder)
+		}
+	}
+	files, err := source.relocated(home.importPath)
 	if err != nil {
 		return nil, err
 	}
-	c := &runtimeCopy{dir: dir, importPath: importPath, files: under(dir, files)}
+	c := &runtimeCopy{dir: dir, files: under(dir, files)}
 	own := ownFiles(dir)
 	for _, f := range c.files {
 		if _, err := os.Lstat(f.path); err == nil && !own[f.path] && !f.current() {
@@ -57,7 +56,7 @@ func planRuntimeCopy(dir string) (*runtimeCopy, error) {
 	}
 	needed, err := source.dependencies()
 	for _, need := range needed {
-		if !slices.ContainsFunc(mod.Require, func(r *modfile.Require) bool { return r.Mod.Path == need.Path }) {
+		if !home.requires(need.Path) {
 			c.missing = append(c.missing, need.String())
 		}
 	}
@@ -73,7 +72,10 @@ func (c *runtimeCopy) write(messages io.Writer, others ...file) error {
 		if err := os.Remove(name); err != nil && !os.IsNotExist(err) {
 			return fileError("remove", name, err)
 		}
-		_ = os.Remove(filepath.Dir(name)) // succeeds only where that emptied the folder
+		// This succeeds only where it emptied the folder.
+		for dir := filepath.Dir(name); dir != filepath.Clean(c.dir) && os.Remove(dir) == nil; {
+			dir = filepath.Dir(dir)
+		}
 	}
 	if len(c.missing) > 0 {
 		tell(messages, "The runtime in %s needs modules that go.mod does not list yet. Run:\n\tgo get %s\n\tgo mod tidy\n",
@@ -128,34 +130,4 @@ func ownFiles(dir string) map[string]bool {
 		}
 	}
 	return own
-}
-
-// enclosingModule returns the go.mod that governs dir, which need not exist yet, and dir's import path.
-func enclosingModule(dir string) (*modfile.File, string, error) {
-	root, err := filepath.Abs(dir)
-	if err != nil {
-		return nil, "", err
-	}
-	for inside := ""; ; root, inside = filepath.Dir(root), path.Join(filepath.Base(root), inside) {
-		name := filepath.Join(root, "go.mod")
-		text, err := os.ReadFile(name)
-		if err != nil && root == filepath.Dir(root) {
-			return nil, "", fmt.Errorf("--runtime %s is in no Go module; run go mod init first, or start one with sqgc init", dir)
-		}
-		if err != nil {
-			continue
-		}
-		mod, err := modfile.ParseLax(name, text, nil)
-		if err != nil {
-			return nil, "", err
-		}
-		if mod.Module == nil {
-			return nil, "", fmt.Errorf("%s has no module line", name)
-		}
-		importPath := path.Join(mod.Module.Mod.Path, inside)
-		if err := module.CheckImportPath(importPath); err != nil {
-			return nil, "", fmt.Errorf("--runtime %s cannot be imported: %w", dir, err)
-		}
-		return mod, importPath, nil
-	}
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"regexp"
 	"runtime"
 	"strings"
 )
@@ -53,8 +54,9 @@ func (t *toolchain) exeSuffix() string {
 
 // build compiles the main package in dir. With -trimpath the folder does not count, so Go's build cache serves all
 // solvers and the same sources give the same bytes.
-func (t *toolchain) build(ctx context.Context, dir, binary string) error {
-	_, err := output(ctx, t.command(ctx, dir, "build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-o", binary, "."))
+func (t *toolchain) build(ctx context.Context, dir, binary, version string) error {
+	link := fmt.Sprintf("-ldflags=-s -w -X '%s/cli.compiler=%s'", runtimePath, version)
+	_, err := output(ctx, t.command(ctx, dir, "build", "-trimpath", "-buildvcs=false", link, "-o", binary, "."))
 	return err
 }
 
@@ -72,6 +74,18 @@ func (t *toolchain) command(ctx context.Context, dir string, args ...string) *ex
 type goError struct{ verb, said string }
 
 func (e *goError) Error() string { return "go " + e.verb + " failed:\n" + e.said }
+
+// unfetched returns one message in the place of go's many, if it failed for want of the modules, and otherwise nil.
+func (e *goError) unfetched() error {
+	causes := regexp.MustCompile(`(?m)(module lookup disabled|Get "https?://|reading (?:https?|file)://|GOPROXY list).*$`)
+	cause := causes.FindString(e.said)
+	if cause == "" {
+		return nil
+	}
+	return fmt.Errorf("the first build needs the Go modules that the runtime uses, and go could not fetch them: %s\n"+
+		"help: set GOPROXY to a module proxy that this machine reaches, or copy a filled GOMODCACHE here; "+
+		"or run sqgc build on another machine, whose solver needs neither Go nor a network", cause)
+}
 
 func output(ctx context.Context, cmd *exec.Cmd) ([]byte, error) {
 	var said bytes.Buffer

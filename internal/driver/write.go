@@ -2,6 +2,7 @@ package driver
 
 import (
 	"bytes"
+	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -10,9 +11,11 @@ import (
 	"go/token"
 	"io/fs"
 	"os"
+	"os/signal"
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 )
 
 // file is what a path should hold.
@@ -49,20 +52,23 @@ func writeFiles(files ...file) error {
 		from, to string
 	}
 	var moves []move
-	var streams []file // such as /dev/null, which are written to and not replaced
+	var ordinary []file
+	for _, f := range files {
+		if written, err := f.writeInPlace(); err != nil {
+			return fileError("write", f.path, err)
+		} else if !written && !f.current() {
+			ordinary = append(ordinary, f)
+		}
+	}
+	// Ctrl-C must wait until the staged files are removed.
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
 	defer func() {
 		for _, m := range moves {
 			_ = os.Remove(m.from)
 		}
 	}()
-	for _, f := range files {
-		if f.current() {
-			continue
-		}
-		if info, err := os.Stat(f.path); err == nil && info.Mode()&(fs.ModeCharDevice|fs.ModeNamedPipe) != 0 {
-			streams = append(streams, f)
-			continue
-		}
+	for _, f := range ordinary {
 		target := f.path
 		if resolved, err := filepath.EvalSymlinks(target); err == nil {
 			target = resolved
@@ -72,10 +78,8 @@ func writeFiles(files ...file) error {
 		if err := f.stage(staged); err != nil {
 			return fileError("write", f.path, err)
 		}
-	}
-	for _, f := range streams {
-		if err := os.WriteFile(f.path, f.content, 0o666); err != nil {
-			return fileError("write", f.path, err)
+		if ctx.Err() != nil {
+			return errInterrupted
 		}
 	}
 	for _, m := range moves {
@@ -85,6 +89,30 @@ func writeFiles(files ...file) error {
 		}
 	}
 	return nil
+}
+
+// writeInPlace writes to a device such as /dev/null or to a pipe, and adds to a file that the shell has opened, as it has
+// for /dev/stdout >> log. It reports false for other files, which are to be replaced.
+func (f file) writeInPlace() (written bool, err error) {
+	info, err := os.Stat(f.path)
+	if err != nil {
+		return false, nil
+	}
+	for _, stream := range []*os.File{os.Stdout, os.Stderr} {
+		if own, err := stream.Stat(); err == nil && os.SameFile(own, info) {
+			_, err = stream.Write(f.content)
+			return true, err
+		}
+	}
+	if info.Mode()&(fs.ModeCharDevice|fs.ModeNamedPipe) == 0 && filepath.Dir(f.path) != "/dev/fd" {
+		return false, nil
+	}
+	out, err := os.OpenFile(f.path, os.O_WRONLY|os.O_APPEND, 0)
+	if err != nil {
+		return true, err
+	}
+	_, err = out.Write(f.content)
+	return true, errors.Join(err, out.Close())
 }
 
 // stage writes f's content to a new file, with the permissions of the file that it is to replace.

@@ -99,7 +99,7 @@ func TestReadingAgainAllocatesNothingAndKeepsTheSizes(t *testing.T) {
 
 func TestAbsurdSizesAreRefused(t *testing.T) {
 	l := newLoader()
-	if l.Reserve("a", 1, 8, 1<<40, 1<<40) == nil || l.Reserve("a", 1, 512, 1<<26) == nil {
+	if l.Reserve("a", 1, 8, math.MaxInt, math.MaxInt) == nil || l.Reserve("a", 1, 512, 1<<26) == nil {
 		t.Error("a huge table is accepted")
 	}
 	l = newLoader()
