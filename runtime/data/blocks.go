@@ -147,9 +147,15 @@ func (l *Loader) findColumnGap(s *sheet, header, param int) int {
 		body.headings[column] = asLabel(cell)
 	}
 	used, numeric := body.columns(), body.numericColumns(0)
-	for i := 1; i < len(used) && len(numeric) > 1; i++ {
+	for i, gaps := 1, 0; i < len(used) && len(numeric) > 0 && gaps < mostTables; i++ {
 		column, heading := used[i], body.heading(used[i])
-		if column == used[i-1]+1 || numeric[0] > column || numeric[len(numeric)-1] <= column {
+		if column == used[i-1]+1 || numeric[0] > column {
+			continue
+		}
+		if gaps++; param >= 0 && numeric[0] < column && strings.Join(body.headings[column:], "") == "" && len(s.texts(s.rows[header])) > 1 {
+			return column - 1 // what lies there starts further down
+		}
+		if numeric[len(numeric)-1] <= column {
 			continue
 		}
 		right := body.crop(cellRange{0, math.MaxInt, column, column})
@@ -198,10 +204,13 @@ func (l *Loader) findEnd(s *sheet, header int) (int, error) {
 	}
 	numeric := block.numericColumns(header + 1)
 	holdsValues := func(r int) bool {
-		return slices.ContainsFunc(numeric, func(column int) bool {
-			cell := s.cell(r, column)
-			return cell != "" && (isDigit(rune(cell[0])) && !s.followsGap(r) && r < len(s.rows)-1 || isFigure(cell))
-		})
+		for column, cell := range s.filled(s.rows[r]) {
+			// Amid a table, a first digit is enough, and quicker to see.
+			if _, found := slices.BinarySearch(numeric, column); found && (isDigit(rune(cell[0])) && !s.followsGap(r) && r < len(s.rows)-1 || isFigure(cell)) {
+				return true
+			}
+		}
+		return false
 	}
 	first := header + 1
 	for first < len(s.rows) && len(numeric) > 0 && !holdsValues(first) {
@@ -262,8 +271,9 @@ func (l *Loader) findBreak(s *sheet, first, from, to int, numeric []int) int {
 		_, words := s.figures(s.rows[r])
 		naming := !slices.ContainsFunc(cells, func(cell string) bool { _, named := l.roleOf(cell); return !named })
 		heads := len(numeric) > 0 && l.opensTable(s, r)
+		isNarrower := len(cells) == len(s.texts(s.rows[r+1])) && len(cells) < len(s.texts(s.rows[first]))
 		switch {
-		case start >= 0 && (naming || heads && (start < r || strange || column > s.left || words > 2 && cells[1] != cells[2])):
+		case start >= 0 && (naming || heads && (start < r || strange || column > s.left || words > 2 && cells[1] != cells[2] || isNarrower)):
 			return start
 		case heads && start >= 0 && l.namesCorner(text):
 			return start

@@ -118,6 +118,11 @@ func (s *sheet) numbersRows(column int) bool {
 	return s.isDistinct(column)
 }
 
+// holdsCodes reports whether a column has whole numbers under a heading such as "sku" or "store id".
+func (s *sheet) holdsCodes(column int) bool {
+	return len(s.heading(column)) > 1 && namesIndex(s.heading(column)) && !s.headsLikeMember(column) && s.wholeNumbers(column) != nil
+}
+
 // headsLikeMember reports whether a heading such as NO or MO is one of a row of such codes.
 func (s *sheet) headsLikeMember(column int) bool {
 	alike := func(other int) bool {
@@ -148,7 +153,27 @@ func (s *sheet) holdsDates(column int) bool {
 	if c == nil || mentionsTime(s.heading(column)) {
 		return c != nil
 	}
-	return c.trend != unordered && slices.ContainsFunc(c.readings, func(r dateReading) bool { return r.ticks() })
+	// Few numbers of eight digits or more happen to be dates, and the values of one param are of one magnitude.
+	digits, neighbour := len(asWhole(labels[0])), s.cell(0, column+1)
+	if neighbour == "" && column > 0 {
+		neighbour = s.cell(0, column-1)
+	}
+	whole, _, _ := strings.Cut(neighbour, ".")
+	switch {
+	case len(labels) < 2:
+		return false
+	case !slices.ContainsFunc(labels, isNoCompactDate) && (digits >= 8 || digits == 6 && len(labels) > 3):
+		return true
+	case c.trend == unordered:
+		return false
+	}
+	return digits >= 9 && len(whole) <= digits-4 && !strings.HasSuffix(asWhole(labels[0]), "000000") && isNumber(neighbour) ||
+		slices.ContainsFunc(c.readings, dateReading.ticks)
+}
+
+func isNoCompactDate(label string) bool {
+	_, ok := compactDate(asWhole(label))
+	return !ok
 }
 
 // ticks reports whether most steps are those of a time series: a minute, some minutes or hours, a day, a weekend, a
@@ -183,8 +208,16 @@ func (s *sheet) holdsKeys(column int) bool {
 // likelier than a time, unless they count up.
 func (s *sheet) holdsTimes(column int) bool {
 	numbers, key := s.wholeNumbers(column), headingKey(s.heading(column))
-	if numbers == nil || s.countsUp(column) {
-		return numbers != nil
+	if numbers == nil {
+		// Times may have fractions, as 2031.25 does. A heading in capitals may be a ticker.
+		for cell := range s.sample(column) {
+			v, _ := plainNumber(cell)
+			numbers = append(numbers, v)
+		}
+		return column == s.left && !strings.HasSuffix(key, "s") && steps(numbers) != nil && s.heading(column) != strings.ToUpper(s.heading(column))
+	}
+	if s.countsUp(column) {
+		return true
 	}
 	limit := [...]float64{years: 2400, quarters: 4, months: 12, weeks: 53, days: 31, dates: math.Inf(1), hours: 24, minutes: 59}[timeNamed(key)]
 	// Parts of a date rise, and start again.

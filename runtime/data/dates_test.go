@@ -144,13 +144,14 @@ func TestGapsAndRepeats(t *testing.T) {
 		"its day goes":      {drop, "s.csv: item,day,sold\na,mon,4\nb,mon,2\na,tue,6\na,wed,\nb,wed,1", "Day[mon] Item[a b] Sold[[4 2]] | left out 2 rows"},
 		"a default fills":   {drop, "s.csv: day,item,promo\nmon,a,4\nmon,b,", "Day[mon] Item[a b] Promo[[4 NaN]] | default applies"},
 
-		"repeats refused":   {receipts, "error: --repeats sum"},
-		"summed":            {"--repeats sum", receipts, "Day[mon] Item[tea cake] Cap[7 8] Sold[[12 2]] | quiet"},
-		"averaged":          {"--repeats mean", receipts, "Day[mon] Item[tea cake] Cap[7 8] Sold[[4 2]] | quiet"},
-		"in a list":         {"price=p.csv: When,Paid\nmon,1\nmon,2", "error: --repeats sum"},
-		"in a matrix":       {"--repeats sum", "sold=s.csv: Date,a,b\n2031-01-02,1,2\n2031-01-03,3,4\n2 Jan 2031,5,6", "Day[2031-01-02 2031-01-03] Item[a b] Sold[[6 8] [3 4]]"},
-		"over a free index": {"--repeats sum", "w.csv: day,item,want\nmon,a,1\ntue,a,2", "Item[a] Want[3]"},
-		"with gaps":         {drop, "--repeats mean", "p.csv: day,price\nmon,1\nmon,\nmon,3", "Day[mon] Price[2] | left out 1 value"},
-		"an unknown rule":   {"--repeats max", "p.csv: price\n1", "error: --repeats takes error or sum or mean"},
+		"repeats refused":      {receipts, "error: --repeats sum"},
+		"summed":               {"--repeats sum", receipts, "Day[mon] Item[tea cake] Cap[7 8] Sold[[12 2]] | quiet"},
+		"averaged":             {"--repeats mean", receipts, "Day[mon] Item[tea cake] Cap[7 8] Sold[[4 2]] | quiet"},
+		"in a list":            {"price=p.csv: When,Paid\nmon,1\nmon,2", "error: --repeats sum"},
+		"by an unnamed column": {"--repeats sum", "p.csv: Date,price\n2031-01-02,1\n2031-01-02,2", "Day[2031-01-02] Price[3]"},
+		"in a matrix":          {"--repeats sum", "sold=s.csv: Date,a,b\n2031-01-02,1,2\n2031-01-03,3,4\n2 Jan 2031,5,6", "Day[2031-01-02 2031-01-03] Item[a b] Sold[[6 8] [3 4]]"},
+		"over a free index":    {"--repeats sum", "w.csv: day,item,want\nmon,a,1\ntue,a,2", "Item[a] Want[3]"},
+		"with gaps":            {drop, "--repeats mean", "p.csv: day,price\nmon,1\nmon,\nmon,3", "Day[mon] Price[2] | left out 1 value"},
+		"an unknown rule":      {"--repeats max", "p.csv: price\n1", "error: --repeats takes error or sum or mean"},
 	})
 }

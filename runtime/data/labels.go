@@ -53,11 +53,14 @@ func (l *Loader) rowLabels(s *sheet, column int) (*axis, error) {
 
 const repeatsAdvice = "--repeats sum or --repeats mean combines such rows"
 
-// isDistinct reports whether no label of a column comes twice.
-func (s *sheet) isDistinct(column int) bool {
+// isDistinct reports whether no two rows have the same labels in some columns.
+func (s *sheet) isDistinct(column int, others ...int) bool {
 	seen := map[string]bool{}
 	for r := range s.rows {
 		label := s.label(r, column)
+		for _, other := range others {
+			label += "\n" + s.label(r, other)
+		}
 		if seen[label] {
 			return false
 		}

@@ -130,7 +130,7 @@ func (l *Loader) judgeMargins(suspects []*suspect, line string) (dropped []int, 
 		likely := m.kind == totalMargin && len(m.lines) == 1 ||
 			m.kind <= averageMargin && m.checked > 0 && m.plausible == m.checked && m.label != "ALL" && (m.kind == totalMargin || !strings.Contains(m.label, " "))
 		switch {
-		case proved(m), m.kind == summaryMargin && m.last && beside:
+		case proved(m), (m.kind == summaryMargin || m.kind == averageMargin) && m.last && beside:
 			dropped, names = append(dropped, m.lines...), append(names, quote(m.label))
 		case m.last && likely:
 			return nil, fmt.Errorf("%s: %s seems to start a %s of totals or averages, though its values are not those of the others; "+

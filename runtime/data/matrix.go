@@ -83,7 +83,7 @@ func (l *Loader) pickLabelRow(s *sheet, columns []int, param, set int) error {
 		return nil
 	}
 	columns = slices.DeleteFunc(slices.Clone(columns), func(column int) bool { return s.holdsRemarks(column) })
-	known, best, bestScore := l.knownLabels(set), -1, -1
+	known, best, bestScore, candidates := l.knownLabels(set), -1, -1, 0
 	for i, r := range s.headers {
 		labels := &axis{}
 		for _, column := range columns {
@@ -99,13 +99,13 @@ func (l *Loader) pickLabelRow(s *sheet, columns []int, param, set int) error {
 		score := 0
 		for _, sign := range []bool{
 			known.known(labels) > 0, !named || role.param != param, !slices.ContainsFunc(labels.labels, isUnit),
-			l.namesCorner(corner), corner != "", r == s.header,
+			l.namesCorner(corner), corner != "", r.number >= s.header.number,
 		} {
 			if score *= 2; sign {
 				score++
 			}
 		}
-		if score > bestScore {
+		if candidates++; score >= bestScore {
 			best, bestScore = i, score
 		}
 	}
@@ -113,7 +113,7 @@ func (l *Loader) pickLabelRow(s *sheet, columns []int, param, set int) error {
 		return fmt.Errorf("%s: no row of the header has a label of %s for each column; --column %s picks the columns under one heading",
 			s.placeIn(s.header, columns[0]), l.schema.Sets[set].Name, shellWord(l.schema.Params[param].Name+"="+cmp.Or(s.titles(columns[0])[0], "HEADING")))
 	}
-	if best >= 0 && s.headers[best] != s.header {
+	if best >= 0 && (s.headers[best] != s.header || candidates > 1) {
 		s.header = s.headers[best]
 		l.notef("%s: the labels of %s are read from row %d", s.name, l.schema.Sets[set].Name, s.header.number)
 		for _, column := range columns {

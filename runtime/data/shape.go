@@ -57,14 +57,25 @@ func (l *Loader) readParam(s *sheet, param int) error {
 	if len(p.Sets) == 1 && (len(columns) == 1 || len(s.rows) > 1 || picked != nil) {
 		return l.readList(t, param, labelColumn, columns)
 	}
-	for _, column := range t.labelColumns[columnSet] {
-		if rowSet != columnSet && s.isText(column) && len(columns) > 2 && picked == nil {
-			return fmt.Errorf("%s: the column has the labels of %s, and several columns have numbers; --column %s=HEADING says which holds the values. "+
-				"If another table starts here, name the first, as in %s#A:%s",
-				s.placeIn(s.header, column), l.schema.Sets[columnSet].Name, p.Name, s.name, columnLetters(max(column-1, 0)))
-		}
+	if column := l.secondLabels(t, labelColumn, columns, columnSet); column >= 0 && rowSet != columnSet && len(columns) > 2 && picked == nil {
+		return fmt.Errorf("%s: the column seems to have the labels of %s, and several columns have numbers; --column %s=HEADING says which holds the values. "+
+			"If another table starts here, name the first, as in %s#A:%s",
+			s.placeIn(s.header, column), l.schema.Sets[columnSet].Name, p.Name, s.name, columnLetters(max(column-1, 0)))
 	}
 	return l.readMatrix(s, param, labelColumn, columns, transposed)
+}
+
+// secondLabels returns a column that makes a matrix look like a long table, or -1: one that is named after the set, or
+// whose texts come again for each of the rows' labels.
+func (l *Loader) secondLabels(t *table, labelColumn int, columns []int, set int) int {
+	repeats := labelColumn >= 0 && !t.isDistinct(labelColumn)
+	for _, column := range columns {
+		named := slices.Contains(t.labelColumns[set], column)
+		if named && (repeats || t.isText(column)) || repeats && t.isText(column) && !t.isDistinct(column) && t.isDistinct(labelColumn, column) {
+			return column
+		}
+	}
+	return -1
 }
 
 func (l *Loader) namesParam(s *sheet, r, param int) bool {
@@ -160,13 +171,17 @@ func (l *Loader) findRowLabels(t *table, columns []int, rowSet, columnSet int) (
 	known := l.knownLabels(columnSet)
 	listed := l.schema.Sets[columnSet].Labels != nil || rowSet != columnSet && known.labels != nil
 	var keys []int
+	leading := true
 	for i, column := range columns {
 		heading := t.heading(column)
+		if i > 0 {
+			leading = leading && (len(keys) > 0 && keys[len(keys)-1] == columns[i-1] || t.isText(columns[i-1]))
+		}
 		if listed && known.findText(heading) >= 0 || t.chosen[column] != nil && t.chosen[column].param >= 0 {
 			continue
 		}
 		// Values seldom come first or last, so only there, or beside other keys, do numbers look like keys by themselves.
-		outer := i == len(keys) || i == len(columns)-1
+		outer := leading || i == len(columns)-1
 		switch key := headingKey(heading); {
 		case slices.Contains(t.labelColumns[rowSet], column), key == "date", key == "dates":
 		case i == 0 && (t.isText(column) || t.headers != nil && isUnnamed(heading)):
@@ -183,7 +198,7 @@ func (l *Loader) findRowLabels(t *table, columns []int, rowSet, columnSet int) (
 		keys, rest = keys[:1], without(columns, keys[0])
 	}
 	if len(keys) == 0 {
-		if first := columns[0]; !listed && len(t.rows) > 2 && (t.countsUp(first) || t.isSerial(first) && len(t.rows) > 4) {
+		if first := columns[0]; !listed && len(t.rows) > 2 && t.isSerial(first) && (t.countsUp(first) || len(t.rows) > 4 || newCalendar([]string{t.cell(0, first)}, "") != nil) {
 			l.notef("%s: the column counts up but is read as values; if it holds labels, say --column %s",
 				t.placeIn(t.header, first), shellWord(l.schema.Sets[rowSet].Name+"="+t.heading(first)))
 		}

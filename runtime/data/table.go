@@ -35,7 +35,8 @@ func (l *Loader) namelessError(s *sheet, header row) error {
 // indexColumns returns the label column of each index of a param; that is -1 where the rows themselves are the members.
 func (l *Loader) indexColumns(t *table, v valueColumn) ([]int, error) {
 	sets := l.schema.Params[v.param].Sets
-	if len(sets) > 1 {
+	// Rows can repeat only if they have labels.
+	if len(sets) > 1 || l.format.combinesRepeats() {
 		l.guessLabels(t, sets)
 	}
 	var columns []int
@@ -83,7 +84,7 @@ func (l *Loader) guessLabels(t *table, sets []int) bool {
 	for _, column := range t.unused {
 		if t.holdsDates(column) || timeNamed(t.heading(column)) != noTime && (t.isText(column) || t.holdsTimes(column)) {
 			timed = append(timed, column)
-		} else if t.isText(column) && t.mostly(column, func(cell string) bool { return cell != "" }) {
+		} else if t.isText(column) || t.holdsCodes(column) && !t.isDistinct(column) {
 			texts = append(texts, column)
 		}
 	}

@@ -30,9 +30,9 @@ var (
 	indexWords = strings.Fields("index idx id no nr num number n row rows rowname rownames rownumber rowid obs observation key code sku x v1 t level0 scenario")
 
 	totalWords   = strings.Split("total,totals,grand total,subtotal,sub total,sum,sums,summe,gesamt,insgesamt,gesamtergebnis,totale,totaal,totalt,somme,suma,razem,total général,total general,итого,всего,合计,总计,合計", ",")
-	averageWords = strings.Split("average,averages,avg,mean,means,mittelwert,durchschnitt,moyenne,promedio,gemiddelde", ",")
+	averageWords = strings.Split("average,averages,avg,mean,means,median,mittelwert,durchschnitt,moyenne,promedio,gemiddelde", ",")
 	allWords     = strings.Split("all,(all),overall,alle,tous,todos", ",")
-	summaryWords = strings.Split("min,minimum,max,maximum,median,count,std,sd,stdev,std dev,standard deviation,variance", ",")
+	summaryWords = strings.Split("min,minimum,max,maximum,count,std,sd,stdev,std dev,standard deviation,variance", ",")
 )
 
 // A timeUnit is the part of a date that a heading names, from the longest.
