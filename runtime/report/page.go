@@ -184,9 +184,10 @@ func (r *Run) objectiveCard(average bool) card {
 
 func (r *Run) gapCard() card {
 	sign, basis := "≤ ", "with 95% confidence"
-	if r.Gap.Kind == estimatedGap {
+	switch r.Gap.Kind {
+	case estimatedGap:
 		sign, basis = "about ", "by estimate, not proved"
-	} else if r.Gap.Kind == solve.Local {
+	case solve.Local:
 		basis = "among nearby plans, " + basis
 	}
 	c := card{"Room left for improvement", sign + grouped(significant(r.Gap.Value, 2)), basis}

@@ -10,7 +10,7 @@ func (o *Oracle) Response(x []float64, slot int, value float64) float64 {
 		read[l.slot] = true
 	}
 	for _, s := range o.statistics {
-		if read[int32(s.slot)] != (int(s.slot) == slot) {
+		if read[s.slot] != (int(s.slot) == slot) {
 			return math.NaN()
 		}
 	}
