@@ -13,8 +13,8 @@ import (
 
 	"github.com/dave/jennifer/jen"
 
-	"github.com/sqgc/sqgc/internal/derive"
-	"github.com/sqgc/sqgc/internal/derive/ir"
+	"github.com/sqgc/sqgc/codegen/internal/derive"
+	"github.com/sqgc/sqgc/codegen/internal/derive/ir"
 	"github.com/sqgc/sqgc/internal/graph"
 )
 

@@ -8,10 +8,10 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/sqgc/sqgc/codegen/internal/derive/stage"
 	"github.com/sqgc/sqgc/codegen/internal/trial"
 	"github.com/sqgc/sqgc/dsl"
 	"github.com/sqgc/sqgc/dsl/analysis"
-	"github.com/sqgc/sqgc/internal/derive/stage"
 	"github.com/sqgc/sqgc/internal/diag"
 	"github.com/sqgc/sqgc/internal/eval"
 	"github.com/sqgc/sqgc/internal/graph"

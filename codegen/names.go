@@ -9,7 +9,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/sqgc/sqgc/internal/derive/ir"
+	"github.com/sqgc/sqgc/codegen/internal/derive/ir"
 	"github.com/sqgc/sqgc/internal/graph"
 )
 

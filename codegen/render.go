@@ -6,7 +6,7 @@ import (
 
 	"github.com/dave/jennifer/jen"
 
-	"github.com/sqgc/sqgc/internal/derive/ir"
+	"github.com/sqgc/sqgc/codegen/internal/derive/ir"
 )
 
 // renderer writes the body of one method.

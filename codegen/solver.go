@@ -6,7 +6,7 @@ import (
 
 	"github.com/dave/jennifer/jen"
 
-	"github.com/sqgc/sqgc/internal/derive/stage"
+	"github.com/sqgc/sqgc/codegen/internal/derive/stage"
 	"github.com/sqgc/sqgc/internal/graph"
 )
 

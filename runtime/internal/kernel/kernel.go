@@ -2,12 +2,12 @@
 // document what they compute.
 //
 // Each kernel has three forms that give the same bits: AVX2 and AVX-512
-// assembly, written by runtime/vec/gen, and a Go twin. A twin wraps each
+// assembly, written by the module in gen, and a Go twin. A twin wraps each
 // product that feeds a sum in a float64 conversion, which forbids the compiler
 // to fuse the two.
 package kernel
 
-//go:generate go run -C ../../vec/gen . -dir ../../internal/kernel
+//go:generate go run -C gen . -dir ..
 
 import (
 	"fmt"

@@ -3,9 +3,9 @@ package derive
 import (
 	"slices"
 
-	"github.com/sqgc/sqgc/internal/derive/expr"
-	"github.com/sqgc/sqgc/internal/derive/ir"
-	"github.com/sqgc/sqgc/internal/derive/stage"
+	"github.com/sqgc/sqgc/codegen/internal/derive/expr"
+	"github.com/sqgc/sqgc/codegen/internal/derive/ir"
+	"github.com/sqgc/sqgc/codegen/internal/derive/stage"
 	"github.com/sqgc/sqgc/internal/graph"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sqgc/sqgc/internal/derive/expr"
+	"github.com/sqgc/sqgc/codegen/internal/derive/expr"
 	"github.com/sqgc/sqgc/internal/graph"
 )
 

@@ -3,9 +3,9 @@ package derive
 import (
 	"fmt"
 
-	"github.com/sqgc/sqgc/internal/derive/expr"
-	"github.com/sqgc/sqgc/internal/derive/ir"
-	"github.com/sqgc/sqgc/internal/derive/stage"
+	"github.com/sqgc/sqgc/codegen/internal/derive/expr"
+	"github.com/sqgc/sqgc/codegen/internal/derive/ir"
+	"github.com/sqgc/sqgc/codegen/internal/derive/stage"
 )
 
 // slots lowers Prepare or, with late, Combine.

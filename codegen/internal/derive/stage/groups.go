@@ -1,7 +1,7 @@
 package stage
 
 import (
-	"github.com/sqgc/sqgc/internal/derive/expr"
+	"github.com/sqgc/sqgc/codegen/internal/derive/expr"
 	"github.com/sqgc/sqgc/internal/graph"
 )
 

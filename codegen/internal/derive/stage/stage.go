@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sqgc/sqgc/internal/derive/expr"
+	"github.com/sqgc/sqgc/codegen/internal/derive/expr"
 	"github.com/sqgc/sqgc/internal/diag"
 	"github.com/sqgc/sqgc/internal/graph"
 )

@@ -3,8 +3,8 @@ package derive
 import (
 	"fmt"
 
-	"github.com/sqgc/sqgc/internal/derive/expr"
-	"github.com/sqgc/sqgc/internal/derive/ir"
+	"github.com/sqgc/sqgc/codegen/internal/derive/expr"
+	"github.com/sqgc/sqgc/codegen/internal/derive/ir"
 )
 
 // borrowed reports whether a draw may return a block of the runtime's cache in place of the one that it is given.

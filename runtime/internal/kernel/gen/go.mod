@@ -1,4 +1,4 @@
-module github.com/sqgc/sqgc/runtime/vec/gen
+module github.com/sqgc/sqgc/runtime/internal/kernel/gen
 
 go 1.26.8
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/sqgc/sqgc/internal/derive/expr"
+	"github.com/sqgc/sqgc/codegen/internal/derive/expr"
 	"github.com/sqgc/sqgc/internal/graph"
 )
 
