@@ -497,6 +497,15 @@ func exponentialAVX2(dst, a *Block) bool
 //go:noescape
 func exponentialAVX512(dst, a *Block) bool
 
+//go:noescape
+func Tile(dst *Block, blocks, others []Block)
+
+//go:noescape
+func tileAVX2(dst *Block, blocks, others []Block)
+
+//go:noescape
+func tileAVX512(dst *Block, blocks, others []Block)
+
 var catalogue = [...]entry{
 	{"Fill", func(set instructionSet, x *operands) {
 		[...]func(dst *Block, s float64){fillGo, fillAVX2, fillAVX512}[set](x.dst, x.s)
@@ -662,5 +671,8 @@ var catalogue = [...]entry{
 	}},
 	{"Exponential", func(set instructionSet, x *operands) {
 		x.ok = [...]func(dst, a *Block) bool{exponentialGo, exponentialAVX2, exponentialAVX512}[set](x.dst, x.a)
+	}},
+	{"Tile", func(set instructionSet, x *operands) {
+		[...]func(dst *Block, blocks, others []Block){tileGo, tileAVX2, tileAVX512}[set](x.dst, x.blocks, x.others)
 	}},
 }

@@ -174,3 +174,6 @@ TEXT ·Normal(SB), NOSPLIT, $0-17
 
 TEXT ·Exponential(SB), NOSPLIT, $0-17
 	DISPATCH(·exponentialGo, ·exponentialAVX2, ·exponentialAVX512)
+
+TEXT ·Tile(SB), NOSPLIT, $0-56
+	DISPATCH(·tileGo, ·tileAVX2, ·tileAVX512)

@@ -119,3 +119,5 @@ func Rank(dst, a, b *Block, levels *[8]float64) { rankGo(dst, a, b, levels) }
 func Normal(dst, a *Block) bool { return normalGo(dst, a) }
 
 func Exponential(dst, a *Block) bool { return exponentialGo(dst, a) }
+
+func Tile(dst *Block, blocks, others []Block) { tileGo(dst, blocks, others) }

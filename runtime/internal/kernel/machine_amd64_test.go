@@ -125,7 +125,8 @@ func (p *program) run(k entry, x *operands) {
 		"s": bytesOf(&x.s), "t": bytesOf(&x.t), "seed": bytesOf(&x.seed), "columns": pointer(bytesOf(x.columns)),
 		"levels": pointer(bytesOf(x.levels)), "scale": bytesOf(&x.scale), "s2": bytesOf(&x.s2), "t2": bytesOf(&x.t2),
 		"table_base": pointer(bytesOfAll(x.table)), "table_len": bytesOf(new(len(x.table))), "last": bytesOf(&x.last),
-		"blocks_base": pointer(bytesOfAll(x.blocks)), "ret1": bytesOf(&x.second),
+		"blocks_base": pointer(bytesOfAll(x.blocks)), "blocks_len": bytesOf(new(len(x.blocks))),
+		"others_base": pointer(bytesOfAll(x.others)), "ret1": bytesOf(&x.second),
 		"base": bytesOf(&x.base), "k0": bytesOf(&x.k0), "k1": bytesOf(&x.k1), "k2": bytesOf(&x.k2), "k3": bytesOf(&x.k3),
 	}
 	for i := range m.vectors { // nothing may depend on what a register held before

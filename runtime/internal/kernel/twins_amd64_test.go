@@ -60,15 +60,17 @@ func trial(n int) (*operands, *arena) {
 		}
 	}
 	slices.Sort(levels[:])
-	table, others := make([]float64, 1+n%5), make([]Block, 1+n%5)
+	table, others := make([]float64, 1+n%5), make([]Block, 2+n%5)
 	for k := range table {
 		table[k] = number(r, n)
+	}
+	for k := range others {
 		for i := range others[k] {
 			others[k][i] = number(r, n)
 		}
 	}
 	return &operands{
-		table: table, last: float64(len(table) - 1), blocks: others,
+		table: table, last: float64(len(table) - 1), blocks: others[1:], others: others[:len(table)],
 		dst: blocks[n%4], a: blocks[1], b: blocks[2], c: blocks[3], s: number(r, n), t: number(r, n),
 		scale: number(r, n), s2: number(r, n), t2: number(r, n),
 		seed: r.Uint64(), columns: columns, levels: levels, base: r.Uint32(),
