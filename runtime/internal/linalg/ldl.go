@@ -1,0 +1,304 @@
+package linalg
+
+const (
+	// fewRows is the most rows of a supernode whose updates are listed one by one beforehand.
+	fewRows = 10
+	// tiledWork is the least size of an update, in rows times columns, that repays packing it into tiles.
+	tiledWork = 128
+	// pollWork is the number of multiplications between two looks at Halt.
+	pollWork = 1 << 24
+)
+
+// LDL is a sparse factorisation L D L' without pivoting, by supernodes (Ng and Peyton 1993). Any order is stable
+// enough for a definite or a regularised quasi-definite matrix (Vanderbei 1995).
+//
+// Many thin columns that meet in one dense supernode, as scenarios do in the decisions, are gathered and applied as one
+// matrix product. That is the Schur complement of Birge and Qi (1988), found from the pattern alone.
+type LDL struct {
+	Shape
+	// Halt, if set, is polled during a long factorisation, which then fails.
+	Halt func() bool
+
+	values  []float64
+	inverse []float64 // of the pivots
+	targets []int32
+	// While factorising, cursor is the next row of each finished supernode, and head and next link the supernodes by
+	// the owner of that row.
+	cursor, head, next []int32
+	// position has each row's place in the current supernode, identity counts from 0, and places is scratch.
+	position, identity, places []int32
+	batch, single              update
+	work, gathered             []float64
+	sincePoll                  int
+}
+
+// Analyse prepares for matrices of one pattern. It reports whether their factor is within the budget.
+func (f *LDL) Analyse(g *Graph, budget Budget) bool {
+	if !f.Shape.Analyse(g, budget) {
+		return false
+	}
+	tallest, listed := 0, 0
+	for k := range f.supernodes {
+		s := &f.supernodes[k]
+		if tallest = max(tallest, s.height()); s.rows <= fewRows {
+			listed += int(s.rows * (s.rows + 1) / 2)
+		}
+	}
+	Resize(listed, &f.targets)
+	f.targets = f.targets[:0]
+	for k := range f.supernodes {
+		rows := f.rowsOf(&f.supernodes[k])
+		for c := 0; c < len(rows) && len(rows) <= fewRows; c++ {
+			for _, row := range rows[c:] {
+				f.targets = append(f.targets, f.place(row, rows[c]))
+			}
+		}
+	}
+	Resize(f.size(), &f.values)
+	Resize(g.nodes(), &f.inverse, &f.work)
+	Resize(g.nodes(), &f.position)
+	Resize(len(f.supernodes), &f.cursor, &f.head, &f.next)
+	Resize(tallest, &f.identity, &f.places)
+	Resize(tallest, &f.gathered)
+	for i := range f.identity {
+		f.identity[i] = int32(i)
+	}
+	f.batch.reserve(tallest)
+	f.single.reserve(tallest)
+	return true
+}
+
+// Place returns where the entry of two nodes stands in Entries.
+func (f *LDL) Place(i, j int32) int32 { return f.place(f.Rank[i], f.Rank[j]) }
+
+// Entries returns zeros, to which the caller adds the matrix before Factorise.
+func (f *LDL) Entries() []float64 {
+	clear(f.values)
+	return f.values
+}
+
+// Factorise returns the number of positive pivots, which is that of the positive eigenvalues, and whether all pivots
+// are numbers other than zero.
+func (f *LDL) Factorise() (positive int, ok bool) {
+	Fill(f.head, none)
+	targets := f.targets
+	for k := range f.supernodes {
+		s := &f.supernodes[k]
+		if f.head[k] != none && !f.collect(int32(k)) {
+			return 0, false
+		}
+		panel := f.panel(s)
+		if s.width == 1 {
+			f.divide(s, panel, 0)
+		} else if !f.factorisePanel(s, panel, 0, int(s.width)) {
+			return 0, false
+		}
+		if s.rows > fewRows {
+			f.link(int32(k), 0)
+			continue
+		}
+		for j, height := 0, s.height(); j < int(s.width); j++ {
+			pivot, column, at := panel[j*height+j], panel[j*height+int(s.width):(j+1)*height], targets
+			for c, value := range column {
+				value *= pivot
+				for r, other := range column[c:] {
+					f.values[at[r]] -= value * other
+				}
+				at = at[len(column)-c:]
+			}
+		}
+		targets = targets[s.rows*(s.rows+1)/2:]
+	}
+	for _, inverse := range f.inverse {
+		if inverse == 0 || !Finite(inverse) {
+			return 0, false
+		}
+		if inverse > 0 {
+			positive++
+		}
+	}
+	return positive, true
+}
+
+func (f *LDL) panel(s *supernode) []float64 { return f.values[s.offset:][:int(s.width)*s.height()] }
+
+// halted counts work, and now and then asks whether to stop.
+func (f *LDL) halted(work int) bool {
+	if f.sincePoll += min(work, pollWork); f.sincePoll < pollWork || f.Halt == nil {
+		f.sincePoll %= pollWork
+		return false
+	}
+	f.sincePoll = 0
+	return f.Halt()
+}
+
+// link queues a supernode for the owner of its row at cursor.
+func (f *LDL) link(k, cursor int32) {
+	if s := &f.supernodes[k]; cursor < s.rows {
+		owner := f.owner[f.below[s.from+cursor]]
+		f.cursor[k], f.next[k], f.head[owner] = cursor, f.head[owner], k
+	}
+}
+
+// collect subtracts from a supernode the updates of those queued for it. It reports whether it may go on.
+func (f *LDL) collect(k int32) bool {
+	s := &f.supernodes[k]
+	target, height := f.panel(s), s.height()
+	for j := range s.width {
+		f.position[s.first+j] = j
+	}
+	for r, row := range f.rowsOf(s) {
+		f.position[row] = s.width + int32(r)
+	}
+	f.batch.aim(target, height, int(s.width), f.identity[:height])
+	going := true
+	for earlier := f.head[k]; earlier != none && going; {
+		following, e := f.next[earlier], &f.supernodes[earlier]
+		skipped := f.cursor[earlier]
+		rows, inside := f.rowsOf(e)[skipped:], 0
+		if s.rows == 0 {
+			inside = len(rows)
+		}
+		for inside < len(rows) && rows[inside] < s.first+s.width {
+			inside++
+		}
+		f.subtract(target, s, e, rows, inside)
+		f.link(earlier, skipped+int32(inside))
+		earlier, going = following, !f.halted(len(rows)*inside*min(int(e.width), side))
+	}
+	f.batch.flush()
+	return going
+}
+
+// subtract applies the update of an earlier supernode e, whose last rows are given. The first of them are columns of s.
+func (f *LDL) subtract(target []float64, s, e *supernode, rows []int32, inside int) {
+	source, stride, height := f.panel(e), e.height(), s.height()
+	large := len(rows)*inside >= tiledWork && inside >= side/2
+	// Tiles are several times as fast as scalars, so they may be mostly zeros.
+	if large && 8*len(rows)*inside >= height*int(s.width) {
+		dense := int(f.position[rows[0]]) == height-len(rows)
+		for j := range int(e.width) {
+			if column := source[(j+1)*stride-len(rows) : (j+1)*stride]; dense {
+				f.batch.addDense(column, source[j*stride+j])
+			} else {
+				f.batch.add(column, source[j*stride+j], rows, f.position)
+			}
+		}
+		return
+	}
+	places := f.places[:len(rows)]
+	for r, row := range rows {
+		places[r] = f.position[row]
+	}
+	if large && e.width >= side/2 {
+		f.single.aim(target, height, inside, places)
+		for j := range int(e.width) {
+			f.single.addDense(source[(j+1)*stride-len(rows):(j+1)*stride], source[j*stride+j])
+		}
+		f.single.flush()
+		return
+	}
+	for j := range int(e.width) {
+		pivot, column := source[j*stride+j], source[(j+1)*stride-len(rows):(j+1)*stride]
+		for c, place := range places[:inside] {
+			SparseAxpy(-pivot*column[c], places[c:], column[c:], target[int(place)*height:])
+		}
+	}
+}
+
+// factorisePanel factorises some columns by halves, so that nearly all the work is in products of tiles.
+func (f *LDL) factorisePanel(s *supernode, panel []float64, from, to int) bool {
+	height := s.height()
+	if to-from <= side {
+		for j := from; j < to; j++ {
+			for k := from; k < j; k++ {
+				earlier := panel[k*height : (k+1)*height]
+				Axpy(-earlier[j]*earlier[k], earlier[j:], panel[j*height+j:])
+			}
+			f.divide(s, panel, j)
+		}
+		return true
+	}
+	middle := from + ((to-from)/2+side-1)/side*side
+	if !f.factorisePanel(s, panel, from, middle) {
+		return false
+	}
+	f.single.aim(panel, height, to-middle, f.identity[middle:height])
+	going := true
+	for j := from; j < middle && going; j++ {
+		f.single.addDense(panel[j*height+middle:(j+1)*height], panel[j*height+j])
+		going = !f.halted((height - middle) * (to - middle))
+	}
+	f.single.flush()
+	return going && f.factorisePanel(s, panel, middle, to)
+}
+
+func (f *LDL) divide(s *supernode, panel []float64, j int) {
+	column := panel[j*s.height()+j : (j+1)*s.height()]
+	inverse := 1 / column[0]
+	f.inverse[int(s.first)+j] = inverse
+	Scale(inverse, column[1:])
+}
+
+// Solve sets x, which may be b, to the solution of the factorised system.
+func (f *LDL) Solve(x, b []float64) {
+	w := f.work
+	for k, i := range f.Order {
+		w[k] = b[i]
+	}
+	for k := range f.supernodes {
+		s := &f.supernodes[k]
+		if rows := f.rowsOf(s); s.width > 1 {
+			f.forward(s)
+		} else if values := f.values[s.offset+1:][:len(rows)]; len(rows) >= longRun {
+			SparseAxpy(-w[s.first], rows, values, w)
+		} else {
+			u := w[s.first]
+			for e, i := range rows {
+				w[i] -= u * values[e]
+			}
+		}
+	}
+	for k := len(f.supernodes) - 1; k >= 0; k-- {
+		s := &f.supernodes[k]
+		if rows := f.rowsOf(s); s.width > 1 {
+			f.backward(s)
+		} else if values := f.values[s.offset+1:][:len(rows)]; len(rows) >= longRun {
+			w[s.first] = w[s.first]*f.inverse[s.first] - SparseDot(rows, values, w)
+		} else {
+			u := w[s.first] * f.inverse[s.first]
+			for e, i := range rows {
+				u -= values[e] * w[i]
+			}
+			w[s.first] = u
+		}
+	}
+	for k, i := range f.Order {
+		x[i] = w[k]
+	}
+}
+
+func (f *LDL) forward(s *supernode) {
+	own, height := f.work[s.first:s.first+s.width], s.height()
+	panel, v := f.panel(s), f.gathered[:height]
+	clear(v[copy(v, own):])
+	for j := range own {
+		own[j] = v[j]
+		Axpy(-v[j], panel[j*height+j+1:(j+1)*height], v[j+1:])
+	}
+	for r, i := range f.rowsOf(s) {
+		f.work[i] += v[len(own)+r]
+	}
+}
+
+func (f *LDL) backward(s *supernode) {
+	own, height := f.work[s.first:s.first+s.width], s.height()
+	panel, v := f.panel(s), f.gathered[:height]
+	for r, i := range f.rowsOf(s) {
+		v[len(own)+r] = f.work[i]
+	}
+	for j := len(own) - 1; j >= 0; j-- {
+		v[j] = own[j]*f.inverse[int(s.first)+j] - Dot(panel[j*height+j+1:(j+1)*height], v[j+1:])
+	}
+	copy(own, v)
+}

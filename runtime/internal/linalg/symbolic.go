@@ -1,0 +1,182 @@
+package linalg
+
+import "slices"
+
+// Budget bounds the size of a factor and the multiplications that make it.
+type Budget struct{ Entries, Work float64 }
+
+// Shape is the pattern of the factor L of a symmetric matrix, in an order that keeps it sparse. It is found from the
+// elimination tree (Liu 1990; Davis 2006, chapter 4).
+type Shape struct {
+	// Order lists the nodes as they are eliminated, and Rank is its inverse. All else counts in that order.
+	Order, Rank []int32
+	// Cost is what a factorisation takes.
+	Cost Budget
+
+	supernodes []supernode
+	owner      []int32 // each column's supernode
+	below      []int32
+
+	ordering                           Ordering
+	parent, count, mark, child, sister []int32
+}
+
+// supernode is a run of columns that have the same rows below the run. Its entries are a dense panel, by columns.
+type supernode struct {
+	first, width int32
+	from, rows   int32 // its rows in below
+	offset       int32 // of its panel
+}
+
+func (s *supernode) height() int { return int(s.width + s.rows) }
+
+func (f *Shape) rowsOf(s *supernode) []int32 { return f.below[s.from : s.from+s.rows] }
+
+// Below returns the rows of a column of L beneath its diagonal: those from column+1 to end, and then the listed ones.
+func (f *Shape) Below(column int32) (end int32, rows []int32) {
+	s := &f.supernodes[f.owner[column]]
+	return s.first + s.width, f.rowsOf(s)
+}
+
+// Analyse orders a graph and lays out its factor. It reports whether that is within the budget.
+func (f *Shape) Analyse(g *Graph, budget Budget) bool {
+	Resize(g.nodes(), &f.Order, &f.Rank, &f.owner, &f.parent, &f.count, &f.mark, &f.child, &f.sister)
+	copy(f.Order, f.ordering.Order(g))
+	f.growTree(g)
+	f.postorder()
+	f.growTree(g)
+	if !f.countColumns(g, budget) {
+		return false
+	}
+	f.group()
+	f.listRows(g)
+	return true
+}
+
+// growTree finds each column's parent: the first row below its diagonal.
+func (f *Shape) growTree(g *Graph) {
+	for k, i := range f.Order {
+		f.Rank[i] = int32(k)
+	}
+	ancestor := f.mark
+	for k := range int32(len(f.Order)) {
+		f.parent[k], ancestor[k] = none, none
+		for _, i := range g.of(f.Order[k]) {
+			for j := f.Rank[i]; j != none && j < k; {
+				next := ancestor[j]
+				if ancestor[j] = k; next == none {
+					f.parent[j] = k
+				}
+				j = next
+			}
+		}
+	}
+}
+
+// postorder puts each subtree together, which changes no fill and lets columns form supernodes.
+func (f *Shape) postorder() {
+	Fill(f.child, none)
+	for j := int32(len(f.parent)) - 1; j >= 0; j-- {
+		if p := f.parent[j]; p != none {
+			f.sister[j], f.child[p] = f.child[p], j
+		}
+	}
+	order := f.count[:0]
+	for root := range int32(len(f.parent)) {
+		for j := root; f.parent[root] == none && j != none; {
+			if c := f.child[j]; c != none {
+				f.child[j], j = f.sister[c], c
+			} else {
+				order, j = append(order, f.Order[j]), f.parent[j]
+			}
+		}
+	}
+	copy(f.Order, order)
+}
+
+// countColumns walks up the tree from each row's entries, which meets all the columns that have that row.
+func (f *Shape) countColumns(g *Graph, budget Budget) bool {
+	clear(f.count)
+	entries, work := 0, 0.0
+	for k := range int32(len(f.Order)) {
+		f.mark[k] = k
+		products := 0
+		for _, i := range g.of(f.Order[k]) {
+			for j := f.Rank[i]; j < k && f.mark[j] != k; j = f.parent[j] {
+				f.mark[j] = k
+				f.count[j]++
+				entries++
+				products += int(f.count[j])
+			}
+		}
+		if work += float64(products); float64(entries) > budget.Entries || work > budget.Work {
+			return false
+		}
+	}
+	f.Cost = Budget{float64(entries), work}
+	return true
+}
+
+func (f *Shape) group() {
+	Resize(len(f.Order), &f.supernodes)
+	f.supernodes = f.supernodes[:0]
+	for j := range int32(len(f.Order)) {
+		if j == 0 || f.parent[j-1] != j || f.count[j-1] != f.count[j]+1 {
+			f.supernodes = append(f.supernodes, supernode{first: j})
+		}
+		f.owner[j] = int32(len(f.supernodes) - 1)
+		s := &f.supernodes[f.owner[j]]
+		s.width, s.rows = s.width+1, f.count[j]
+	}
+	var rows, entries int32
+	for k := range f.supernodes {
+		s := &f.supernodes[k]
+		s.from, s.offset = rows, entries
+		rows, entries = rows+s.rows, entries+s.width*(s.width+s.rows)
+	}
+	Resize(int(rows), &f.below)
+}
+
+// size counts the entries of all panels.
+func (f *Shape) size() int {
+	if len(f.supernodes) == 0 {
+		return 0
+	}
+	last := &f.supernodes[len(f.supernodes)-1]
+	return int(last.offset) + int(last.width)*last.height()
+}
+
+func (f *Shape) listRows(g *Graph) {
+	filled := f.child
+	clear(filled)
+	Fill(f.mark, none)
+	for k := range int32(len(f.Order)) {
+		f.mark[f.owner[k]] = k
+		for _, i := range g.of(f.Order[k]) {
+			for j := f.Rank[i]; j < k && f.mark[f.owner[j]] != k; {
+				at := f.owner[j]
+				s := &f.supernodes[at]
+				f.mark[at], f.below[s.from+filled[at]] = k, k
+				filled[at]++
+				j = f.parent[s.first+s.width-1]
+			}
+		}
+	}
+}
+
+// place returns where the entry in two ranks stands among the panels.
+func (f *Shape) place(row, column int32) int32 {
+	row, column = max(row, column), min(row, column)
+	s := &f.supernodes[f.owner[column]]
+	top := s.offset + (column-s.first)*(s.width+s.rows)
+	if row < s.first+s.width {
+		return top + row - s.first
+	}
+	rows := f.rowsOf(s)
+	// The last rows are often consecutive.
+	at := len(rows) - 1 - int(rows[len(rows)-1]-row)
+	if at < 0 || rows[at] != row {
+		at, _ = slices.BinarySearch(rows, row)
+	}
+	return top + s.width + int32(at)
+}
