@@ -5,7 +5,7 @@ const (
 	fewRows = 10
 	// tiledWork is the least size of an update, in rows times columns, that repays packing it into tiles.
 	tiledWork = 128
-	// pollWork is the number of multiplications between two looks at Halt.
+	// pollWork is the number of multiplications between two looks at the Halter.
 	pollWork = 1 << 24
 )
 
@@ -16,8 +16,8 @@ const (
 // matrix product. That is the Schur complement of Birge and Qi (1988), found from the pattern alone.
 type LDL struct {
 	Shape
-	// Halt, if set, is polled during a long factorisation, which then fails.
-	Halt func() bool
+	// Halter, if set, is polled during a long factorisation, which then fails.
+	Halter interface{ Halted() bool }
 
 	values  []float64
 	inverse []float64 // of the pivots
@@ -124,12 +124,12 @@ func (f *LDL) panel(s *supernode) []float64 { return f.values[s.offset:][:int(s.
 
 // halted counts work, and now and then asks whether to stop.
 func (f *LDL) halted(work int) bool {
-	if f.sincePoll += min(work, pollWork); f.sincePoll < pollWork || f.Halt == nil {
+	if f.sincePoll += min(work, pollWork); f.sincePoll < pollWork || f.Halter == nil {
 		f.sincePoll %= pollWork
 		return false
 	}
 	f.sincePoll = 0
-	return f.Halt()
+	return f.Halter.Halted()
 }
 
 // link queues a supernode for the owner of its row at cursor.

@@ -150,11 +150,11 @@ func (s *Saddle) Multiply(y, x []float64) {
 func (s *Saddle) Refine(x, b, weights []float64) []float64 {
 	r := s.residual
 	s.Solve(x, b)
-	s.Multiply(r, x)
-	for i, weight := range weights {
-		r[i] = weight * (b[i] - r[i])
-	}
+	s.measure(x, b, weights)
 	length, slow := math.Sqrt(Dot(r, r)), 0
+	if length <= 1 {
+		return r
+	}
 	for k := 0; k < krylov && length > 1 && slow < 3; k++ {
 		direction, move := s.directions[k], s.moves[k]
 		for i, weight := range weights {
@@ -188,5 +188,13 @@ func (s *Saddle) Refine(x, b, weights []float64) []float64 {
 			slow++
 		}
 	}
+	s.measure(x, b, weights) // the updates may have drifted from the truth
 	return r
+}
+
+func (s *Saddle) measure(x, b, weights []float64) {
+	s.Multiply(s.residual, x)
+	for i, weight := range weights {
+		s.residual[i] = weight * (b[i] - s.residual[i])
+	}
 }
