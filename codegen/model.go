@@ -41,6 +41,11 @@ func (g *generator) modelType() {
 		Params(values(), partials).Block(g.body(g.Prepare, "m", "v", "d")...)
 	g.method("m", "model", "Combine", "Combine computes what needs the statistics, with its partial derivatives.").
 		Params(values(), partials).Block(g.body(g.Combine, "m", "v", "d")...)
+	if g.Trace != nil {
+		g.method("m", "model", "Trace", "Trace records the structure of the objective and the constraints, outcome by outcome.").
+			Params(jen.Id("v").Index().Add(g.of("model", "Term")), jen.Id("tape").Op("*").Add(g.of("model", "Tape"))).
+			Block(g.body(g.Trace, "m", "v", "tape")...)
+	}
 }
 
 func (g *generator) samplerType() {

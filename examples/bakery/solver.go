@@ -334,6 +334,39 @@ func (m *sqgModel) Combine(v []float64, d *model.Partials) {
 	}
 }
 
+// Trace records the structure of the objective and the constraints, outcome by outcome.
+func (m *sqgModel) Trace(v []model.Term, tape *model.Tape) {
+	// Trace the statistics.
+	for outcome := range tape.Outcomes() {
+		if !tape.Enter(outcome) {
+			break
+		}
+		mark := tape.Mark()
+		d := tape.Pick(m.dStream, m.dTable[0])
+		diff := float64(m.nBread)*d - float64(m.nBread)
+		for b := range m.nBread {
+			sold := tape.Element(m.sold, b, diff)
+			tape.Push(tape.Min(v[m.bakeSlot+b], tape.Constant(sold)).Times(m.margin[b]))
+			product := tape.Max(v[m.bakeSlot+b].Plus(-sold), tape.Constant(0.0)).Times(m.waste[b])
+			tape.Push(product.Times(-1.0))
+		}
+		sum := tape.Sum(mark)
+		tape.Mean(m.objectiveMeanSlot, sum)
+	}
+	tape.Summarise()
+
+	// Trace objective (line 15).
+	v[m.objectiveSlot] = v[m.objectiveMeanSlot]
+
+	// Trace room (line 16).
+	mark := tape.Mark()
+	for b := range m.nBread {
+		tape.Push(v[m.bakeSlot+b].Times(m.space[b]))
+	}
+	sum := tape.Sum(mark)
+	v[m.roomSlot] = sum.Plus(-m.oven)
+}
+
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel

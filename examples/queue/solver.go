@@ -269,7 +269,7 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	// The mean in objective (line 13).
 	stay := &s.block[0]
 	vec.Fill(stay, 0.0)
-	for lane := range vec.Size {
+	for lane := range b.Lanes() {
 		value, failure := s.given.Stay(b.Generator(s.stayStream, lane), s.arrivals, v[s.speedSlot])
 		if failure != nil {
 			b.Fail(fmt.Errorf("stay (model line 13): %w", failure))

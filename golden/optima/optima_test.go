@@ -134,7 +134,8 @@ func TestStartKeepsWhatWasLearned(t *testing.T) {
 			t.Fatal(err)
 		}
 		warm := solve(t, program, c, "--start", path)
-		if warm.Status != "converged" || warm.Iterations > 2 || 2*warm.Samples > cold.Samples {
+		// The search is saved, but the proof is always made afresh.
+		if warm.Status != "converged" || warm.Iterations > 2 || 3*warm.Samples > 2*cold.Samples {
 			t.Errorf("%s: %s after %d iterations and %d samples; cold took %d", name, warm.Status, warm.Iterations, warm.Samples, cold.Samples)
 		}
 	}

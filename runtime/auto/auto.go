@@ -1,19 +1,19 @@
-// Package auto is the default method: it needs no tuning, and stops on a measured optimality gap.
+// Package auto is the default method: it needs no tuning, and stops on the evidence of an optimality gap.
 //
-// It works in stages, each on a fixed quasi-random sample larger than the last. Within a stage it takes steps from a
-// quadratic subproblem in a learned metric, and accepts those that improve on the same scenarios. The gap is what may
-// be left to gain on the sample, plus what the sample's noise may hide. docs/auto.md gives the method in full.
+// It only chooses among solvers, by the model's structure. docs/auto.md gives the method in full.
 //
 // It serves generated solvers. Other code should not import it: see docs/go-api.md for what is promised.
 package auto
 
 import (
 	"errors"
+	"math"
 
-	"github.com/sqgc/sqgc/runtime/internal/oracle"
+	"github.com/sqgc/sqgc/runtime/internal/iterate"
+	"github.com/sqgc/sqgc/runtime/internal/saa"
 	"github.com/sqgc/sqgc/runtime/internal/search"
-	"github.com/sqgc/sqgc/runtime/model"
-	"github.com/sqgc/sqgc/runtime/project"
+	"github.com/sqgc/sqgc/runtime/internal/sequential"
+	"github.com/sqgc/sqgc/runtime/internal/structured"
 )
 
 // Method is auto with its options. Generated code passes it to the engine.
@@ -22,134 +22,128 @@ type Method struct {
 	Plain bool
 }
 
-const (
-	// denseLimit is the most decisions that get a dense metric. A separable objective has a cheaper and equally sure way.
-	denseLimit     = 64
-	denseSeparable = 12
-	// A smooth model of up to siftedSmooth decisions is checked by cuts if at most probedLimit are off their bounds.
-	siftedSmooth, probedLimit = 2000, 80
-	// tableEntries bounds the dense table of rows and cuts.
-	tableEntries = 1 << 23
-)
+// Bind implements search.Method. The engine calls Certify in its place.
+func (Method) Bind(*search.Problem) (search.Searcher, error) {
+	return nil, errors.New("auto runs only on a generated model")
+}
 
-// ending is how one phase of the search ended.
-type ending uint8
+// Certify implements search.Certifier.
+func (m Method) Certify(p *search.Problem, model search.Model, clock search.Clock) (search.Reloader, error) {
+	a := &searcher{Problem: p, model: model, clock: clock, plain: m.Plain, origin: make([]float64, len(p.Low))}
+	return a, a.Reload()
+}
 
-const (
-	settled    ending = iota // it reached the accuracy asked of it
-	stalled                  // it can make no more progress
-	improved                 // a check found a better point, so the descent must go on
-	halted                   // a limit or an interruption
-	infeasible               // the multipliers name the rows in conflict
-	runaway                  // a decision grows without limit
-	undefined                // the model gives NaN or infinity at the centre
-)
-
-// searcher is the state of a search. The centre x is the best point so far on the stage's sample.
+// searcher has up to two ways to solve a model: through its structure, and through its values and gradients alone.
+// Where it has both, one takes over if the other cannot prove its answer.
 type searcher struct {
 	*search.Problem
-	oracle  *oracle.Oracle
-	monitor search.GapMonitor
-	plain   bool
-	// inexact says that gradients estimate the true slope but are not those of the sampled values.
-	inexact bool
-	// convex is of the whole model, and bent says that some row is nonlinear and not convex.
-	convex, bent           bool
-	nonlinear, statistical bool // whether there is such a row
+	model search.Model
+	clock search.Clock
+	plain bool
 
-	x, multipliers []float64
-	here           *search.Point
-	next           []float64 // the trial point
-	trial          *search.Point
-	spare          *search.Point
-	sample         oracle.Sample
+	structured *structured.Solver
+	// lifted says that the present data has a programme, and leads that it is tried first.
+	lifted, leads bool
 
-	metric    metric
-	dense     *dense     // the metric, where it is of this kind
-	separable *separable // likewise
-	limited   *limited   // likewise
-	cuts      *cuts      // nil where the level method cannot run
-	sifter    *sifter    // the cuts' ruler, where the metric is not dense
-	subproblem
-	merit
-	walk
-	scales
-	stages
-	noise
+	// The search on values and gradients is nil where the rows are too many or too dense for it.
+	sequential *sequential.Search
+	iterate    *iterate.Iterate
+	declined   bool
+
+	origin []float64
 }
 
-// Bind implements search.Method.
-func (m Method) Bind(p *search.Problem) (search.Searcher, error) {
-	o, isOracle := p.Oracle.(*oracle.Oracle)
-	monitor, isMonitor := p.Monitor.(search.GapMonitor)
-	if !isOracle || !isMonitor {
-		return nil, errors.New("auto runs only on a generated model")
+// Search implements search.Searcher.
+func (a *searcher) Search(x, multipliers []float64, warm bool) search.Outcome {
+	if a.sequential == nil {
+		return a.structured.Search(x, multipliers, warm)
 	}
-	n, rows := len(p.Low), len(p.Rows)
-	a := &searcher{
-		Problem: p, oracle: o, monitor: monitor, plain: m.Plain, inexact: p.Estimator != model.Pathwise,
-		here: p.NewPoint(), trial: p.NewPoint(), spare: p.NewPoint(), next: make([]float64, n),
-		merit:  merit{penalty: make([]float64, rows), band: make([]float64, rows)},
-		walk:   walk{step: make([]float64, n), s: make([]float64, n), y: make([]float64, n), kept: make([]float64, n)},
-		scales: scales{size: o.Scale, diagonal: make([]float64, n)},
-		noise:  noise{rowError: make([]float64, rows)},
+	it := a.iterate
+	it.X, it.Multipliers, a.sequential.Evaluations = x, multipliers, math.MaxInt
+	if it.Classify(a.lifted && a.structured.Convex()); !a.lifted {
+		return a.sequential.Search(warm, false)
 	}
-	nonlinearRows := 0
-	for _, row := range p.Rows {
-		if row.Form != model.Linear {
-			nonlinearRows++
+	copy(a.origin, x)
+	if !warm {
+		a.leads = a.structureLeads()
+	}
+	if !a.leads {
+		a.sequential.Evaluations = a.patience()
+		if out := a.sequential.Search(warm, false); a.stands(out) || out.Ending == search.Infeasible && it.WhollyConvex || !a.Going() {
+			return out
+		} else if out.Ending != search.Stopped {
+			copy(x, a.origin)
 		}
-		a.statistical = a.statistical || row.Form == model.Statistical
+		a.sequential.Evaluations = math.MaxInt
 	}
-	a.nonlinear = nonlinearRows > 0
-	projector, err := project.NewPolyhedron(n, &p.Pattern)
-	if err != nil {
-		return nil, err
+	out := a.throughStructure(x, multipliers, warm && a.leads)
+	if a.leads = a.stands(out) || out.Ending == search.Unbounded; a.leads {
+		return out
 	}
-	a.subproblem = newSubproblem(p, projector)
-
-	return a, a.chooseMetric(nonlinearRows)
+	return a.fallBack(out)
 }
 
-// chooseMetric picks the metric, and the bundle of cuts, that the model's size and shape allow.
-func (a *searcher) chooseMetric(nonlinearRows int) (err error) {
-	n, rows := len(a.Low), len(a.Rows)
-	separable := a.Separable && !a.nonlinear && !a.inexact
-	room := 3*min(n, maxSifted) + 24 + 4*min(nonlinearRows, n+8)
-	fits := n*(rows+room) <= tableEntries
-	switch {
-	case fits && (n <= denseSeparable || n <= denseLimit && !separable):
-		t := newTable(n, a.Pattern.Equal, room)
-		a.dense = newDense(t)
-		if a.metric = a.dense; !a.inexact {
-			a.cuts = newCuts(t, a.dense)
-		}
-	case separable:
-		a.separable = newSeparable(n)
-		a.metric = a.separable
-	default:
-		a.limited, err = newLimited(a.Problem)
-		a.metric = a.limited
-		if fits && err == nil && !a.inexact && (!a.Smooth || n <= siftedSmooth) {
-			diagonal := a.diagonal // what is learned across kinks is no guide
-			if a.Smooth {
-				diagonal = a.limited.h
-			}
-			a.sifter = newSifter(diagonal, rows+room)
-			a.cuts = newCuts(newTable(n, a.Pattern.Equal, room), a.sifter)
-		}
+// stands reports whether an outcome needs no second opinion.
+func (a *searcher) stands(out search.Outcome) bool {
+	final, tolerance := a.model.Final(), a.Tolerance
+	if tolerance == 0 {
+		tolerance = 1e-9 // a search that runs to a limit is done when rounding is all that is left
 	}
-	return err
+	return final.Fresh && out.Judge(final, tolerance) == search.Converged
 }
 
-// MeasuresGap implements search.GapMeasurer.
-func (*searcher) MeasuresGap() {}
-
-// classify reads what the present data proves.
-func (a *searcher) classify() {
-	a.bent = false
-	for _, row := range a.Rows {
-		a.bent = a.bent || !row.Convex
+// throughStructure solves the programme. One that is not convex is solved again from any better point nearby.
+func (a *searcher) throughStructure(x, multipliers []float64, warm bool) search.Outcome {
+	const maxEscapes = 24
+	it := a.iterate
+	a.sequential.Forget()
+	out := a.structured.Search(x, multipliers, warm)
+	for escapes := 0; !it.WhollyConvex && a.stands(out); escapes++ {
+		end := a.sequential.LookRound()
+		if end == saa.Settled {
+			return out
+		}
+		if out = (search.Outcome{}); end == saa.Improved && escapes < maxEscapes {
+			out = a.structured.Search(x, multipliers, false)
+		}
 	}
-	a.convex = a.Convex && !a.bent
+	return out
+}
+
+// fallBack goes on by values and gradients where the programme gave no proof. A projection also names fewer rows of a
+// conflict than an interior point does, and finds where a model is undefined.
+func (a *searcher) fallBack(first search.Outcome) search.Outcome {
+	it := a.iterate
+	if first.Ending == search.Stopped && !a.Going() {
+		if first.Evidence == search.None {
+			it.Finish()
+		}
+		return first
+	}
+	if first.Ending == search.Infeasible && len(a.Rows) > fewRows {
+		return first
+	}
+	if first.Evidence == search.None {
+		copy(it.X, a.origin)
+	}
+	out := a.sequential.Search(false, first.Evidence != search.None)
+	if first.Ending == search.Infeasible && out.Ending == search.Stopped && !a.stands(out) && a.Going() {
+		return a.structured.Search(it.X, it.Multipliers, false)
+	}
+	return out
+}
+
+// Memory implements search.Resumer.
+func (a *searcher) Memory() []float64 {
+	if a.sequential == nil {
+		return nil
+	}
+	return a.sequential.Memory()
+}
+
+// Resume implements search.Resumer.
+func (a *searcher) Resume(memory []float64) {
+	if a.sequential != nil {
+		a.sequential.Resume(memory)
+	}
 }

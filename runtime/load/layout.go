@@ -26,6 +26,7 @@ func (r *Range) Cover(from, to int) {
 // restart forgets what the last load found.
 func (l *Loader) restart() {
 	l.Slots, l.Streams, l.Smooth, l.bytes, l.err = 0, 0, l.smooth, 0, nil
+	l.Sources = l.Sources[:0]
 	restart := func(f *model.Function) {
 		f.Convex, f.Unmet, f.Index = f.Convex || f.Unmet != "", "", f.Index[:0]
 	}
@@ -107,8 +108,8 @@ func (l *Loader) PlaceStreams(name string, line, draws int, sizes ...int) int {
 	first := l.Streams
 	if total := float64(first) + float64(draws)*product(sizes); total > mostStreams {
 		l.refuse(name, line, fmt.Sprintf("would bring a scenario to %.0f random numbers; the limit is %d", total, mostStreams))
-	} else {
-		l.Streams = int(total)
+	} else if int(total) > first {
+		l.Streams, l.Sources = int(total), append(l.Sources, first)
 	}
 	return first
 }

@@ -3,6 +3,7 @@ package method
 import (
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/running"
 	"github.com/sqgc/sqgc/runtime/internal/search"
 )
@@ -46,7 +47,7 @@ func (d *primalDual) impossible() bool {
 	}
 	// A step long enough to remove the excess many times over ends, by the projection, near the tangent's minimum.
 	size := reach * d.excess.Mean / d.squaredNorm(d.cut)
-	if !finite(size) {
+	if !linalg.Finite(size) {
 		size = 1
 	}
 	if !d.aim(d.region, d.x, size, d.cut, d.target) {

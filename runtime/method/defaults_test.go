@@ -44,7 +44,7 @@ func eachMethod(t *testing.T, newTask func() task, o Options, test func(t *testi
 // expectOptimum checks a search for a feasible point within a share of the optimal value.
 func expectOptimum(t *testing.T, h *harness, outcome search.Outcome, share float64) {
 	t.Helper()
-	if outcome.Ending != search.Stopped || outcome.HasGap {
+	if outcome.Ending != search.Stopped || outcome.Evidence != search.None {
 		t.Fatalf("ended with %+v", outcome)
 	}
 	atMost(t, "the violation", h.infeasibility(), 1e-9)

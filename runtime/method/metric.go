@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/search"
 )
 
@@ -52,7 +53,7 @@ func (m *metric) row(i int) []float64 { return m.matrix[i*len(m.x) : (i+1)*len(m
 func (m *metric) reset(warm bool) {
 	clear(m.force)
 	if warm && m.Form == Robust {
-		if size := m.size(); size > 0 && finite(size) {
+		if size := m.size(); size > 0 && linalg.Finite(size) {
 			floats.Scale(math.Sqrt(m.rho/size), m.matrix)
 			return
 		}
@@ -126,7 +127,7 @@ func (m *metric) reduce(v []float64) {
 			stiffness := floats.Dot(row, row)
 			free := x - floats.Dot(row, v) + m.force[i]*stiffness
 			force := (free - min(max(free, m.Low[i]), m.High[i])) / stiffness
-			if change := force - m.force[i]; change != 0 && finite(change) {
+			if change := force - m.force[i]; change != 0 && linalg.Finite(change) {
 				floats.AddScaled(v, change, row)
 				m.force[i] = force
 				progress += change * change * stiffness

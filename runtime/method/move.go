@@ -3,6 +3,7 @@ package method
 import (
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/search"
 	"github.com/sqgc/sqgc/runtime/project"
 )
@@ -33,9 +34,9 @@ func shuffled(number int) int {
 func (w *walk) sample(x []float64, batch search.Batch, out *search.Point) bool {
 	w.Sample(x, batch, true, out)
 	if len(w.region.rows()) == len(w.Rows) {
-		return finite(out.F) && allFinite(out.G)
+		return linalg.Finite(out.F) && allFinite(out.G)
 	}
-	return finite(out.F) && allFinite(out.G) && allFinite(out.C) && allFinite(out.J)
+	return linalg.Finite(out.F) && allFinite(out.G) && allFinite(out.C) && allFinite(out.J)
 }
 
 // project writes the point of r nearest to y into x, and r's multipliers into prices. If r is empty it ends the search.
@@ -129,7 +130,7 @@ func (w *walk) gain(g []float64) float64 {
 // curvedGain is what a curved row of the region adds to the gain. Without it a linear objective shows no overshoot.
 func (w *walk) curvedGain() float64 {
 	if rows := w.region.rows(); len(rows) == 1 && w.Rows[rows[0]].Form != linear {
-		if gain := -w.prices[rows[0]] * w.rowChange(rows[0], w.point.J, w.last, w.x); finite(gain) {
+		if gain := -w.prices[rows[0]] * w.rowChange(rows[0], w.point.J, w.last, w.x); linalg.Finite(gain) {
 			return gain
 		}
 	}

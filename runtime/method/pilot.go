@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/search"
 )
 
@@ -262,7 +263,7 @@ func (p *pilot) conclude() {
 			least = min(least, h)
 		}
 	}
-	if finite(least) {
+	if linalg.Finite(least) {
 		p.first *= least
 	}
 	fill(p.weight, 1)

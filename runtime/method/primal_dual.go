@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/running"
 	"github.com/sqgc/sqgc/runtime/internal/search"
 	"github.com/sqgc/sqgc/runtime/step"
@@ -204,7 +205,7 @@ func (d *primalDual) ascend() {
 // seldom drives the multiplier to zero, where clipping would bias the row.
 func (d *primalDual) unit(row *dual) float64 {
 	newton := 1 / (d.first * row.norm)
-	if !finite(newton) {
+	if !linalg.Finite(newton) {
 		return 0
 	}
 	if d.Form == Paper || row.size == 0 || row.noise == 0 {

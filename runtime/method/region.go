@@ -100,7 +100,7 @@ func newFlat(p *search.Problem, newProjector func(int, *project.Pattern) (projec
 	}
 	return &flat{
 		box: box{p, rows}, projector: projector, found: vector(len(rows)), origin: vector(len(p.Low)), point: p.NewPoint(),
-		set: project.Set{A: vector(len(pattern.Column)), B: vector(len(rows))},
+		set: project.Set{A: vector(len(pattern.Column)), B: vector(len(rows)), Halt: p.Overdue},
 	}, nil
 }
 

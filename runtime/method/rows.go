@@ -3,6 +3,7 @@ package method
 import (
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/search"
 )
 
@@ -45,7 +46,7 @@ func (w *walk) addRows(g, j, multipliers []float64) {
 			continue
 		}
 		for k, end := w.entries(row); k < end; k++ {
-			if term := multiplier * j[k]; finite(term) {
+			if term := multiplier * j[k]; linalg.Finite(term) {
 				g[w.Pattern.Column[k]] += term
 			}
 		}

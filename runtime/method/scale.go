@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/running"
 	"github.com/sqgc/sqgc/runtime/internal/search"
 	"github.com/sqgc/sqgc/runtime/model"
@@ -75,7 +76,7 @@ func (p *pilot) guessLengths() {
 		}
 	}
 	for i, guess := range p.guess {
-		if !finite(guess) {
+		if !linalg.Finite(guess) {
 			guess = math.Abs(p.x[i])
 		}
 		if p.unitless[i] = guess == 0; p.unitless[i] {

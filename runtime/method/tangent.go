@@ -37,7 +37,7 @@ func newTangent(p *search.Problem, rows []int) (*tangent, error) {
 		columns++
 	}
 	t.x, t.y, t.weight = vector(columns), vector(columns), vector(columns)
-	t.set = project.Set{Low: vector(columns), High: vector(columns), A: vector(len(t.pattern.Column)), B: vector(len(rows))}
+	t.set = project.Set{Low: vector(columns), High: vector(columns), A: vector(len(t.pattern.Column)), B: vector(len(rows)), Halt: p.Overdue}
 	var err error
 	t.projector, err = project.NewPolyhedron(columns, t.pattern)
 	return t, err

@@ -1,6 +1,10 @@
 package method
 
-import "math"
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
+)
 
 func vector(n int) []float64 { return make([]float64, n) }
 
@@ -17,11 +21,9 @@ func blend(dst, from, to []float64, share float64) {
 	}
 }
 
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
 func allFinite(v []float64) bool {
 	for _, e := range v {
-		if !finite(e) {
+		if !linalg.Finite(e) {
 			return false
 		}
 	}

@@ -22,6 +22,16 @@ type Block struct {
 	Reports bool
 	// Audit asks to call Inspect on every random draw and let, to find where a NaN arose. Derive is then false.
 	Audit bool
+	// Sparse says that only the pattern of the partials is wanted, and no value.
+	Sparse bool
+}
+
+// Lanes is how many of the scenarios an extern must be called for.
+func (b *Block) Lanes() int {
+	if b.Sparse {
+		return 1
+	}
+	return vec.Size
 }
 
 // Scenarios is the runtime's side of a Block.

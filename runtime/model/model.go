@@ -40,6 +40,8 @@ type Layout struct {
 	Slots     int
 	// Streams counts the independent random numbers of a scenario.
 	Streams int
+	// Sources has the first stream of each random quantity, and of each call of an extern.
+	Sources []int
 
 	Variables   []Family
 	Lets        []Family // those that have slots

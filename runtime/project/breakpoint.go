@@ -1,9 +1,13 @@
 package project
 
-import "math"
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
+)
 
 // rounding is the residual, relative to a row's terms, that counts as none.
-const rounding = 32 * epsilon
+const rounding = 32 * linalg.Epsilon
 
 // knapsack is a projection on a box and one row. Its excess at the multiplier t,
 // a'clamp(y - t*w*a) - b, is piecewise linear and never rises; Rockafellar and
@@ -174,9 +178,9 @@ func (f *rootFinder) search(k *knapsack, below, above float64) (root float64, fo
 	switch {
 	case constant == 0:
 		return clamp(0, below, above), true
-	case finite(wanted):
+	case linalg.Finite(wanted):
 		return wanted, true
-	case finite(other):
+	case linalg.Finite(other):
 		return other, false
 	}
 	return 0, false
@@ -193,7 +197,7 @@ func (k *knapsack) unreachable(sign, slack float64) bool {
 			size += math.Abs(term)
 		}
 	}
-	return least > slack+(rounding+epsilon*float64(len(k.a)))*size
+	return least > slack+(rounding+linalg.Epsilon*float64(len(k.a)))*size
 }
 
 // move sets x = y - t*w*a.
@@ -234,7 +238,7 @@ func (f *rootFinder) project(x []float64, k knapsack, equal bool, slack, guess f
 	total, negligible := 0.0, 0.0
 	for range 12 {
 		t, e, found := f.root(&k, guess, floor-total, math.Inf(1))
-		if !finite(e.value) {
+		if !linalg.Finite(e.value) {
 			break
 		}
 		met := math.Abs(e.value) <= 8*rounding*e.size+negligible || e.value < 0 && t == floor-total
@@ -243,7 +247,7 @@ func (f *rootFinder) project(x []float64, k knapsack, equal bool, slack, guess f
 			if k.unreachable(sign, slack) {
 				return sign, Empty
 			}
-			met = math.Abs(e.value) <= slack+(2*rounding+2*epsilon*float64(len(x)))*e.size
+			met = math.Abs(e.value) <= slack+(2*rounding+2*linalg.Epsilon*float64(len(x)))*e.size
 		}
 		if met {
 			if status := f.place(x, &k, t); status != Done {
@@ -254,7 +258,7 @@ func (f *rootFinder) project(x []float64, k knapsack, equal bool, slack, guess f
 		// Far from the set, y - t*w*a has lost the digits that the row needs.
 		// Solving again from that point restores them.
 		f.move(x, &k, t)
-		negligible = max(negligible, epsilon*epsilon*epsilon*math.Abs(t)*e.slope)
+		negligible = max(negligible, linalg.Epsilon*linalg.Epsilon*linalg.Epsilon*math.Abs(t)*e.slope)
 		k.y, total, guess = x, total+t, 0
 	}
 	for j := range x {

@@ -83,7 +83,7 @@ func (d *denseGroups) load(t *task, g *denseGroup) {
 	if reweighted {
 		d.solver.SetDiagonal(s.weight)
 	}
-	q.G, q.Low, q.High = s.y, s.low, s.high
+	q.G, q.Low, q.High, q.Halt = s.y, s.low, s.high, t.Halt
 	q.A, q.B, q.Slack, q.Equal = q.A[:n*m], q.B[:m], q.Slack[:m], q.Equal[:m]
 	clear(q.A)
 	for k, row := range g.rows {

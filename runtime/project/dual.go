@@ -1,6 +1,10 @@
 package project
 
-import "math"
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
+)
 
 const (
 	// target and acceptable are residuals relative to a row's terms: the first ends
@@ -21,6 +25,7 @@ const (
 type dual struct {
 	group   // rows are in the order of elimination
 	pattern *Pattern
+	set     *Set
 	a       matrix
 	factor  cholesky
 	gathered
@@ -78,6 +83,7 @@ func newDual(p *Pattern, g group, position []int32, budget float64) *dual {
 func (d *dual) reset() { clear(d.lambda) }
 
 func (d *dual) project(t *task) Status {
+	d.set = t.Set
 	status := d.load(t)
 	if status == Done {
 		d.begin()
@@ -147,9 +153,9 @@ func (d *dual) load(t *task) Status {
 		b := t.B[row]
 		d.b[i], d.slack[i], d.norm[i] = b, t.slack(row), math.Sqrt(sum)
 		switch {
-		case !finite(sum) || math.IsNaN(b):
+		case !linalg.Finite(sum) || math.IsNaN(b):
 			return Stalled
-		case sum > 0 && finite(b):
+		case sum > 0 && linalg.Finite(b):
 		case b < -d.slack[i] || d.equal[i] && b > d.slack[i]:
 			d.reset()
 			d.lambda[i] = math.Copysign(1, -b)
@@ -266,9 +272,9 @@ func (d *dual) separates(ray []float64) bool {
 		if sum < 0 {
 			x = d.high[j]
 		}
-		if math.Abs(sum) <= 1e-13*size || !finite(x) && math.Abs(sum) <= 1e-11*size {
+		if math.Abs(sum) <= 1e-13*size || !linalg.Finite(x) && math.Abs(sum) <= 1e-11*size {
 			x = clamp(0, d.low[j], d.high[j])
-		} else if !finite(x) {
+		} else if !linalg.Finite(x) {
 			return false
 		}
 		margin += sum * x

@@ -1,6 +1,10 @@
 package project
 
-import "math"
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
+)
 
 // interior is Mehrotra's predictor-corrector method. Its number of steps hardly
 // depends on how far out y is or on how many bounds change.
@@ -34,6 +38,9 @@ func (in *interior) approach(d *dual) Status {
 		}
 		if distance <= 1e-10 || best <= 1e-6 && sinceBest > 3 || sinceBest > 40 {
 			break
+		}
+		if d.set.halted() {
+			return Stalled
 		}
 		length := in.direct(d)
 		if !(length > 0) {
@@ -83,10 +90,10 @@ func (in *interior) start(d *dual) {
 			continue
 		}
 		force = max(force, math.Abs(in.x[j]-y)/math.Sqrt(d.weight[j]))
-		if finite(d.low[j]) {
+		if linalg.Finite(d.low[j]) {
 			in.pairs = append(in.pairs, pair{index: int32(j), sign: -1, missing: in.x[j] - d.low[j]})
 		}
-		if finite(d.high[j]) {
+		if linalg.Finite(d.high[j]) {
 			in.pairs = append(in.pairs, pair{index: int32(j), sign: 1, missing: d.high[j] - in.x[j]})
 		}
 	}

@@ -14,7 +14,7 @@ func (d *dual) newton(steps int, bold bool) Status {
 		switch {
 		case worst <= 1 || max(worst, previous) <= acceptable/target && d.isAcceptable():
 			return Done
-		case math.IsNaN(worst):
+		case math.IsNaN(worst), d.set.halted():
 			return Stalled
 		}
 		// While Newton's steps converge fast, the pieces are right and need no sweep.

@@ -15,9 +15,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
-)
 
-const epsilon = 0x1p-52
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
+)
 
 // Status says how a projection ended.
 type Status int
@@ -104,7 +104,11 @@ type Set struct {
 	B []float64
 	// Slack is the absolute violation to tolerate in each row. Nil means rounding only.
 	Slack []float64
+	// Halt, if set, is polled during a long projection, which then ends as Stalled.
+	Halt func() bool
 }
+
+func (s *Set) halted() bool { return s.Halt != nil && s.Halt() }
 
 func (s *Set) slack(row int32) float64 {
 	if s.Slack == nil {
@@ -156,9 +160,7 @@ func clamp(v, low, high float64) float64 {
 }
 
 // within reports whether v is a finite number between its bounds.
-func within(v, low, high float64) bool { return low <= v && v <= high && finite(v) }
-
-func finite(v float64) bool { return v-v == 0 }
+func within(v, low, high float64) bool { return low <= v && v <= high && linalg.Finite(v) }
 
 func clampAll(x, y, low, high []float64) Status {
 	y, low, high = y[:len(x)], low[:len(x)], high[:len(x)]

@@ -9,6 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 )
 
 func ExampleNewRow() {
@@ -59,7 +61,7 @@ func (in *instance) bruteForce() (best []float64) {
 				unit[j] = math.Sqrt(in.w(j))
 			}
 		}
-		if !finite(floats.Sum(x)) {
+		if !linalg.Finite(floats.Sum(x)) {
 			continue
 		}
 		tight, miss := mat.NewDense(m, n, nil), mat.NewVecDense(m, nil)

@@ -1,6 +1,10 @@
 package project
 
-import "math"
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
+)
 
 // Function is a separable convex row c(x) = sum a_j(x_j) - b.
 type Function interface {
@@ -50,7 +54,7 @@ func (s *Separable) Project(x, y, weight, low, high []float64, row Function) (mu
 	if math.IsNaN(value) {
 		// A term such as x log x is undefined on its bound, but not next to it.
 		for j, slope := range s.gradient {
-			if !finite(slope) {
+			if !linalg.Finite(slope) {
 				s.point[j] = stepInside(s.point[j], low[j], high[j])
 			}
 		}
@@ -127,18 +131,18 @@ func (s *Separable) search(row Function, value float64) (float64, Status) {
 		} else {
 			above = multiplier
 		}
-		if !finite(above) && (multiplier >= hopeless || s.minimal(r.value)) {
+		if !linalg.Finite(above) && (multiplier >= hopeless || s.minimal(r.value)) {
 			return s.conclude(row, multiplier)
 		}
 		next := s.newton(multiplier, miss)
 		slow := !(math.Abs(miss) < previous/4)
 		previous = math.Abs(miss)
 		switch {
-		case nudge > 0 || above-below <= 4*epsilon*below:
+		case nudge > 0 || above-below <= 4*linalg.Epsilon*below:
 			// The multiplier has no digits left; step to the feasible side.
 			next = max(above, multiplier) * (1 + nudge)
-			nudge = max(4*nudge, epsilon)
-		case !finite(above):
+			nudge = max(4*nudge, linalg.Epsilon)
+		case !linalg.Finite(above):
 			if slow || !(next > below && next < hopeless) {
 				next, stride = outward(next, below*stride), min(stride*stride, 1e20)
 			}
@@ -150,7 +154,7 @@ func (s *Separable) search(row Function, value float64) (float64, Status) {
 			next, previous = between(below, above, 0), math.Inf(1)
 		}
 		if next < 1/hopeless/hopeless {
-			nudge, next = epsilon, above
+			nudge, next = linalg.Epsilon, above
 		}
 		multiplier = next
 	}
@@ -190,7 +194,7 @@ func (s *Separable) newton(multiplier, miss float64) float64 {
 	slope := 0.0
 	for j := range s.terms {
 		t := &s.terms[j]
-		if !finite(t.last.slope) || t.pinned() {
+		if !linalg.Finite(t.last.slope) || t.pinned() {
 			continue
 		}
 		root := t.predict(multiplier)
@@ -211,7 +215,7 @@ func (s *Separable) minimal(value float64) bool {
 			fall += max(t.last.slope*(t.last.x-t.low), t.last.slope*(t.last.x-t.high))
 		}
 	}
-	return fall == 0 || fall < value/2 && finite(value)
+	return fall == 0 || fall < value/2 && linalg.Finite(value)
 }
 
 // solve advances the terms' equations at one multiplier until they are settled
@@ -232,7 +236,7 @@ func (s *Separable) solve(row Function, multiplier float64, fully bool) (r readi
 			t := &s.terms[j]
 			floor := 1e-16 * math.Sqrt(extent*t.weight)
 			// Where the row is steep, even a minute change of x matters.
-			if steep := 1e-14 * r.size / math.Abs(t.last.slope); steep < floor && finite(t.last.slope) {
+			if steep := 1e-14 * r.size / math.Abs(t.last.slope); steep < floor && linalg.Finite(t.last.slope) {
 				floor = steep
 			}
 			s.point[j] = t.propose(multiplier, floor+2*tiny)
@@ -246,18 +250,18 @@ func (s *Separable) solve(row Function, multiplier float64, fully bool) (r readi
 			}
 			slope := math.Abs(t.last.slope)
 			if width := t.to - t.from; width > 0 {
-				r.settled = r.settled && width <= t.resolution && finite(slope)
+				r.settled = r.settled && width <= t.resolution && linalg.Finite(slope)
 				r.doubt += width * max(slope, math.Abs(t.y-t.last.x)/(multiplier*t.weight))
 				if width > 2*tiny {
 					worst = max(worst, width*slope)
 				}
 			}
-			if finite(slope) {
+			if linalg.Finite(slope) {
 				r.size += slope * math.Abs(t.last.x)
 			}
 		}
 		r.settled = r.settled && worst <= margin/10*r.size
-		if r.settled || !fully && finite(r.value) && r.doubt < math.Abs(r.value+margin*r.size)/2 {
+		if r.settled || !fully && linalg.Finite(r.value) && r.doubt < math.Abs(r.value+margin*r.size)/2 {
 			return r, !math.IsNaN(r.value)
 		}
 	}

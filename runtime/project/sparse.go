@@ -1,6 +1,10 @@
 package project
 
-import "math"
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
+)
 
 // matrix is a group's rows, stored both by row and by column.
 type matrix struct {
@@ -103,7 +107,7 @@ func (c *cholesky) factorise(a *matrix, w, extra []float64) {
 		c.head[k] = -1
 	}
 	for k := range c.pivot {
-		included := finite(extra[k])
+		included := linalg.Finite(extra[k])
 		if included {
 			for e := a.rowStart[k]; e < a.rowStart[k+1]; e++ {
 				j := a.column[e]

@@ -1,6 +1,10 @@
 package project
 
-import "math"
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
+)
 
 // tiny is the least distance from zero that the search tells apart.
 const tiny = 1e-300
@@ -97,9 +101,9 @@ func (t *term) propose(multiplier, floor float64) float64 {
 	switch {
 	case !math.IsNaN(t.resume):
 		guess = t.resume
-	case t.to-t.from <= 2*least && finite(t.last.slope):
+	case t.to-t.from <= 2*least && linalg.Finite(t.last.slope):
 		guess = x
-	case t.split || known || !finite(guess):
+	case t.split || known || !linalg.Finite(guess):
 		guess, t.residual = t.stopAtKink(t.from, t.to, between(t.from, t.to, floor/2)), math.Inf(1)
 	default:
 		switch x {
@@ -141,11 +145,11 @@ func (t *term) record(x, slope, multiplier float64) bool {
 	}
 	// The secant is known only up to rounding in the slopes; within that, the old one stands.
 	secant := (s.slope - t.last.slope) / (x - t.last.x)
-	noise := 4 * epsilon * math.Abs(s.slope/(x-t.last.x))
+	noise := 4 * linalg.Epsilon * math.Abs(s.slope/(x-t.last.x))
 	across := t.kinked && min(x, t.last.x) <= t.kink[0] && t.kink[1] <= max(x, t.last.x)
 	if secant == 0 && math.Abs(x) > tiny {
 		t.curvature = 0
-	} else if finite(secant) && finite(noise) && math.IsNaN(t.resume) && !across {
+	} else if linalg.Finite(secant) && linalg.Finite(noise) && math.IsNaN(t.resume) && !across {
 		t.curvature = max(0, clamp(t.curvature, secant-noise, secant+noise))
 	}
 	residual := math.Abs(x + multiplier*t.weight*s.slope - t.y)
@@ -170,7 +174,7 @@ func between(from, to, floor float64) float64 {
 		return 0
 	case to <= 0 && from < 0:
 		return -between(-to, -from, floor)
-	case !finite(to):
+	case !linalg.Finite(to):
 		return max(1, 2*from, min(from*from, math.MaxFloat64))
 	case from < floor && floor < to/2:
 		return floor

@@ -3,6 +3,8 @@ package qp
 import (
 	"math"
 	"slices"
+
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 )
 
 // coefficients returns the row of a constraint that is not a bound.
@@ -28,7 +30,7 @@ func (s *Solver) violation(p *Problem, c constraint) float64 {
 	if c.id < s.n {
 		return c.sign * (s.X[c.id] - s.limit(p, c))
 	}
-	return c.sign * (dot(s.coefficients(p, c.id), s.X) - s.limit(p, c))
+	return c.sign * (linalg.Dot(s.coefficients(p, c.id), s.X) - s.limit(p, c))
 }
 
 // magnitude returns the size of the terms of c at x.
@@ -36,7 +38,7 @@ func (s *Solver) magnitude(p *Problem, c constraint, x []float64) float64 {
 	if c.id < s.n {
 		return math.Abs(x[c.id]) + math.Abs(s.limit(p, c))
 	}
-	return absDot(s.coefficients(p, c.id), x) + math.Abs(s.limit(p, c))
+	return linalg.AbsDot(s.coefficients(p, c.id), x) + math.Abs(s.limit(p, c))
 }
 
 // room returns how much of its slack c has left.
@@ -68,7 +70,7 @@ func (s *Solver) accumulate(p *Problem, c constraint, weight float64, v []float6
 	if c.id < s.n {
 		v[c.id] += weight * c.sign
 	} else {
-		axpy(weight*c.sign, s.coefficients(p, c.id), v)
+		linalg.Axpy(weight*c.sign, s.coefficients(p, c.id), v)
 	}
 }
 
@@ -86,7 +88,7 @@ func (s *Solver) transform(p *Problem, c constraint) {
 // freeLength returns the length of the part of d that the active normals do not span.
 func (s *Solver) freeLength() float64 {
 	free := s.d[len(s.active):]
-	return math.Sqrt(dot(free, free))
+	return math.Sqrt(linalg.Dot(free, free))
 }
 
 // direction sets z to the move along the active constraints that most raises

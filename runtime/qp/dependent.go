@@ -1,6 +1,10 @@
 package qp
 
-import "math"
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
+)
 
 // verdict says what to do with a violated constraint whose normal is, or nearly
 // is, a combination of the active ones.
@@ -66,7 +70,7 @@ func (s *Solver) sharpen(p *Problem, c constraint) float64 {
 		s.factor.apply(s.z, 1, s.work)
 		copy(s.d[q:], s.z[q:])
 		s.factor.solve(s.z)
-		axpy(1, s.z[:q], s.r)
+		linalg.Axpy(1, s.z[:q], s.r)
 	}
 	clear(s.size)
 	s.accumulateSize(p, c, 1)
@@ -75,7 +79,7 @@ func (s *Solver) sharpen(p *Problem, c constraint) float64 {
 	}
 	sum := 0.0
 	for i := q; i < s.n; i++ {
-		v := absDot(s.factor.row(i), s.size)
+		v := linalg.AbsDot(s.factor.row(i), s.size)
 		sum += v * v
 	}
 	return rounding * math.Sqrt(sum)

@@ -1,6 +1,10 @@
 package qp
 
-import "math"
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
+)
 
 // factor holds J and R with J H J' = I and J N = [R; 0], where the columns of N
 // are the q active normals. The rows of J from q on span the moves that keep the
@@ -30,14 +34,14 @@ func (f *factor) reset(m *metric) {
 // apply sets d = sign*Jv.
 func (f *factor) apply(d []float64, sign float64, v []float64) {
 	for i := range d {
-		d[i] = sign * dot(v, f.j[i*f.n:])
+		d[i] = sign * linalg.Dot(v, f.j[i*f.n:])
 	}
 }
 
 // combine adds d[i] times row i of J to z, for from <= i < to.
 func (f *factor) combine(z, d []float64, from, to int) {
 	for i := from; i < to; i++ {
-		axpy(d[i], f.row(i), z)
+		linalg.Axpy(d[i], f.row(i), z)
 	}
 }
 
@@ -46,7 +50,7 @@ func (f *factor) solve(v []float64) {
 	for k := f.q - 1; k >= 0; k-- {
 		column := f.r[k*f.n : k*f.n+k+1]
 		v[k] /= column[k]
-		axpy(-v[k], column[:k], v)
+		linalg.Axpy(-v[k], column[:k], v)
 	}
 }
 
@@ -54,7 +58,7 @@ func (f *factor) solve(v []float64) {
 func (f *factor) solveTransposed(v []float64) {
 	for k := range f.q {
 		column := f.r[k*f.n : k*f.n+k+1]
-		v[k] = (v[k] - dot(column[:k], v)) / column[k]
+		v[k] = (v[k] - linalg.Dot(column[:k], v)) / column[k]
 	}
 }
 
@@ -86,7 +90,7 @@ func (f *factor) add(d, z []float64, length float64) {
 			z[k], first[k] = v+sigma*first[k], v*reciprocal
 		}
 		for i := q + 1; i < n; i++ {
-			axpy(beta*d[i], z, f.row(i))
+			linalg.Axpy(beta*d[i], z, f.row(i))
 		}
 		d[q] = -sigma
 	}

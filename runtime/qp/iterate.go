@@ -1,10 +1,14 @@
 package qp
 
-import "math"
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
+)
 
 const (
 	// rounding is the violation, relative to a constraint's terms, that counts as none.
-	rounding = 16 * epsilon
+	rounding = 16 * linalg.Epsilon
 	// doubtful is the relative size below which a quantity is checked before it is trusted.
 	doubtful = 1e-7
 	// fullRefinements limits how often rounding in the multipliers may change the
@@ -22,7 +26,7 @@ func (s *Solver) attempt(p *Problem) Status {
 	for refinements := 0; s.steps < 100+30*(s.n+len(p.B)); s.steps++ {
 		c, found, defined := s.mostViolated(p)
 		switch {
-		case !defined:
+		case !defined, s.halted(p):
 			return Stalled
 		case found:
 			if status := s.enter(p, c); status != Optimal {
@@ -42,6 +46,12 @@ func (s *Solver) attempt(p *Problem) Status {
 		refined = s.version
 	}
 	return Stalled
+}
+
+// halted polls about once in a million multiplications.
+func (s *Solver) halted(p *Problem) bool {
+	interval := 1 + (1<<20)/(1+s.n*min(s.n+len(p.B), 1<<10))
+	return p.Halt != nil && (s.steps+1)%interval == 0 && p.Halt()
 }
 
 // mostViolated picks the constraint to enter: equalities first, then the farthest.
@@ -71,7 +81,7 @@ func (s *Solver) mostViolated(p *Problem) (best constraint, found, defined bool)
 			continue
 		}
 		a := p.A[i*n : (i+1)*n]
-		sign, violation := 1.0, dot(a, s.X)-b
+		sign, violation := 1.0, linalg.Dot(a, s.X)-b
 		if violation <= 0 {
 			if !p.equal(i) {
 				continue
@@ -81,7 +91,7 @@ func (s *Solver) mostViolated(p *Problem) (best constraint, found, defined bool)
 		if violation-violation != 0 {
 			return best, false, false
 		}
-		if violation > p.slack(i)+rounding*(absDot(a, s.reach)+math.Abs(b)) {
+		if violation > p.slack(i)+rounding*(linalg.AbsDot(a, s.reach)+math.Abs(b)) {
 			consider(constraint{id: id, sign: sign, equality: p.equal(i) && s.widened[id] == 0}, violation)
 		}
 	}

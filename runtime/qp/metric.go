@@ -1,6 +1,10 @@
 package qp
 
-import "math"
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
+)
 
 // metric is H = LL'.
 type metric struct {
@@ -26,10 +30,10 @@ func (m *metric) setDense(h, l []float64) bool {
 	for i := range n {
 		row := l[i*n : i*n+i+1]
 		for j := range i {
-			row[j] = (h[i*n+j] - dot(row[:j], l[j*n:])) / l[j*n+j]
+			row[j] = (h[i*n+j] - linalg.Dot(row[:j], l[j*n:])) / l[j*n+j]
 		}
-		pivot := h[i*n+i] - dot(row[:i], row)
-		if !(pivot > 4*epsilon*h[i*n+i]) {
+		pivot := h[i*n+i] - linalg.Dot(row[:i], row)
+		if !(pivot > 4*linalg.Epsilon*h[i*n+i]) {
 			return false
 		}
 		row[i] = math.Sqrt(pivot)
@@ -42,7 +46,7 @@ func (m *metric) setDense(h, l []float64) bool {
 		clear(row)
 		row[i] = 1
 		for k := range i {
-			axpy(-l[i*n+k], m.inverse[k*n:k*n+k+1], row)
+			linalg.Axpy(-l[i*n+k], m.inverse[k*n:k*n+k+1], row)
 		}
 		reciprocal := 1 / l[i*n+i]
 		for j := range i + 1 {
@@ -64,7 +68,7 @@ func (m *metric) gradient(out, g, x []float64) {
 		if m.diagonal {
 			out[j] = g[j] + m.h[j]*x[j]
 		} else {
-			out[j] = g[j] + dot(x, m.h[j*m.n:])
+			out[j] = g[j] + linalg.Dot(x, m.h[j*m.n:])
 		}
 	}
 }

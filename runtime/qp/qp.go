@@ -48,6 +48,8 @@ type Problem struct {
 	Equal []bool
 	// Slack is the absolute violation to tolerate in each row. Nil means rounding only.
 	Slack []float64
+	// Halt, if set, is polled during a long solve, which then ends as Stalled.
+	Halt func() bool
 }
 
 func (p *Problem) slack(row int) float64 {

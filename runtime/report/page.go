@@ -103,7 +103,7 @@ func (r *Run) verdict() (tone, text string) {
 		switch r.Gap.Kind {
 		case solve.Local:
 			return "good", "This plan meets every constraint, and no nearby plan is materially better. A quite different one may be."
-		case estimatedGap:
+		case solve.Estimated:
 			return "good", "This plan meets every constraint, and by the search's estimate no other plan is materially better."
 		}
 		return "good", "This plan meets every constraint, and no other plan is materially better."
@@ -185,13 +185,13 @@ func (r *Run) objectiveCard(average bool) card {
 func (r *Run) gapCard() card {
 	sign, basis := "≤ ", "with 95% confidence"
 	switch r.Gap.Kind {
-	case estimatedGap:
+	case solve.Estimated:
 		sign, basis = "about ", "by estimate, not proved"
 	case solve.Local:
 		basis = "among nearby plans, " + basis
 	}
 	c := card{"Room left for improvement", sign + grouped(significant(r.Gap.Value, 2)), basis}
-	if share := r.gapShare(); share < 1e-8 && r.Gap.Kind != estimatedGap {
+	if share := r.gapShare(); share < 1e-8 && r.Gap.Kind != solve.Estimated {
 		c.Value = "none"
 	} else if share < 1 {
 		c.Value, c.Detail = sign+significant(max(100*share, 1e-4), 2)+"%", "of the objective, "+basis

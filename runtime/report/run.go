@@ -44,9 +44,6 @@ func Of(e *solve.Engine, seed uint64) *Run {
 	return &Run{Result: e.Result, Layout: e.Layout(), Seed: seed, X: e.X, Low: e.Low, High: e.High, Constraints: e.Constraints, Reports: e.Reports}
 }
 
-// estimatedGap is the kind of a gap that rests on no lower bound.
-const estimatedGap solve.GapKind = "estimate"
-
 // HasPlan reports whether the run's decisions are worth keeping.
 func (r *Run) HasPlan() bool {
 	return r.Status != solve.Infeasible && r.Status != solve.Unbounded && r.Status != solve.Failed

@@ -53,7 +53,7 @@ func (r *Run) summary() *grid {
 		switch r.Gap.Kind {
 		case solve.Local:
 			to = "at most, to a local optimum"
-		case estimatedGap:
+		case solve.Estimated:
 			to = "about, to the optimum"
 		}
 		if share := r.gapShare(); share > 0 && share < 1 {

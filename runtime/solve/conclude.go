@@ -3,9 +3,8 @@ package solve
 import (
 	"fmt"
 	"math"
-	"strings"
 
-	"github.com/sqgc/sqgc/runtime/internal/oracle"
+	"github.com/sqgc/sqgc/runtime/internal/holdout"
 	"github.com/sqgc/sqgc/runtime/internal/search"
 	"github.com/sqgc/sqgc/runtime/model"
 )
@@ -13,6 +12,9 @@ import (
 // conclude turns the end of a search into a result.
 func (e *Engine) conclude(outcome search.Outcome) error {
 	o := e.oracle
+	if e.monitor.overdue() && (outcome.Ending == search.Undefined || outcome.Ending == search.Infeasible) {
+		outcome = search.Outcome{} // what was cut short proves nothing
+	}
 	switch {
 	case o.Failure != nil || outcome.Ending == search.Undefined:
 		return e.fail(Failed, e.fault(e.x))
@@ -23,56 +25,73 @@ func (e *Engine) conclude(outcome search.Outcome) error {
 		if e.x[outcome.Decision] < 0 {
 			direction = "falls"
 		}
-		return e.fail(Unbounded, fmt.Sprintf("the objective improves without limit as %s %s; bound it or add a constraint", o.DecisionName(outcome.Decision), direction))
+		return e.fail(Unbounded, fmt.Sprintf("the objective improves without limit as %s %s; bound it or add a constraint", e.decisionName(outcome.Decision), direction))
 	case outcome.Ending == search.Unfit:
-		return e.fail(Failed, fmt.Sprintf("the method needs %s to be convex, but the data breaks %s; method auto does not", o.RowName(outcome.Row), o.Rows[outcome.Row].Unmet))
+		return e.fail(Failed, fmt.Sprintf("the method needs %s to be convex, but the data breaks %s; method auto does not", e.rowName(outcome.Row), o.Rows[outcome.Row].Unmet))
 	}
 
-	if !o.Final.Fresh {
-		o.Estimate(e.x, 1, e.monitor.EstimateLimit())
+	final := o.Final()
+	if !final.Fresh {
+		holdout.Estimate(o, &e.monitor, e.x, holdout.Request{Tolerance: e.problem.Tolerance, Zero: outcome.Zero})
 	}
 	if !e.report(e.x, e.multipliers) {
 		return e.fail(Failed, e.fault(e.x))
 	}
 	e.warm = true
 	r := &e.Result
-	r.Message = outcome.Note
-	if outcome.HasGap {
-		r.Gap = Gap{outcome.Gap, e.gapKind()}
-	}
-	status := Limit
-	switch row := e.violated(e.x); {
-	case row >= 0:
-		r.Gap = Gap{}
-		r.Message = strings.TrimSuffix("the point violates "+o.RowName(row)+"; "+r.Message, "; ")
-	case outcome.Ending != search.Converged:
-	case !o.Final.Precise:
+	r.Message, r.Gap = outcome.Note, gapOf(outcome.Claim)
+	switch outcome.Judge(final, e.problem.Tolerance) {
+	case search.Converged:
+		r.Message = ""
+		e.end(Converged)
+		return nil
+	case search.Violated:
+		r.Gap, r.Message = Gap{}, join("the point violates "+e.rowName(final.Violated), r.Message)
+	case search.Imprecise:
 		r.Message = "the objective is too noisy to estimate within 1%"
-	default:
-		status = Converged
 	}
-	if status != Converged && e.monitor.interrupted() {
+	return e.stop()
+}
+
+// gapOf names the kind of gap that a claim's evidence supports.
+func gapOf(c search.Claim) Gap {
+	switch {
+	case c.Evidence == search.None:
+		return Gap{}
+	case !c.Convex:
+		return Gap{c.Gap, Local}
+	case c.Evidence == search.Probed:
+		return Gap{c.Gap, Estimated}
+	}
+	return Gap{c.Gap, Bound}
+}
+
+// stop ends a search or an estimate that fell short.
+func (e *Engine) stop() error {
+	if r := &e.Result; math.IsNaN(r.Objective.Value) {
+		r.Objective.Value = e.monitor.objective
+		r.Message = join(r.Message, "no time was left for an estimate on fresh scenarios")
+	} else if e.oracle.Final().Short {
+		r.Message = join(r.Message, "the estimate was cut short, and may have missed rare scenarios")
+	}
+	if e.monitor.interrupted() {
 		e.end(Interrupted)
 		return e.monitor.ctx.Err()
 	}
-	e.end(status)
+	e.end(Limit)
 	return nil
 }
 
-func (e *Engine) gapKind() GapKind {
-	convex := e.problem.Convex
-	for _, row := range e.oracle.Rows {
-		convex = convex && row.Convex
+func join(first, second string) string {
+	if first == "" || second == "" {
+		return first + second
 	}
-	if convex {
-		return Bound
-	}
-	return Local
+	return first + "; " + second
 }
 
-// report copies the final estimate at x into the result, and says whether it is made of numbers.
+// report copies the final estimate at x into the result, and says whether it is made of numbers or was cut short.
 func (e *Engine) report(x, multipliers []float64) bool {
-	final, l := &e.oracle.Final, e.oracle.Layout
+	final, l := e.oracle.Final(), e.oracle.Layout
 	copy(e.X, x)
 	e.Result.Objective = estimateOf(final.Objective)
 	for k, interval := range final.Reports {
@@ -95,31 +114,11 @@ func (e *Engine) report(x, multipliers []float64) bool {
 			row++
 		}
 	}
-	return !math.IsNaN(sum - sum)
+	return !math.IsNaN(sum-sum) || final.Short && e.oracle.Failure == nil
 }
 
-func estimateOf(i oracle.Interval) Estimate {
+func estimateOf(i search.Interval) Estimate {
 	return Estimate{i.Value, i.Value - i.Margin, i.Value + i.Margin}
-}
-
-// violated returns a row that the final estimate shows to be violated at x, or -1.
-func (e *Engine) violated(x []float64) int {
-	o := e.oracle
-	derived := false
-	for row, c := range e.Constraints {
-		excess := -c.Slack - o.Final.Rows[row].Margin
-		if excess <= 0 {
-			continue
-		}
-		if !derived {
-			o.Constrain(x, e.point)
-			derived = true
-		}
-		if excess > o.Allowance(row, x, e.point.J, max(e.problem.Tolerance, 1e-7)) {
-			return row
-		}
-	}
-	return -1
 }
 
 // fail ends a search that has no answer. The next one starts cold.

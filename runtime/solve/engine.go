@@ -6,6 +6,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/sqgc/sqgc/runtime/internal/holdout"
 	"github.com/sqgc/sqgc/runtime/internal/oracle"
 	"github.com/sqgc/sqgc/runtime/internal/search"
 	"github.com/sqgc/sqgc/runtime/model"
@@ -34,7 +35,6 @@ type Engine struct {
 	// x is where the next search starts, where it is not NaN. It is apart from X, which callers may write to.
 	x, multipliers []float64
 	warm           bool
-	point          *search.Point
 	// misfit is the fault of the latest Start, which the next Solve reports.
 	misfit string
 }
@@ -47,32 +47,41 @@ func NewEngine(m model.Model, method Method, settings Settings) (*Engine, error)
 	if err := vec.Check(); err != nil {
 		return nil, err
 	}
-	o, err := oracle.New(m, settings.Threads)
-	if err != nil {
-		return nil, err
-	}
+	o := oracle.New(m, settings.Threads)
 	n := len(o.Low)
 	e := &Engine{
-		X: make([]float64, n), Reports: make([]Estimate, len(o.Final.Reports)), Low: o.Low, High: o.High,
-		oracle: o, x: make([]float64, n), multipliers: make([]float64, len(o.Rows)),
+		X: make([]float64, n), Constraints: make([]Constraint, len(o.Rows)), Reports: make([]Estimate, len(o.Final().Reports)),
+		Low: o.Low, High: o.High, oracle: o, x: make([]float64, n), multipliers: make([]float64, len(o.Rows)),
 	}
-	e.monitor = monitor{settings: settings, oracle: o}
-	o.Halt, o.Interrupted = e.monitor.halted, e.monitor.interrupted
+	e.monitor.settings, e.monitor.oracle = settings, o
+	o.Halt, o.Overdue = e.monitor.Halted, e.monitor.overdue
 	e.problem = search.Problem{
 		Oracle: o, Monitor: &e.monitor, Low: o.Low, High: o.High, Started: make([]bool, n),
-		Rows: o.Rows, Pattern: o.Pattern, Tolerance: settings.tolerance(),
+		Rows: o.Rows, Overdue: o.Overdue, Tolerance: settings.tolerance(),
 	}
-	e.point = e.problem.NewPoint()
-	e.Constraints = make([]Constraint, len(o.Rows))
 	e.describe()
 	e.Reset(settings.Seed)
-	if e.searcher, err = method.Bind(&e.problem); err != nil {
+	if err := e.bind(method); err != nil {
 		o.Close()
 		return nil, err
 	}
-	_, stops := e.searcher.(search.GapMeasurer)
-	e.monitor.setLimits(stops && e.problem.Tolerance > 0)
 	return e, nil
+}
+
+func (e *Engine) bind(method Method) (err error) {
+	if err := e.checkBounds(); err != nil {
+		return err
+	}
+	certifier, certifies := method.(search.Certifier)
+	if e.monitor.setLimits(certifies && e.problem.Tolerance > 0); certifies {
+		e.searcher, err = certifier.Certify(&e.problem, e.oracle, &e.monitor)
+		return err
+	}
+	if e.problem.Pattern, err = e.oracle.Link(search.MaxLinks); err != nil {
+		return err
+	}
+	e.searcher, err = method.Bind(&e.problem)
+	return err
 }
 
 // describe passes on what the layout says of the present data.
@@ -83,22 +92,12 @@ func (e *Engine) describe() {
 	row := 0
 	for _, c := range l.Constraints {
 		for k := range c.Count {
-			if c.Index != nil {
-				e.Constraints[row].Index = c.Index[k*len(c.Sets) : (k+1)*len(c.Sets)]
-			} else if len(c.Sets) > 0 && e.Constraints[row].Index == nil {
-				e.Constraints[row].Index = rowMajor(k, c.Sets, l.Sizes)
+			if c.Index != nil || len(c.Sets) > 0 && e.Constraints[row].Index == nil {
+				e.Constraints[row].Index = e.indexOf(c.Family, k)
 			}
 			row++
 		}
 	}
-}
-
-func rowMajor(k int, sets, sizes []int) []int32 {
-	index := make([]int32, len(sets))
-	for d := len(sets) - 1; d >= 0; d-- {
-		index[d], k = int32(k%sizes[sets[d]]+1), k/sizes[sets[d]]
-	}
-	return index
 }
 
 // Reload takes up a change of the model's data, and refuses one of sizes or patterns. The next Solve starts warm.
@@ -108,6 +107,12 @@ func (e *Engine) Reload() error {
 		return err
 	}
 	e.describe()
+	if err := e.checkBounds(); err != nil {
+		return err
+	}
+	if reloader, ok := e.searcher.(search.Reloader); ok {
+		return reloader.Reload()
+	}
 	return nil
 }
 
@@ -150,7 +155,7 @@ func (e *Engine) Solve(ctx context.Context) error {
 	}
 	for i, low := range o.Low {
 		if low > o.High[i] {
-			return e.fail(Infeasible, fmt.Sprintf("%s must be at least %v and at most %v", o.DecisionName(i), low, o.High[i]))
+			return e.fail(Infeasible, fmt.Sprintf("%s must be at least %v and at most %v", e.decisionName(i), low, o.High[i]))
 		}
 	}
 	if o.Failure != nil || e.misfit != "" {
@@ -161,6 +166,7 @@ func (e *Engine) Solve(ctx context.Context) error {
 }
 
 // Evaluate estimates objective, constraints and reports at x. A plan outside its bounds is an error with status Failed.
+// If a cancellation or the time limit cuts the estimate short, the status is Interrupted or Limit.
 func (e *Engine) Evaluate(ctx context.Context, x []float64) error {
 	o := e.oracle
 	if len(x) == len(e.X) {
@@ -172,16 +178,19 @@ func (e *Engine) Evaluate(ctx context.Context, x []float64) error {
 	}
 	for i, value := range e.X {
 		if !(value >= o.Low[i] && value <= o.High[i]) || math.IsInf(value, 0) {
-			return e.refuse(Failed, fmt.Sprintf("the plan has %s = %v, outside its bounds [%v, %v]", o.DecisionName(i), value, o.Low[i], o.High[i]))
+			return e.refuse(Failed, fmt.Sprintf("the plan has %s = %v, outside its bounds [%v, %v]", e.decisionName(i), value, o.Low[i], o.High[i]))
 		}
 	}
 	// With no search to pay for, the estimate can afford more digits.
-	o.Estimate(e.X, min(128, (1<<14)/o.Work()), e.monitor.EstimateLimit())
+	final := holdout.Estimate(o, &e.monitor, e.X, holdout.Request{Blocks: min(128, (1<<14)/o.Facts().Work), Tolerance: e.problem.Tolerance})
 	if !e.report(e.X, nil) {
 		return e.refuse(Failed, e.fault(e.X))
 	}
-	if row := e.violated(e.X); row >= 0 {
-		e.Result.Message = "the plan violates " + o.RowName(row)
+	if final.Violated >= 0 {
+		e.Result.Message = "the plan violates " + e.rowName(final.Violated)
+	}
+	if final.Short {
+		return e.stop()
 	}
 	e.end(Evaluated)
 	return nil

@@ -3,6 +3,7 @@ package solve
 import (
 	"context"
 	"math"
+	"sync/atomic"
 	"time"
 
 	"github.com/sqgc/sqgc/runtime/internal/oracle"
@@ -19,7 +20,16 @@ const (
 	leastSamples = 1 << 16
 )
 
-// monitor counts a search's work against its limits. It implements search.Monitor.
+// After a time limit or a cancellation, the point is still made feasible and estimated for as long as the grace lasts.
+// The rest of the promised 10% plus 100 ms is for steps that cannot be left half done.
+const (
+	grace      = 30 * time.Millisecond
+	graceShare = 20
+	// leastEstimate is the number of scenarios in the smallest estimate.
+	leastEstimate = 512
+)
+
+// monitor counts a search's work against its limits. It implements search.Monitor and search.Clock.
 type monitor struct {
 	settings                    Settings
 	oracle                      *oracle.Oracle
@@ -29,7 +39,10 @@ type monitor struct {
 	done       <-chan struct{}
 	began      time.Time
 	iterations int
-	gap        float64
+	// gap and objective are the search's latest.
+	gap, objective float64
+	// cancelled is when a cancellation was first seen, counted from began, or 0.
+	cancelled atomic.Int64
 }
 
 func (m *monitor) setLimits(stopsItself bool) {
@@ -38,7 +51,7 @@ func (m *monitor) setLimits(stopsItself bool) {
 	if s.Iterations > 0 {
 		m.iterationLimit = s.Iterations
 	}
-	switch work := m.oracle.Work(); {
+	switch work := m.oracle.Facts().Work; {
 	case s.Samples > 0:
 		m.sampleLimit = s.Samples
 	case s.Iterations > 0 || s.TimeLimit > 0:
@@ -50,10 +63,12 @@ func (m *monitor) setLimits(stopsItself bool) {
 }
 
 // EstimateLimit is the largest sample of a final estimate.
-func (m *monitor) EstimateLimit() int { return stoppingWork / 16 / max(m.oracle.Work(), 16) }
+func (m *monitor) EstimateLimit() int { return stoppingWork / 16 / max(m.oracle.Facts().Work, 16) }
 
 func (m *monitor) begin(ctx context.Context) {
 	m.ctx, m.done, m.began, m.iterations, m.gap = ctx, ctx.Done(), time.Now(), 0, math.NaN()
+	m.objective = math.NaN()
+	m.cancelled.Store(0)
 }
 
 func (m *monitor) interrupted() bool {
@@ -65,22 +80,45 @@ func (m *monitor) interrupted() bool {
 	}
 }
 
-// halted is safe on any thread.
-func (m *monitor) halted() bool {
-	return m.interrupted() || m.settings.TimeLimit > 0 && time.Since(m.began) >= m.settings.TimeLimit
+// Halted implements search.Clock.
+func (m *monitor) Halted() bool {
+	limit := m.settings.TimeLimit
+	if m.interrupted() || limit == 0 {
+		return m.overdue() || m.cancelled.Load() != 0
+	}
+	// Where scenarios are so slow that the grace would allow no estimate, the search leaves time for one.
+	elapsed := time.Since(m.began)
+	needed := time.Duration(1.5 * leastEstimate * float64(elapsed) / float64(max(m.oracle.Samples, 1)))
+	if reserve := needed - limit/graceShare; m.oracle.Samples >= leastEstimate && m.oracle.Facts().Outcomes == 0 && reserve > grace && reserve < limit/3 {
+		limit -= reserve
+	}
+	return elapsed >= limit
+}
+
+// overdue reports whether the grace is spent too. It is safe on any thread.
+func (m *monitor) overdue() bool {
+	limit, interrupted := m.settings.TimeLimit, m.interrupted()
+	if limit == 0 && !interrupted {
+		return false
+	}
+	elapsed := time.Since(m.began)
+	if interrupted {
+		m.cancelled.CompareAndSwap(0, int64(max(elapsed, 1)))
+	}
+	return limit > 0 && elapsed-limit >= limit/graceShare+grace || interrupted && elapsed >= time.Duration(m.cancelled.Load())+grace
 }
 
 func (m *monitor) Going() bool {
-	return m.oracle.Samples < m.sampleLimit && m.iterations < m.iterationLimit && m.oracle.Failure == nil && !m.halted()
+	return m.oracle.Samples < m.sampleLimit && m.iterations < m.iterationLimit && m.oracle.Failure == nil && !m.Halted()
 }
 
 func (m *monitor) Next(x []float64, objective, step float64) bool {
 	m.iterations++
+	if m.objective = objective; m.oracle.Layout.Maximize {
+		m.objective = -objective
+	}
 	if m.settings.Observe != nil {
-		if m.oracle.Layout.Maximize {
-			objective = -objective
-		}
-		m.settings.Observe(Progress{m.iterations, m.oracle.Samples, objective, step, m.gap, x})
+		m.settings.Observe(Progress{m.iterations, m.oracle.Samples, m.objective, step, m.gap, x})
 	}
 	return m.Going()
 }
@@ -89,5 +127,5 @@ func (m *monitor) Budget() (samples, iterations int) { return m.sampleLimit, m.i
 
 func (m *monitor) Samples() int { return m.oracle.Samples }
 
-// Measured implements search.GapMonitor.
+// Measured implements search.Clock.
 func (m *monitor) Measured(gap float64) { m.gap = gap }

@@ -34,6 +34,8 @@ const (
 	NoGap GapKind = ""
 	// Bound is a gap to the optimum of a model that is proved convex on its data.
 	Bound GapKind = "bound"
+	// Estimated is a gap to the optimum of such a model too, but one that rests on no lower bound.
+	Estimated GapKind = "estimate"
 	// Local is a gap to the nearest local optimum.
 	Local GapKind = "local"
 )

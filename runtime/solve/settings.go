@@ -14,8 +14,8 @@ type Settings struct {
 	// Tolerance is the share of the objective that the optimality gap must be under, with 95% confidence.
 	// Zero means 1e-4; NoTolerance runs to a limit.
 	Tolerance float64
-	// Samples, Iterations and TimeLimit limit the search; the final estimate comes on top. Zero means no such
-	// limit. With none of them set, a default limit on samples ends every run.
+	// Samples and Iterations limit the search, and the final estimate comes on top. TimeLimit bounds both, within 10%
+	// plus 100 ms. Zero means no such limit. With none of them set, a default limit on samples ends every run.
 	Samples    int
 	Iterations int
 	TimeLimit  time.Duration

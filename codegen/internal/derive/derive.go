@@ -25,6 +25,8 @@ type Program struct {
 
 	Load, Bounds, Prepare, Combine, NewSampler, Sample *ir.Func
 	Helpers                                            []Helper
+	// Trace, which takes v and tape, is nil where the tape cannot hold the model.
+	Trace *ir.Func
 	// Scratch counts the sampler's scratch blocks.
 	Scratch int
 }
@@ -62,6 +64,8 @@ type lowerer struct {
 	weight *expr.Expr
 	// cautious keeps an expression that needs a check from moving above it.
 	cautious bool
+	// traced has the tables of one outcome while Trace is lowered, and is otherwise nil.
+	traced map[*expr.Array]*ir.Expr
 }
 
 type fieldKey struct {
@@ -98,6 +102,7 @@ func Lower(m *graph.Model, facts *graph.Facts) (*Program, error) {
 	l.partials = ir.Id("d")
 	l.Prepare = l.function(0, func() { l.slots(plan.Prepare, false) })
 	l.Combine = l.function(0, func() { l.slots(plan.Combine, true) })
+	l.Trace = l.tracer()
 	return l.Program, nil
 }
 

@@ -87,5 +87,5 @@ func (l *lowerer) call(t *target, e *expr.Expr) {
 	if !taken.Equals(1) {
 		body = []*ir.Stmt{{Action: ir.If, X: l.block(taken).At(lane.Use()).Op("!=", ir.Num(0)), Body: body}}
 	}
-	l.emit(&ir.Stmt{Action: ir.Each, Var: lane, X: ir.Of("vec", "Size"), Body: body})
+	l.emit(&ir.Stmt{Action: ir.Each, Var: lane, X: ir.Id("b").Dot("Lanes").Call(), Body: body})
 }

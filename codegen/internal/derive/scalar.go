@@ -92,6 +92,11 @@ func (l *lowerer) variable(e *expr.Expr) *ir.Var {
 
 // number returns the float64 of an expression that is the same in all scenarios.
 func (l *lowerer) number(e *expr.Expr) *ir.Expr {
+	if l.traced != nil {
+		if drawn := l.drawnNumber(e); drawn != nil {
+			return drawn
+		}
+	}
 	switch {
 	case e.Op == graph.Const:
 		return ir.Num(e.Value)
@@ -147,10 +152,13 @@ func (l *lowerer) computeNumber(e *expr.Expr) *ir.Expr {
 	return l.define(v, spelling(e.Op).apply(l.operands(e.Args)...))
 }
 
+// isBlock reports whether an expression is a block of scenarios here. On the tape it is one outcome's number.
+func (l *lowerer) isBlock(e *expr.Expr) bool { return e.Is(expr.Vector) && l.traced == nil }
+
 // operands returns each expression as what it is, a number or a block.
 func (l *lowerer) operands(args []*expr.Expr) (lowered []*ir.Expr) {
 	for _, arg := range args {
-		if arg.Is(expr.Vector) {
+		if l.isBlock(arg) {
 			lowered = append(lowered, l.block(arg))
 		} else {
 			lowered = append(lowered, l.number(arg))

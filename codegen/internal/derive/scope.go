@@ -194,7 +194,7 @@ func (l *lowerer) holder(key valueKey) *scope {
 	return nil
 }
 
-func (l *lowerer) known(e *expr.Expr) bool { return l.holder(valueKey{e, e.Is(expr.Vector)}) != nil }
+func (l *lowerer) known(e *expr.Expr) bool { return l.holder(valueKey{e, l.isBlock(e)}) != nil }
 
 // open reports whether an expression is still to be computed, and here, so that it may be taken apart.
 func (l *lowerer) open(e *expr.Expr) bool { return !l.known(e) && l.home(e) == l.scope }

@@ -22,21 +22,28 @@ func (l *lowerer) slots(lets []stage.Step, late bool) {
 	}
 }
 
-func (l *lowerer) rows(f *stage.Function) {
+// eachRow emits body for each row of a function, with the row's number.
+func (l *lowerer) eachRow(f *stage.Function, body func(row *ir.Expr)) {
 	row, counter := ir.Whole(0), &ir.Var{Hint: "row", Pinned: true}
 	if len(f.Frames) > 0 {
 		row = l.define(counter, row)
 	}
 	l.within(f.Frames, func() {
+		body(row)
+		if len(f.Frames) > 0 {
+			l.update(counter, "+=", ir.Whole(1))
+		}
+	})
+}
+
+func (l *lowerer) rows(f *stage.Function) {
+	l.eachRow(f, func(row *ir.Expr) {
 		value := f.Value
 		if f.Right != nil {
 			l.assign(ir.Id("v").At(l.leftSlot(f).Plus(row)), l.number(value))
 			value = l.b.Sub(value, f.Right)
 		}
 		l.setSlot(l.storage(f.Array).Plus(row), value)
-		if len(f.Frames) > 0 {
-			l.update(counter, "+=", ir.Whole(1))
-		}
 	})
 }
 

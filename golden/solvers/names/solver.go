@@ -313,6 +313,33 @@ func (m *sqgModel) Combine(v []float64, d *model.Partials) {
 	d.Add(m.objectiveMeanSlot, 1.0)
 }
 
+// Trace records the structure of the objective and the constraints, outcome by outcome.
+func (m *sqgModel) Trace(v []model.Term, tape *model.Tape) {
+	// Trace objective (line 18).
+	mark := tape.Mark()
+	for s := range m.nRange {
+		tape.Push(tape.Pow(v[m.planSlot+s].Plus(-m.type2[s]), tape.Constant(2.0)))
+	}
+	sum := tape.Sum(mark)
+	sum2 := tape.Add(tape.Pow(v[m.statusSlot].Plus(-m.len2).Plus(-m.schema), tape.Constant(2.0)), sum)
+	v[m.objectivePartSlot] = tape.Add(sum2, tape.Pow(v[m.mathSlot].Plus(-(m.aB*m.aB2)), tape.Constant(2.0)))
+
+	// Trace the statistics.
+	for outcome := range tape.Outcomes() {
+		if !tape.Enter(outcome) {
+			break
+		}
+		tape.Mean(m.objectiveMeanSlot, v[m.objectivePartSlot])
+	}
+	tape.Summarise()
+
+	// Trace objective (line 18).
+	v[m.objectiveSlot] = v[m.objectiveMeanSlot]
+
+	// Trace Objective (line 19).
+	v[m.objectiveSlot2] = v[m.mathSlot].Plus(-(4.0 * m.需求))
+}
+
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel

@@ -264,7 +264,7 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	}
 	wait := &s.block[0]
 	vec.Fill(wait, 0.0)
-	for lane := range vec.Size {
+	for lane := range b.Lanes() {
 		if same[lane] != 0.0 {
 			value, failure := s.given.Wait(b.Generator(s.waitStream, lane), v[s.speedSlot], formula.Lane(s.waitRow, s.waitRows, lane))
 			if failure != nil {

@@ -21,7 +21,6 @@ type tracking struct {
 
 // Sample writes the functions at x from one batch.
 func (o *Oracle) Sample(x []float64, batch search.Batch, derive bool, out *search.Point) {
-	o.Final.Fresh = false
 	if t := &o.tracking; t.steps == 0 || batch.Number != t.number {
 		o.track(x)
 		t.number = batch.Number
@@ -46,7 +45,6 @@ func (o *Oracle) Sample(x []float64, batch search.Batch, derive bool, out *searc
 
 // Glance writes the functions at x from one batch, with the means and quantiles of the latest Evaluate.
 func (o *Oracle) Glance(x []float64, batch search.Batch, out *search.Point) {
-	o.Final.Fresh = false
 	o.planBatch(forPilots, batch)
 	o.values(x, false, false)
 	o.read(false, out)
@@ -62,7 +60,7 @@ func (o *Oracle) planBatch(use uint64, batch search.Batch) {
 	begin := int(uint64(batch.Number)%perKey) * stretch
 	o.job = job{
 		parts: 1, begin: begin, end: begin + batch.Count, size: batch.Count,
-		quasi: batch.Quasi, batch: true, width: batch.Width,
+		quasi: batch.Quasi, batch: true, width: batch.Width, halt: o.Overdue,
 	}
 	if batch.Width == 0 {
 		o.job.width = 1

@@ -36,7 +36,7 @@ func (o *Oracle) allocateCaches() {
 		c := &o.caches[k]
 		*c = cache{streams: streams, blocks: make([]vec.Block, limit), stamps: make([]uint32, limit), current: [2]uint32{1, 2}}
 		// Touching the pages that every solve uses moves their faults out of the first one.
-		for b := 0; b < min(limit, max(512, streams*Replicates)) && !o.shares; b += 8 {
+		for b := 0; b < min(limit, max(512, streams*replicates)) && !o.shares; b += 8 {
 			c.blocks[b][0] = 1
 		}
 	}

@@ -6,11 +6,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/model"
+	"github.com/sqgc/sqgc/runtime/project"
 )
-
-// maxLinks bounds the entries of the constraints' gradients, counted through the lets.
-const maxLinks = 1 << 27
 
 // recording is a model's pattern of partials: Prepare's entries, Sample's from sampleFrom, Combine's from sampleTo.
 type recording struct {
@@ -23,14 +22,7 @@ func (r *recording) clear() {
 }
 
 func (r *recording) fingerprint() uint64 {
-	hash := uint64(r.sampleFrom)<<32 | uint64(r.sampleTo)
-	for _, list := range [...][]int32{r.Slot, r.Start, r.Column} {
-		for _, item := range list {
-			hash = (hash ^ hash>>29 ^ uint64(item)) * 0x9e3779b97f4a7c15
-		}
-		hash++
-	}
-	return hash
+	return linalg.Hash(linalg.Hash(linalg.Hash(uint64(r.sampleFrom)<<32|uint64(r.sampleTo), r.Slot), r.Start), r.Column)
 }
 
 // chain turns the slots' own partials into gradients in the decisions, by sparse reverse sweeps.
@@ -43,26 +35,33 @@ type chain struct {
 	entries     []float64
 	all         []float64 // Sample's entries over all replicates, where summed, while one is left out
 	summed      bool
+	// links has the entries of each slot after the decisions.
+	links []link
+	// linked says that the rows have their paths, and the oracle its Pattern.
+	linked bool
 	// Function f passes through the links path[pathStart[f]:pathStart[f+1]], latest first.
 	pathStart []int32
 	path      []link
 	adjoint   []float64
 	linear    []float64 // the gradients of linear rows, by Pattern entry
+	// sizes has the size of each slot's terms at the latest point, where sized.
+	sizes []float64
+	sized bool
 }
 
 // link is a slot and the range of its entries.
 type link struct{ slot, from, to int32 }
 
-// link finds the slots and the decisions that each function reads.
-func (c *chain) link(o *Oracle) error {
+// begin takes up the recorded pattern, and finds the objective's path.
+func (c *chain) begin(o *Oracle) {
 	r, n := &c.recorded, int32(len(o.Low))
 	c.fingerprint, c.broken = r.fingerprint(), o.Failure != nil
 	c.entries = make([]float64, len(r.Column))
 	c.all = make([]float64, r.sampleTo-r.sampleFrom)
-	c.adjoint = make([]float64, len(o.v))
-	links := make([]link, len(o.v)-int(n))
-	for k := range links {
-		links[k].slot = int32(k) + n
+	c.adjoint, c.sizes = make([]float64, len(o.v)), make([]float64, len(o.v))
+	c.links = make([]link, len(o.v)-int(n))
+	for k := range c.links {
+		c.links[k].slot = int32(k) + n
 	}
 	for k, slot := range r.Slot {
 		to := int32(len(r.Column))
@@ -70,52 +69,106 @@ func (c *chain) link(o *Oracle) error {
 			to = r.Start[k+1]
 		}
 		if to > r.Start[k] { // a slot that reads nothing sorts last
-			links[slot-n] = link{slot, r.Start[k], to}
+			c.links[slot-n] = link{slot, r.Start[k], to}
 		}
 	}
+	c.pathStart, o.Pattern.Start = []int32{0}, make([]int32, len(o.functions))
+	c.follow(o, 0, make([]int32, len(o.v)))
+}
 
-	seenBy := make([]int32, len(o.v))
-	c.pathStart, o.Pattern.Start = []int32{0}, []int32{0}
-	for f, fn := range o.functions {
-		first, firstColumn := len(c.path), len(o.Pattern.Column)
-		dense := f > 0 && o.byDifferences() && o.Rows[f-1].Form == model.Statistical
-		c.path = append(c.path, links[fn.slot-n])
-		for k := first; k < len(c.path); k++ {
-			for _, column := range r.Column[c.path[k].from:c.path[k].to] {
-				if seenBy[column] == int32(f+1) {
-					continue
-				}
-				seenBy[column] = int32(f + 1)
-				if column >= n {
-					c.path = append(c.path, links[column-n])
-				} else if f > 0 && !dense {
-					o.Pattern.Column = append(o.Pattern.Column, column)
-				}
+// Link implements search.Model.
+func (o *Oracle) Link(limit int) (project.Pattern, error) {
+	c, seenBy := &o.chain, make([]int32, len(o.v))
+	for f := 1; f < len(o.functions) && !c.linked; f++ {
+		c.follow(o, f, seenBy)
+		if o.Pattern.Start[f] = int32(len(o.Pattern.Column)); len(o.Pattern.Column)+len(c.path) > limit {
+			c.pathStart, c.path, o.Pattern.Column = c.pathStart[:2], slices.Clone(c.pathOf(0)), nil
+			clear(o.Pattern.Start)
+			return o.Pattern, fmt.Errorf("the constraints hold more than %d terms, counted through their lets, which is the limit", limit)
+		}
+	}
+	c.linked, c.sizes, c.linear = true, nil, make([]float64, len(o.Pattern.Column))
+	o.final.point.J = make([]float64, len(c.linear))
+	c.freezeLinearRows(o)
+	return o.Pattern, nil
+}
+
+// follow finds the slots that a function reads, and for a row the decisions too.
+func (c *chain) follow(o *Oracle, f int, seenBy []int32) {
+	r, n := &c.recorded, int32(len(o.Low))
+	first, firstColumn := len(c.path), len(o.Pattern.Column)
+	dense := f > 0 && o.byDifferences() && o.Rows[f-1].Form == model.Statistical
+	c.path = append(c.path, c.links[o.functions[f].slot-n])
+	for k := first; k < len(c.path); k++ {
+		for _, column := range r.Column[c.path[k].from:c.path[k].to] {
+			if seenBy[column] == int32(f+1) {
+				continue
+			}
+			seenBy[column] = int32(f + 1)
+			if column >= n {
+				c.path = append(c.path, c.links[column-n])
+			} else if f > 0 && !dense {
+				o.Pattern.Column = append(o.Pattern.Column, column)
 			}
 		}
-		slices.SortFunc(c.path[first:], func(a, b link) int { return cmp.Compare(b.to, a.to) })
-		c.pathStart = append(c.pathStart, int32(len(c.path)))
-		if f == 0 {
-			continue
+	}
+	slices.SortFunc(c.path[first:], func(a, b link) int { return cmp.Compare(b.to, a.to) })
+	c.pathStart = append(c.pathStart, int32(len(c.path)))
+	for i := int32(0); dense && i < n; i++ {
+		o.Pattern.Column = append(o.Pattern.Column, i)
+	}
+	slices.Sort(o.Pattern.Column[firstColumn:])
+}
+
+// pathOf returns the links of a function, or none for a row that is not linked.
+func (c *chain) pathOf(f int) []link {
+	if f+1 >= len(c.pathStart) {
+		return nil
+	}
+	return c.path[c.pathStart[f]:c.pathStart[f+1]]
+}
+
+// termSize is the size of the largest sum on the way to a slot, in the slot's units. It stands in for the terms of a
+// row whose gradient is not known.
+func (c *chain) termSize(o *Oracle, slot int32) float64 {
+	r, n := &c.recorded, int32(len(o.Low))
+	for k := 0; k < len(r.Slot) && !c.sized; k++ {
+		l, sum, largest := c.links[r.Slot[k]-n], 0.0, 0.0
+		for e := l.from; e < l.to; e++ {
+			column, partial := r.Column[e], math.Abs(c.entries[e])
+			if sum += partial * math.Abs(o.v[column]); column < n {
+				sum += partial * 1e-6 * o.Scale[column]
+			}
+			largest = max(largest, partial*c.sizes[column])
 		}
-		for i := int32(0); dense && i < n; i++ {
-			o.Pattern.Column = append(o.Pattern.Column, i)
-		}
-		slices.Sort(o.Pattern.Column[firstColumn:])
-		o.Pattern.Start = append(o.Pattern.Start, int32(len(o.Pattern.Column)))
-		if len(o.Pattern.Column)+len(c.path) > maxLinks {
-			return fmt.Errorf("the constraints hold more than %d terms, counted through their lets, which is the limit", maxLinks)
+		c.sizes[l.slot] = max(sum, largest)
+	}
+	c.sized = true
+	return c.sizes[slot]
+}
+
+// sweepAll chains a combination of all rows at once, with each factor passed through a function.
+func (c *chain) sweepAll(o *Oracle, multipliers, slope []float64, through func(float64) float64) {
+	r, n := &c.recorded, int32(len(o.Low))
+	for row, multiplier := range multipliers {
+		if fn := o.functions[row+1]; linalg.Finite(multiplier) {
+			c.adjoint[fn.slot] = through(fn.sign * multiplier)
 		}
 	}
-	c.linear = make([]float64, len(o.Pattern.Column))
-	return nil
+	for _, slot := range slices.Backward(r.Slot) {
+		for l, e := c.links[slot-n], c.links[slot-n].from; e < l.to && c.adjoint[slot] != 0; e++ {
+			c.adjoint[r.Column[e]] += c.adjoint[slot] * through(c.entries[e])
+		}
+	}
+	copy(slope, c.adjoint[:n])
+	clear(c.adjoint)
 }
 
 // sweep leaves a function's gradient in the adjoints of the decisions, which the caller must clear.
 func (c *chain) sweep(f int, sign float64, slot int32) {
 	adjoint := c.adjoint
 	adjoint[slot] = sign
-	for _, l := range c.path[c.pathStart[f]:c.pathStart[f+1]] {
+	for _, l := range c.pathOf(f) {
 		weight := adjoint[l.slot]
 		if weight == 0 {
 			continue // what a branch not taken reads may be NaN
@@ -157,7 +210,7 @@ func (c *chain) freezeLinearRows(o *Oracle) {
 	o.prepare(o.v[:len(o.Low)])
 	o.combine()
 	for row, r := range o.Rows {
-		if r.Form == model.Linear {
+		if r.Form == model.Linear && c.linked {
 			c.rowGradient(o, row, c.linear)
 		}
 	}
@@ -165,6 +218,7 @@ func (c *chain) freezeLinearRows(o *Oracle) {
 
 func (o *Oracle) prepare(x []float64) {
 	copy(o.v, x)
+	o.chain.sized, o.final.Fresh = false, false
 	entries := o.chain.entries[:o.chain.recorded.sampleFrom]
 	clear(entries)
 	o.chain.partials.AddTo(entries)

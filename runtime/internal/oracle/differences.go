@@ -14,7 +14,7 @@ type probes struct {
 	x         []float64
 	functions []int
 	// slopes holds a gradient of each function with each replicate left out, and last with all of them.
-	slopes [Replicates + 1][]float64
+	slopes [replicates + 1][]float64
 }
 
 func (o *Oracle) byDifferences() bool { return o.Layout.Estimator >= model.Differences }
@@ -45,10 +45,10 @@ func (o *Oracle) stencil(i int, x float64) (below, above float64) {
 	if size == 0 {
 		size = 1
 	}
-	h := min(o.job.width, 2) * size / 4
-	// Near a bound the stencil stays centred while it can, since a lopsided one has a larger bias.
+	// Near a bound the stencil stays centred while it can, since a lopsided one has a larger bias. It is always in
+	// proportion to the width, or else doubling that would show no bias.
 	room := min(x-o.Low[i], o.High[i]-x)
-	h = min(h, max(room, h/4))
+	h := min(o.job.width, 2) * min(size/4, max(room, size/16))
 	return max(x-h, o.Low[i]), min(x+h, o.High[i])
 }
 
@@ -59,23 +59,39 @@ func (o *Oracle) differences(x []float64, fixed bool, out *search.Point) {
 	copy(p.x, x)
 	for i, at := range x {
 		below, above := o.stencil(i, at)
-		if above <= below {
+		if above <= below || o.job.halted {
 			continue
 		}
 		for side, value := range [...]float64{below, above} {
 			p.x[i] = value
 			o.values(p.x, fixed, false)
 			weight := float64(2*side-1) / (above - below)
-			p.add(o, Replicates, i, weight)
-			for r := 0; fixed && !o.job.exact && o.job.parts == Replicates && r < Replicates; r++ {
+			p.add(o, replicates, i, weight)
+			for r := 0; fixed && !o.job.exact && o.job.parts == replicates && r < replicates; r++ {
 				o.omit(r, false)
 				o.combine()
 				p.add(o, r, i, weight)
 			}
 		}
-		p.x[i] = at
+		if p.x[i] = at; fixed && !o.job.exact {
+			o.doubtCounts(i, above-below)
+		}
 	}
-	p.read(o, Replicates, out)
+	p.read(o, replicates, out)
+}
+
+// doubtCounts gives a probability whose count did not change over a decision's stencil the error of one scenario.
+func (o *Oracle) doubtCounts(i int, span float64) {
+	p := &o.probes
+	for k, f := range p.functions[1:] {
+		e := (k+1)*len(p.x) + i
+		if math.Abs(p.slopes[replicates][e])*span*float64(o.job.size) > 0.5 || o.Chance(f-1) == 0 {
+			continue
+		}
+		for r := range replicates {
+			p.slopes[r][e] += float64(2*(r%2)-1) / (span * float64(o.job.size) * math.Sqrt(replicates-1))
+		}
+	}
 }
 
 // perturb is Spall's estimate: two evaluations along one direction of random signs.
@@ -100,11 +116,11 @@ func (o *Oracle) perturb(x []float64, number int, out *search.Point) {
 		o.values(p.x, false, false)
 		for i := range x {
 			if from, to := ends(i); from != to {
-				p.add(o, Replicates, i, float64(2*side-1)/(to-from))
+				p.add(o, replicates, i, float64(2*side-1)/(to-from))
 			}
 		}
 	}
-	p.read(o, Replicates, out)
+	p.read(o, replicates, out)
 }
 
 func (p *probes) clear() {

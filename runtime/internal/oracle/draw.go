@@ -3,6 +3,7 @@ package oracle
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/sqgc/sqgc/runtime/sample"
 	"github.com/sqgc/sqgc/runtime/vec"
@@ -46,6 +47,7 @@ func (w *worker) Exponential(dst *vec.Block, stream int) *vec.Block {
 
 func (w *worker) standard(dst *vec.Block, stream int, kind variate) *vec.Block {
 	var ready bool
+	w.poll(1)
 	if w.job.shared {
 		stream &= sharedStreams - 1
 		dst, ready = &w.common[kind][stream], w.drawn[kind][stream]
@@ -87,19 +89,21 @@ func (w *worker) Bernoulli(dst *vec.Block, stream int, p float64) *vec.Block {
 
 // discrete draws the uniforms behind a table, or behind two outcomes that meet at split.
 func (w *worker) discrete(dst *vec.Block, stream int, table *sample.Table, split float64) {
-	if w.job.phase == rehearsing {
+	if w.job.phase == tracing {
 		w.draws++
 		w.kept = math.NaN()
-		w.o.listing.note(stream, table, split)
+		w.o.enumeration.note(stream, table, split)
+		w.o.reach(stream)
 	}
 	if w.job.exact {
-		w.o.listing.uniforms(dst, stream, w.block)
+		w.o.enumeration.uniforms(dst, stream, w.block)
 	} else {
 		w.points(dst, stream)
 	}
 }
 
 func (w *worker) points(dst *vec.Block, stream int) {
+	w.poll(1)
 	if w.job.quasi {
 		sample.Quasi(dst, w.key, stream, w.block)
 	} else {
@@ -109,7 +113,7 @@ func (w *worker) points(dst *vec.Block, stream int) {
 
 // Fresh implements model.Scenarios.
 func (w *worker) Fresh(dst *vec.Block, stream int) {
-	w.continuous(1)
+	w.continuous(stream, 1)
 	w.points(dst, stream)
 }
 
@@ -126,7 +130,7 @@ func (w *worker) Recall(stream int) *vec.Block {
 
 // Keep implements model.Scenarios.
 func (w *worker) Keep(stream int, drawn *vec.Block) {
-	if w.job.phase == rehearsing {
+	if w.job.phase == tracing {
 		// Any change of a continuous distribution shows in these numbers, but counts can stay the same.
 		sum := vec.Sum(drawn)
 		if w.kept += sum * float64(stream+1); sum == math.Trunc(sum) {
@@ -141,18 +145,36 @@ func (w *worker) Keep(stream int, drawn *vec.Block) {
 // Generator implements model.Scenarios.
 func (w *worker) Generator(stream, lane int) *rand.Rand {
 	if lane == 0 {
-		w.continuous(externWork)
+		w.continuous(stream, externWork)
 	}
-	w.continuous(0)
+	w.pollNow()
 	key := sample.Key(w.key, uint64(stream), uint64(w.block*vec.Size+lane))
 	w.pcg.Seed(key, sample.Key(key))
 	return w.generator
 }
 
-// continuous notes, in a rehearsal, a draw whose outcomes cannot be listed.
-func (w *worker) continuous(work int) {
-	if w.job.phase == rehearsing {
+// continuous notes, while the sparsity is traced, a draw whose outcomes cannot be enumerated.
+func (w *worker) continuous(stream, work int) {
+	if w.job.phase == tracing {
 		w.draws += work
-		w.o.listing.possible = false
+		w.o.enumeration.possible = false
+		w.o.reach(stream)
+	}
+}
+
+// reach notes that the trace of the sparsity met a stream's source.
+func (o *Oracle) reach(stream int) {
+	if source, _ := slices.BinarySearch(o.Layout.Sources, stream+1); source > 0 {
+		o.reached[source-1] = true
+	}
+}
+
+// countUnreached takes each source that the trace did not meet for an extern: all draws are made in every scenario,
+// but an extern is called only where its condition holds.
+func (w *worker) countUnreached() {
+	for source, reached := range w.o.reached {
+		if !reached {
+			w.continuous(w.o.Layout.Sources[source], externWork)
+		}
 	}
 }

@@ -3,43 +3,22 @@ package oracle
 import (
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/search"
 	"github.com/sqgc/sqgc/runtime/model"
-	"github.com/sqgc/sqgc/runtime/vec"
 )
 
-// Confidence is the half-width of a 95% interval, in standard errors. Student's t for the replicates would be 2.36,
-// but errors of quasi-random means are skewed where an integrand is unbounded; this covers exponential errors too.
-const Confidence = 3.3
-
-const (
-	// Precision is the half-width of the objective's interval that a converged result has, as a share of its value.
-	Precision = 0.01
-	// ZeroSize is the sample at which an interval that holds zero counts as an objective that cannot be told from it.
-	ZeroSize = 1 << 15
-	// leastWork, in draws, is too little to notice, and buys a cheap model a look at its rarer scenarios.
-	leastWork = 1 << 13
-)
-
-// Estimate holds the objective, the rows' sides and the reports on scenarios that no search sees.
-type Estimate struct {
-	// Fresh says that nothing was evaluated since.
-	Fresh bool
-	// Precise says that the objective's interval is as narrow as promised, or cannot be told from zero.
-	Precise bool
-	// The objective is as the model states it. Rows are turned so that they are at most zero.
-	Objective            Interval
-	Rows, Lefts, Reports []Interval
-
-	all   []Interval
+// final is the latest estimate, with the slots behind it.
+type final struct {
+	search.Estimate
+	all   []search.Interval
 	slots []int32
 	round uint64
+	// point holds the rows' gradients.
+	point search.Point
 }
 
-// Interval is a value and the half-width of its 95% interval.
-type Interval struct{ Value, Margin float64 }
-
 func (o *Oracle) allocateEstimate() {
-	e := &o.Final
+	e := &o.final
 	e.slots = []int32{o.functions[0].slot}
 	for _, fn := range o.functions[1:] {
 		e.slots = append(e.slots, fn.slot)
@@ -52,87 +31,30 @@ func (o *Oracle) allocateEstimate() {
 			e.slots = append(e.slots, int32(report.First+k))
 		}
 	}
-	e.all = make([]Interval, len(e.slots))
+	e.all = make([]search.Interval, len(e.slots))
 	rows := len(o.Rows)
 	e.Rows, e.Lefts, e.Reports = e.all[1:1+rows], e.all[1+rows:1+2*rows], e.all[1+2*rows:]
+	e.point.C = make([]float64, rows)
 }
 
-// LeastBlocks is the smallest replicate worth trusting: it sees the rarest stated outcome and some tail of each CVaR.
-func (o *Oracle) LeastBlocks() int {
-	size := max(leastWork/float64(o.work), min(64/o.Rarest(), 1<<22))
-	for _, s := range o.statistics {
-		if s.kind == model.CVaR && s.mass > 0 {
-			size = max(size, min(32/s.mass, 1<<22))
-		}
-	}
-	blocks := 1
-	for float64(blocks*Replicates*vec.Size) < size {
-		blocks *= 2
-	}
-	return blocks
-}
+// Final implements search.Model.
+func (o *Oracle) Final() *search.Estimate { return &o.final.Estimate }
 
-// FittingBlocks is a replicate that the decisions cannot easily overfit: one with more scenarios than decisions, counting
-// those in a CVaR's tail only. Terms of one draw each are safe with any.
-func (o *Oracle) FittingBlocks() int {
-	size := 2 * float64(min(len(o.Low), o.Layout.Streams))
-	share := 1.0
-	for _, s := range o.statistics {
-		if s.kind == model.CVaR && !s.report && s.mass > 0 {
-			share = min(share, s.mass)
-		}
-	}
-	blocks := 1
-	apart := o.Layout.Separable
-	for _, row := range o.Rows {
-		apart = apart && row.Form != model.Statistical
-	}
-	for !o.Layout.Additive && !apart && float64(blocks*vec.Size) < min(size, 256)/share && blocks < 64 {
-		blocks *= 2
-	}
-	return blocks
-}
-
-// Estimate fills Final at x, from at least the given blocks a replicate, and more until it is precise, up to a limit
-// on the sample. Each call in a solve uses new scenarios.
-func (o *Oracle) Estimate(x []float64, blocks, limit int) {
-	e := &o.Final
-	s := Sample{Replicates: Replicates, Blocks: max(blocks, o.LeastBlocks())}
-	for _, family := range o.Layout.Statistics {
-		if family.Report { // a report is read for its digits, not only for its sign
-			s.Blocks = max(s.Blocks, min(64, (1<<11)/o.work))
-		}
-	}
-	for {
-		s.Exact = o.listing.count > 0 && o.listing.count <= 8*o.Size(s)
-		o.estimate(x, s)
-		value, margin := math.Abs(e.Objective.Value), e.Objective.Margin
-		e.Precise = margin <= Precision*value || value <= margin && o.Size(s) >= ZeroSize
-		if e.Precise || math.IsNaN(value-value+margin) || 2*o.Size(s) > limit || o.Interrupted() {
-			break
-		}
-		growth := 2
-		for growth < 16 && float64(growth)*Precision*value < margin && 2*growth*o.Size(s) <= limit {
-			growth *= 2
-		}
-		s.Blocks *= growth
-	}
-	e.Fresh = true
-	e.round++
-}
-
-func (o *Oracle) estimate(x []float64, s Sample) {
-	e := &o.Final
+// Estimate implements search.Model.
+func (o *Oracle) Estimate(x []float64, s search.Sample, late bool) bool {
+	e := &o.final
 	o.plan(s, forEstimate, e.round)
-	o.job.reports, o.job.haltable = true, false
-	o.values(x, true, false)
-	for k, slot := range e.slots {
-		e.all[k] = Interval{Value: o.v[slot]}
+	if o.job.reports = true; late {
+		o.job.halt = o.Overdue
 	}
+	if o.values(x, true, false); o.job.halted {
+		return false
+	}
+	o.record()
 	if !s.Exact && len(o.statistics) > 0 {
-		for r := range Replicates {
+		for r := range replicates {
 			o.omit(r, false)
-			o.addSquares((Replicates - 1.0) / Replicates)
+			o.addSquares((replicates - 1.0) / replicates)
 		}
 		if o.nudgeCounts() {
 			o.addSquares(1)
@@ -140,8 +62,23 @@ func (o *Oracle) estimate(x []float64, s Sample) {
 		o.total(false)
 		o.combine()
 	}
+	o.finish()
+	return true
+}
+
+// record takes the slots' values as the estimate, with no margins.
+func (o *Oracle) record() {
+	e := &o.final
+	for k, slot := range e.slots {
+		e.all[k] = search.Interval{Value: o.v[slot]}
+	}
+}
+
+// finish turns the rows, and the sums of squares into margins.
+func (o *Oracle) finish() {
+	e := &o.final
 	for k := range e.all {
-		e.all[k].Margin = Confidence * math.Sqrt(e.all[k].Margin)
+		e.all[k].Margin = search.Confidence * math.Sqrt(e.all[k].Margin)
 	}
 	for row := range e.Rows {
 		e.Rows[row].Value *= o.functions[row+1].sign
@@ -152,12 +89,53 @@ func (o *Oracle) estimate(x []float64, s Sample) {
 	}
 }
 
+// Blank implements search.Model.
+func (o *Oracle) Blank(x []float64) {
+	o.prepare(x)
+	for _, s := range o.statistics {
+		o.v[s.slot] = math.NaN()
+	}
+	o.combine()
+	o.record()
+	o.finish()
+}
+
+// Conclude implements search.Model.
+func (o *Oracle) Conclude(x []float64, tolerance float64) {
+	e := &o.final
+	e.round++
+	e.Violated = o.violated(x, tolerance)
+	e.Fresh = true
+}
+
+// violated returns a row that the estimate shows to be violated at x, or -1.
+func (o *Oracle) violated(x []float64, tolerance float64) int {
+	e, derived := &o.final, false
+	for row, c := range e.Rows {
+		if o.Pattern.Equal[row] {
+			c.Value = math.Abs(c.Value)
+		}
+		excess := c.Value - c.Margin
+		if !(excess > 0) {
+			continue
+		}
+		if !derived {
+			o.Constrain(x, &e.point)
+			derived = true
+		}
+		if excess > o.Allowance(row, x, e.point.J, max(tolerance, 1e-7)) {
+			return row
+		}
+	}
+	return -1
+}
+
 // addSquares adds to each margin the squared change that the present statistics bring.
 func (o *Oracle) addSquares(weight float64) {
 	o.combine()
-	for k, slot := range o.Final.slots {
-		change := o.v[slot] - o.Final.all[k].Value
-		o.Final.all[k].Margin += weight * change * change
+	for k, slot := range o.final.slots {
+		change := o.v[slot] - o.final.all[k].Value
+		o.final.all[k].Margin += weight * change * change
 	}
 }
 

@@ -1,6 +1,10 @@
 package oracle
 
-import "math"
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/search"
+)
 
 // An openRow is an inequality whose limit is infinite, so that it always holds. Methods see it as a constant with slack.
 type openRow struct {
@@ -26,18 +30,14 @@ func (o *Oracle) relaxOpenRows(newPoint bool) {
 	c := &o.chain
 	for k := range o.open {
 		open := &o.open[k]
-		f := open.row + 1
-		fn := o.functions[f]
+		fn := o.functions[open.row+1]
 		infinite := math.IsInf(fn.sign*o.v[fn.slot], -1)
 		if open.holds = infinite || open.holds && !newPoint; !infinite {
 			continue
 		}
 		o.v[fn.slot] = -fn.sign
-		for _, l := range c.path[c.pathStart[f]:c.pathStart[f+1]] {
-			if l.slot == fn.slot {
-				clear(c.entries[l.from:l.to])
-			}
-		}
+		l := c.links[int(fn.slot)-len(o.Low)]
+		clear(c.entries[l.from:l.to])
 	}
 }
 
@@ -45,7 +45,7 @@ func (o *Oracle) relaxOpenRows(newPoint bool) {
 func (o *Oracle) restoreOpenRows() {
 	for _, open := range o.open {
 		if open.holds {
-			o.Final.Rows[open.row] = Interval{Value: math.Inf(-1)}
+			o.final.Rows[open.row] = search.Interval{Value: math.Inf(-1)}
 		}
 	}
 }

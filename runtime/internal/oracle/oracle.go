@@ -4,7 +4,6 @@ package oracle
 
 import (
 	"errors"
-	"fmt"
 	"math"
 
 	"github.com/sqgc/sqgc/runtime/internal/search"
@@ -12,10 +11,9 @@ import (
 	"github.com/sqgc/sqgc/runtime/project"
 )
 
-// Replicates is the number of independent randomisations in a sample. Their spread measures its noise.
-const Replicates = 8
+const replicates = search.Replicates
 
-// Oracle evaluates one model. It implements search.Oracle.
+// Oracle evaluates one model. It implements search.Oracle and search.Model.
 type Oracle struct {
 	Layout *model.Layout
 	// Low, High and Start are as the model gives them; Start is NaN where it gives none.
@@ -28,20 +26,15 @@ type Oracle struct {
 	Seed uint64
 	// Samples counts the scenarios evaluated.
 	Samples int
-	// Halt is polled, from any thread, during long evaluations; one that it cuts short gives NaN.
-	Halt func() bool
-	// Interrupted keeps a final estimate from growing. A limit on the search does not.
-	Interrupted func() bool
-	// Width is the relative size of difference steps and smoothing kernels in Evaluate. Reach stretches the kernels
-	// until they touch some scenario, so that a probability of 0 or 1 still has a slope.
-	Width float64
-	Reach bool
+	// Halt is polled, from any thread, during long evaluations; one that it cuts short gives NaN. Overdue takes its
+	// place for what must still be done after a limit.
+	Halt, Overdue func() bool
 	// Failure is the error or panic of an extern. Every evaluation after it gives NaN.
 	Failure error
-	// Final is the latest Estimate.
-	Final Estimate
 
 	model      model.Model
+	facts      search.Facts
+	final      final
 	v          []float64
 	chain      chain
 	functions  []function // the objective, then the rows
@@ -52,18 +45,19 @@ type Oracle struct {
 	shares     bool    // whether fixed samples share their variates
 	kept       float64 // the checksum of the cached draws that depend on the data
 	work       int     // rough cost of one scenario, in draws
+	reached    []bool  // by source of randomness: whether the trace of the sparsity met it
 
-	crew
-	open      []openRow
-	listing   listing
-	caches    [2]cache // of the search and of the final estimate
-	baselines []float64
-	based     bool // whether the baselines are set
-	totals    []float64
-	selection []weighted
-	tracking  tracking
-	probes    probes
-	last      *search.Point // of the latest Evaluate
+	pool
+	open        []openRow
+	enumeration enumeration
+	caches      [2]cache // of the search and of the final estimate
+	baselines   []float64
+	based       bool // whether the baselines are set
+	totals      []float64
+	selection   []weighted
+	tracking    tracking
+	probes      probes
+	last        *search.Point // of the latest Evaluate
 }
 
 // function is the objective or a row, turned so that it is minimised or at most zero.
@@ -72,33 +66,29 @@ type function struct {
 	sign       float64
 }
 
-// New allocates all that a model's evaluation needs.
-func New(m model.Model, threads int) (*Oracle, error) {
+// New allocates all that a model's evaluation needs, except for the rows' gradients: see Link.
+func New(m model.Model, threads int) *Oracle {
 	l := m.Layout()
 	n := l.Decisions
 	o := &Oracle{
-		Layout: l, model: m, Width: 1,
+		Layout: l, model: m,
 		Low: make([]float64, n), High: make([]float64, n), Start: make([]float64, n), Scale: make([]float64, n),
 		v: make([]float64, l.Slots),
 	}
 	o.listFunctions()
 	o.listStatistics()
 	o.workers = []*worker{newWorker(o)}
-	if err := o.readBounds(); err != nil {
-		return nil, err
-	}
-	o.rehearse(&o.chain.recorded)
-	if err := o.chain.link(o); err != nil {
-		return nil, err
-	}
+	o.readBounds()
+	o.traceSparsity(&o.chain.recorded)
+	o.chain.begin(o)
 	o.allocateParts()
-	o.listing.allocate(l.Additive)
+	o.enumeration.allocate(l.Additive, o.work)
 	o.allocateProbes()
 	o.allocateEstimate()
-	o.hire(threads)
+	o.startWorkers(threads)
 	o.refresh()
 	o.allocateCaches()
-	return o, nil
+	return o
 }
 
 var errReshaped = errors.New("the new data changes the model's sizes, or which decisions its terms and constraints hold; make a new solver for it")
@@ -110,13 +100,11 @@ func (o *Oracle) Reload() error {
 		return errReshaped
 	}
 	o.Layout = l
-	if err := o.readBounds(); err != nil {
-		return err
-	}
+	o.readBounds()
 	// Recording over the old pattern saves a copy; after a mismatch the caller reloads the old data.
 	again := &o.chain.again
 	*again = o.chain.recorded
-	o.rehearse(again)
+	o.traceSparsity(again)
 	if o.Failure == nil && again.fingerprint() != o.chain.fingerprint {
 		return errReshaped
 	}
@@ -130,7 +118,6 @@ func (o *Oracle) Reload() error {
 // Reset forgets all that earlier evaluations taught.
 func (o *Oracle) Reset() {
 	o.based = false
-	o.Width, o.Reach = 1, false
 	o.tracking.steps = 0
 	for k := range o.statistics {
 		s := &o.statistics[k]
@@ -146,15 +133,34 @@ func (o *Oracle) Reset() {
 // Begin readies the oracle for a search or an estimate.
 func (o *Oracle) Begin() {
 	o.Samples = 0
-	o.Final.Fresh = false
-	o.Final.round = 0
+	o.final.Fresh, o.final.round = false, 0
 	if !o.chain.broken {
 		o.Failure = nil
 	}
 }
 
-// Work is the rough cost of one scenario, in draws.
-func (o *Oracle) Work() int { return o.work }
+// Facts implements search.Model.
+func (o *Oracle) Facts() *search.Facts { return &o.facts }
+
+// Sizes implements search.Model.
+func (o *Oracle) Sizes() []float64 { return o.Scale }
+
+// describe sets the facts.
+func (o *Oracle) describe() {
+	l := o.Layout
+	o.facts = search.Facts{
+		Work: o.work, Entries: len(o.chain.recorded.Column), Streams: l.Streams, Additive: l.Additive, Maximize: l.Maximize,
+		Outcomes: o.enumeration.count, Rarest: o.enumeration.rarest, Tail: 1, ReportedTail: 1, Kinked: o.kinked(),
+	}
+	for _, s := range o.statistics {
+		if o.facts.Reports = o.facts.Reports || s.report; s.kind != model.CVaR || s.mass <= 0 {
+			continue
+		}
+		if o.facts.ReportedTail = min(o.facts.ReportedTail, s.mass); !s.report {
+			o.facts.Tail = min(o.facts.Tail, s.mass)
+		}
+	}
+}
 
 func (o *Oracle) listFunctions() {
 	l := o.Layout
@@ -170,26 +176,17 @@ func (o *Oracle) listFunctions() {
 		}
 		for k := range c.Count {
 			o.functions = append(o.functions, function{int32(c.First + k), int32(c.Left + k), sign})
-			o.Rows = append(o.Rows, search.Row{Form: c.Form})
+			o.Rows = append(o.Rows, search.Row{Form: c.Form, Equal: c.Sense == model.Exactly})
 			o.Pattern.Equal = append(o.Pattern.Equal, c.Sense == model.Exactly)
 		}
 	}
 }
 
-func (o *Oracle) readBounds() error {
+func (o *Oracle) readBounds() {
 	for i := range o.Low {
 		o.Low[i], o.High[i], o.Start[i] = math.Inf(-1), math.Inf(1), math.NaN()
 	}
 	o.model.Bounds(o.Low, o.High, o.Start)
-	for i, low := range o.Low {
-		switch high := o.High[i]; {
-		case math.IsNaN(low) || math.IsNaN(high) || math.IsInf(low, 1) || math.IsInf(high, -1):
-			return o.badDecision(i, fmt.Sprintf("has the bounds [%v, %v], which hold no number", low, high))
-		case math.IsInf(o.Start[i], 0):
-			return o.badDecision(i, fmt.Sprintf("starts at %v", o.Start[i]))
-		}
-	}
-	return nil
 }
 
 // refresh recomputes what follows from the data alone.
@@ -201,7 +198,7 @@ func (o *Oracle) refresh() {
 			row++
 		}
 	}
-	o.listing.refresh()
+	o.enumeration.refresh()
 	for k := 0; k < len(o.caches) && o.workers[0].kept != o.kept; k++ {
 		o.caches[k].forgetData()
 	}
@@ -217,23 +214,24 @@ func (o *Oracle) refresh() {
 	for _, row := range o.Rows {
 		o.shares = o.shares && row.Form != model.Statistical
 	}
-	o.Final.Fresh = false
+	o.final.Fresh = false
+	o.describe()
 }
 
-// rehearse runs the model once to record its pattern of partials and its draws.
-func (o *Oracle) rehearse(r *recording) {
+// traceSparsity runs the model once to record its pattern of partials and its draws.
+func (o *Oracle) traceSparsity(r *recording) {
 	for i := range o.Low {
 		o.v[i] = o.Inside(i)
 	}
 	r.clear()
 	o.Failure = nil
-	o.listing.restart(o.Layout.Streams)
+	o.enumeration.restart(o.Layout.Streams)
 	d := &o.chain.partials
 	d.RecordIn(&r.Pattern)
 	o.model.Prepare(o.v, d)
 	r.sampleFrom = len(r.Column)
 	w := o.workers[0]
-	w.rehearse(&r.Pattern)
+	w.traceSparsity(&r.Pattern)
 	r.sampleTo = len(r.Column)
 	o.model.Combine(o.v, d)
 	o.work = 1 + w.draws + (r.sampleTo-r.sampleFrom)/2

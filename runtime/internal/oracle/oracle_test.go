@@ -58,12 +58,8 @@ func (m *scaled) Sample(v []float64, b *model.Block) {
 	}
 }
 
-func open(t interface{ Fatal(...any) }, m *scaled) (*Oracle, *search.Point) {
-	o, err := New(m, 1)
-	if err != nil {
-		t.Fatal(err)
-	}
-	o.Halt = func() bool { return false }
+func open(m *scaled) (*Oracle, *search.Point) {
+	o := New(m, 1)
 	o.Reset()
 	return o, &search.Point{G: make([]float64, 1)}
 }
@@ -81,8 +77,8 @@ func TestCVaRMatchesSorting(t *testing.T) {
 	shapes := []func(float64) float64{math.Exp, math.Round, func(z float64) float64 { return max(z, 0) }, func(float64) float64 { return 3 }}
 	rapid.Check(t, func(t *rapid.T) {
 		m := &scaled{kind: model.CVaR, level: rapid.SampledFrom([]float64{0, 0.3, 0.5, 0.95, 0.999}).Draw(t, "level"), shape: rapid.SampledFrom(shapes).Draw(t, "shape")}
-		o, at := open(t, m)
-		s := Sample{Replicates: Replicates, Blocks: rapid.SampledFrom([]int{1, 2, 8, 16, 80}).Draw(t, "blocks"), Plain: true}
+		o, at := open(m)
+		s := search.Sample{Replicates: replicates, Blocks: rapid.SampledFrom([]int{1, 2, 8, 16, 80}).Draw(t, "blocks"), Plain: true}
 		for range 2 {
 			x := rapid.Float64Range(0.1, 10).Draw(t, "x")
 			m.seen = nil
@@ -97,8 +93,8 @@ func TestCVaRMatchesSorting(t *testing.T) {
 
 func TestVarianceAndItsNoise(t *testing.T) {
 	m := &scaled{kind: model.Variance, shape: func(z float64) float64 { return 1e6 + z }}
-	o, at := open(t, m)
-	s, deviation := Sample{Replicates: Replicates, Blocks: 4, Plain: true}, &search.Point{G: make([]float64, 1)}
+	o, at := open(m)
+	s, deviation := search.Sample{Replicates: replicates, Blocks: 4, Plain: true}, &search.Point{G: make([]float64, 1)}
 	const seeds = 100
 	claimed := 0.0
 	for seed := range uint64(seeds) {
@@ -107,9 +103,9 @@ func TestVarianceAndItsNoise(t *testing.T) {
 		if want := stat.PopVariance(m.seen, nil); math.Abs(at.F-4*want) > 1e-7 || math.Abs(at.G[0]-4*want) > 1e-2 {
 			t.Fatalf("value %v and slope %v, not both %v", at.F, at.G[0], 4*want)
 		}
-		for r := range Replicates {
+		for r := range replicates {
 			o.Deviation(r, deviation)
-			claimed += deviation.F * deviation.F / Replicates / seeds
+			claimed += deviation.F * deviation.F / replicates / seeds
 		}
 	}
 	// The variance of a normal sample's variance is 2 sigma^4 / n.
@@ -120,7 +116,7 @@ func TestVarianceAndItsNoise(t *testing.T) {
 
 // One batch of 8 would put a 95% CVaR far too low; tracking the quantile makes the mean gradient right.
 func TestSmallBatchesGiveConsistentGradients(t *testing.T) {
-	o, at := open(t, &scaled{kind: model.CVaR, level: 0.95, shape: func(z float64) float64 { return z }})
+	o, at := open(&scaled{kind: model.CVaR, level: 0.95, shape: func(z float64) float64 { return z }})
 	const steps = 20000
 	mean := 0.0
 	for k := range steps {

@@ -82,7 +82,7 @@ func (o *Oracle) allocateParts() {
 		}
 	}
 	if tails > 0 {
-		o.selection = make([]weighted, 0, Replicates*room)
+		o.selection = make([]weighted, 0, replicates*room)
 	}
 	o.baselines = make([]float64, payoffs)
 	o.totals = make([]float64, sumsEach*len(o.statistics))
@@ -134,7 +134,7 @@ func (o *Oracle) rebase() {
 
 // omit is total with one replicate left out.
 func (o *Oracle) omit(replicate int, derive bool) {
-	const factor = Replicates / (Replicates - 1.0)
+	const factor = replicates / (replicates - 1.0)
 	p := &o.parts[replicate]
 	for k := range o.statistics {
 		s := &o.statistics[k]
@@ -199,7 +199,7 @@ func (w *worker) Variance(adjoint *vec.Block, slot int, y *vec.Block) {
 func (w *worker) CVaR(adjoint *vec.Block, slot int, y *vec.Block, level float64) {
 	k := w.o.place[slot]
 	switch s := &w.o.statistics[k]; w.job.phase {
-	case rehearsing:
+	case tracing:
 		s.mass = 1 - level
 	case settling:
 		if !s.found {
@@ -253,7 +253,7 @@ func (w *worker) Density(dst, margin *vec.Block) {
 	vec.Affine(t, margin, 1, -mean)
 	vec.Abs(t, t)
 	h := w.job.width * 1.5 * vec.Sum(t) / vec.Size
-	if w.o.Reach {
+	if w.job.stretched {
 		h = max(h, 2*math.Abs(mean))
 	}
 	if !(h > 0) {

@@ -4,12 +4,17 @@ import (
 	"fmt"
 	"math/rand/v2"
 
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/vec"
 )
 
-// pollWork is the work, in draws, between two looks at Halt.
-const pollWork = 1 << 17
+// pollWork is the work, in blocks of draws, between two looks at the job's halt.
+const pollWork = 1 << 11
+
+// halting is the panic that leaves generated code in the middle of a block, which may take long with a slow extern or
+// a million draws.
+type halting struct{}
 
 // worker is one thread's state. It is the model.Scenarios of its own Block.
 type worker struct {
@@ -33,7 +38,8 @@ type worker struct {
 	generator *rand.Rand
 
 	draws, payoffs int // counted in the present block
-	// kept is a checksum of a rehearsal's draws that depend on the data, or NaN where it cannot tell them apart.
+	sincePoll      int
+	// kept is a checksum of the traced draws that depend on the data, or NaN where it cannot tell them apart.
 	kept     float64
 	panicked error
 	observer observer
@@ -58,18 +64,27 @@ func (w *worker) run(r int) {
 		p.tails[k] = tail{kept: p.tails[k].kept[:0]}
 	}
 	w.part, w.key, w.even = p, j.keys[r], false
-	w.Derive, w.Reports = j.derive, j.reports
+	w.Derive, w.Reports, w.Sparse = j.derive, j.reports, false
 	defer w.recoverExtern()
-	work := 0
+	w.sincePoll = 0
 	for block, step, end := j.blocks(r); block < end && p.failure == nil; block += step {
-		if work += w.o.work * vec.Size; work > pollWork && j.haltable {
-			if work, p.halted = 0, w.o.Halt(); p.halted {
-				return
-			}
-		}
+		w.poll(w.o.work)
 		w.enter(r, block)
 		w.AddTo(p.entries)
 		w.sampler.Sample(w.o.v, &w.Block)
+	}
+}
+
+// poll counts work, and now and then leaves the part if the job is to halt.
+func (w *worker) poll(work int) {
+	if w.sincePoll += work; w.sincePoll >= pollWork {
+		w.pollNow()
+	}
+}
+
+func (w *worker) pollNow() {
+	if w.sincePoll = 0; w.job.halt != nil && w.job.halt() {
+		panic(halting{})
 	}
 }
 
@@ -77,12 +92,12 @@ func (w *worker) run(r int) {
 func (w *worker) enter(r, block int) {
 	j := w.job
 	w.block, w.payoffs, w.Weight = block, 0, &w.weight
-	w.shelf = j.cache.shelf(block*Replicates + r)
+	w.shelf = j.cache.shelf(block*replicates + r)
 	clear(w.drawn[:])
 	switch first := block * vec.Size; {
 	case j.exact:
 		w.shelf = j.cache.shelf(block)
-		w.Weight = &w.o.listing.weights[block]
+		w.Weight = &w.o.enumeration.weights[block]
 	case first < j.begin || first+vec.Size > j.end:
 		w.even = false
 		clear(w.weight[:])
@@ -95,20 +110,25 @@ func (w *worker) enter(r, block int) {
 	}
 }
 
-// rehearse evaluates one block to record its partials and its draws.
-func (w *worker) rehearse(pattern *model.Pattern) {
-	*w.job = job{phase: rehearsing, parts: 1, end: vec.Size, size: vec.Size, width: 1}
+// traceSparsity evaluates one block to record its partials and its draws.
+func (w *worker) traceSparsity(pattern *model.Pattern) {
+	*w.job = job{phase: tracing, parts: 1, end: vec.Size, size: vec.Size, width: 1}
 	w.part, w.key, w.even, w.draws, w.panicked = &w.o.parts[0], 0, false, 0, nil
-	w.Derive, w.Reports, w.kept = true, true, 0
+	w.Derive, w.Reports, w.Sparse, w.kept = true, true, true, 0
 	w.enter(0, 0)
 	w.RecordIn(pattern)
+	linalg.Resize(len(w.o.Layout.Sources), &w.o.reached)
 	defer w.recoverExtern()
 	w.sampler.Sample(w.o.v, &w.Block)
+	w.countUnreached()
 }
 
 func (w *worker) recoverExtern() {
 	switch cause := recover().(type) {
 	case nil:
+		return
+	case halting:
+		w.part.halted = true
 		return
 	case error:
 		w.panicked = fmt.Errorf("panic: %w", cause)

@@ -30,6 +30,8 @@ type Problem struct {
 	Rows    []Row
 	// Pattern is that of the rows' gradients.
 	Pattern project.Pattern
+	// Overdue, if set, reports that even the grace after a limit is spent. Long projections poll it.
+	Overdue func() bool
 	Seed    uint64
 	// Tolerance is the relative gap to stop at, or 0 to run to a limit.
 	Tolerance float64
@@ -39,11 +41,11 @@ type Problem struct {
 	Convex, Smooth, Separable bool
 }
 
-// Row describes one constraint. Whether it is an equality is in the Pattern.
+// Row describes one constraint.
 type Row struct {
-	Form   model.Form
-	Convex bool
-	Unmet  string // the condition on the data that keeps it from being convex, if any
+	Form          model.Form
+	Equal, Convex bool
+	Unmet         string // the condition on the data that keeps it from being convex, if any
 }
 
 // Point holds the functions at one point: G is the objective's gradient, and J the rows' by Pattern entry.
@@ -98,9 +100,8 @@ type Ending uint8
 
 // The endings.
 const (
-	// Stopped is for a limit, an interruption, or a method's own test that shows no optimality.
+	// Stopped leaves the best point found. Whether that has converged follows from the Claim alone.
 	Stopped Ending = iota
-	Converged
 	// Infeasible leaves nonzero multipliers on the rows in conflict.
 	Infeasible
 	// Unbounded names the decision that ran away in Outcome.Decision.
@@ -118,24 +119,7 @@ type Outcome struct {
 	Row      int
 	// Note is a constant text that says what stopped the search, where no limit did.
 	Note string
-	// Gap counts where HasGap.
-	Gap    float64
-	HasGap bool
-}
-
-// GapMeasurer is a Searcher that stops by itself when its gap meets the tolerance, and so gets a larger default limit.
-type GapMeasurer interface {
-	Searcher
-	MeasuresGap()
-}
-
-// GapMonitor is the Monitor that a GapMeasurer gets.
-type GapMonitor interface {
-	Monitor
-	// Measured tells observers of the latest gap.
-	Measured(gap float64)
-	// EstimateLimit is the largest sample of a final estimate.
-	EstimateLimit() int
+	Claim
 }
 
 // Resumer is a Searcher that can carry what it learned to another process.

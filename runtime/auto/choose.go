@@ -1,0 +1,125 @@
+package auto
+
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/bundle"
+	"github.com/sqgc/sqgc/runtime/internal/iterate"
+	"github.com/sqgc/sqgc/runtime/internal/search"
+	"github.com/sqgc/sqgc/runtime/internal/separable"
+	"github.com/sqgc/sqgc/runtime/internal/sequential"
+	"github.com/sqgc/sqgc/runtime/internal/sqp"
+	"github.com/sqgc/sqgc/runtime/internal/structured"
+	"github.com/sqgc/sqgc/runtime/model"
+)
+
+const (
+	// fewDecisions is the most that get a dense metric, and fewRows the most that a projection takes in its stride.
+	fewDecisions, fewRows = 64, 64
+	// fewSeparable is the most decisions for which a dense metric beats a separable objective's own solver.
+	fewSeparable = 12
+	// largeTape bounds the entries of a tape, and so its memory, at about 60 bytes each. smallTape is for a model that
+	// values and gradients solve well, so that the tape is only a second opinion.
+	largeTape, smallTape = 1 << 24, 1 << 17
+	// Beside a programme, the search on values and gradients is kept only while it is this small.
+	secondLinks, secondRows = 1 << 21, 5000
+)
+
+// Reload implements search.Reloader. It allocates only if the data calls for a solver or a size that it has not had.
+func (a *searcher) Reload() error {
+	if a.Estimator == model.Pathwise && a.model.Facts().Outcomes > 0 {
+		if a.structured == nil {
+			a.structured = structured.New(a.Problem, a.model, a.clock)
+		}
+		a.lifted = a.structured.Load(a.tapeLimit())
+	}
+	switch {
+	case a.sequential != nil, a.lifted && a.declined:
+		return nil
+	case !a.lifted:
+		return a.prepareSequential(search.MaxLinks)
+	}
+	a.declined = len(a.Rows) > secondRows || a.prepareSequential(secondLinks) != nil
+	return nil
+}
+
+func (a *searcher) linear() bool {
+	for _, row := range a.Rows {
+		if row.Form != model.Linear {
+			return false
+		}
+	}
+	return true
+}
+
+// easy reports whether values and gradients alone are enough for a proof, and quick.
+func (a *searcher) easy() bool {
+	convex := a.Convex
+	for _, row := range a.Rows {
+		convex = convex && row.Convex
+	}
+	if a.Separable && a.linear() && len(a.Rows) <= 1 {
+		return convex
+	}
+	return convex && len(a.Low) <= fewDecisions/4 && len(a.Rows) <= fewRows
+}
+
+func (a *searcher) tapeLimit() int {
+	if a.easy() && (a.model.Facts().Outcomes > 1 || len(a.Low) > smallTape/8) {
+		return smallTape
+	}
+	return largeTape
+}
+
+// structureLeads reports whether the programme is likely to be the quicker way.
+func (a *searcher) structureLeads() bool {
+	switch {
+	case len(a.Rows) > fewRows:
+		return true
+	case !a.structured.Convex():
+		return false
+	}
+	return a.patience() < 20+2*len(a.Low)
+}
+
+// patience is the number of evaluations that take as long as solving the programme. Giving up after as many costs at
+// most twice the better choice.
+func (a *searcher) patience() int {
+	if !a.structured.Convex() {
+		return math.MaxInt
+	}
+	f, n := a.model.Facts(), float64(len(a.Low))
+	blocks := math.Ceil(float64(f.Outcomes) / 64)
+	evaluation, step := 2000+60*blocks*float64(f.Entries+f.Work), 300*n
+	if len(a.Low) <= fewDecisions || !a.Smooth && !a.Separable {
+		step += n * n * min(n, 40)
+	}
+	return int(min(a.structured.Cost()/(evaluation+step), 1<<30))
+}
+
+// prepareSequential allocates the search on values and gradients, with the solver that the model's size and shape call for.
+func (a *searcher) prepareSequential(links int) (err error) {
+	if a.Pattern, err = a.model.Link(links); err != nil {
+		return err
+	}
+	problem, sampled := sequential.NewProblem(a.Problem, a.model, a.clock, a.plain)
+	it, err := iterate.New(problem)
+	if err != nil {
+		return err
+	}
+	var solver sequential.Solver
+	n, cuts := len(a.Low), bundle.Fits(it)
+	apart := a.Separable && a.linear() && !it.Inexact()
+	switch dense := cuts && (n <= fewSeparable || n <= fewDecisions && !apart); {
+	case apart && !dense:
+		solver = separable.New(it)
+	case !it.Inexact() && (dense || cuts && !a.Smooth):
+		solver, err = bundle.New(it, dense)
+	default:
+		solver, err = sqp.New(it, dense)
+	}
+	if err == nil {
+		a.iterate, a.sequential = it, sequential.New(sampled, it, solver)
+	}
+	return err
+}

@@ -1,0 +1,155 @@
+package bundle
+
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/sqp"
+	"github.com/sqgc/sqgc/runtime/project"
+	"github.com/sqgc/sqgc/runtime/qp"
+)
+
+// admittedAtOnce is the most decisions that one round lets in.
+const admittedAtOnce = 32
+
+// workingSet finds shortest steps in a diagonal metric for large kinked models, whose solutions leave most decisions on
+// a bound. It solves the QP on a working set, and lets in those decisions that the multipliers want to move
+// (sifting; Bixby and others 1992).
+type workingSet struct {
+	diagonal []float64
+	solver   *qp.Solver
+	working  []int
+	// idle counts the solves since each decision last moved.
+	idle  []int
+	in    []bool
+	whole sqp.Solution
+	part  qp.Problem
+	h, mu []float64
+}
+
+// idleSolves is how long a decision stays in the working set without moving.
+const idleSolves = 4
+
+// newWorkingSet has room for so many decisions off their bounds. A proof takes a cut or a row for each, so there is no
+// use for more than the table can hold.
+func newWorkingSet(diagonal []float64, rows, room int) *workingSet {
+	n := len(diagonal)
+	room = min(n, room)
+	floats := func(size int) []float64 { return make([]float64, size) }
+	return &workingSet{
+		diagonal: diagonal, solver: qp.NewSolver(room, rows), working: make([]int, 0, room), idle: make([]int, n), in: make([]bool, n),
+		whole: sqp.Solution{Step: floats(n), OnRows: floats(rows), OnBounds: floats(n)},
+		part:  qp.Problem{G: floats(room), Low: floats(room), High: floats(room), A: floats(room * rows)},
+		h:     floats(room), mu: floats(room),
+	}
+}
+
+func (w *workingSet) reset() {
+	for i := range w.idle {
+		w.idle[i] = idleSolves
+	}
+	clear(w.whole.OnRows[:cap(w.whole.OnRows)])
+	clear(w.whole.OnBounds)
+}
+
+func (w *workingSet) Curvature(s []float64) float64 {
+	sum := 0.0
+	for i, h := range w.diagonal {
+		sum += h * s[i] * s[i]
+	}
+	return sum
+}
+
+func (w *workingSet) Shortest(p qp.Problem) sqp.Solution {
+	w.working = w.working[:0]
+	for i := range w.in {
+		inside := p.Low[i] < 0 && p.High[i] > 0
+		if w.in[i] = inside || w.idle[i] < idleSolves; w.in[i] && !w.admit(i) {
+			return sqp.Solution{Status: project.Stalled}
+		}
+	}
+	if len(w.working) == 0 {
+		w.admit(0)
+	}
+	for {
+		if w.solvePart(&p); w.whole.Status == project.Stalled {
+			return w.whole
+		}
+		if size := len(w.working); !w.price(&p) {
+			break
+		} else if len(w.working) == size {
+			return sqp.Solution{Status: project.Stalled}
+		}
+	}
+	for i := range w.idle {
+		if w.idle[i]++; w.in[i] && w.whole.OnBounds[i] == 0 {
+			w.idle[i] = 0
+		}
+	}
+	return w.whole
+}
+
+func (w *workingSet) admit(i int) bool {
+	if len(w.working) == cap(w.working) {
+		return false
+	}
+	w.working, w.in[i] = append(w.working, i), true
+	return true
+}
+
+// solvePart solves on the working set, starting from the constraints that bound the last solution.
+func (w *workingSet) solvePart(p *qp.Problem) {
+	n, size, rows := len(w.in), len(w.working), len(p.B)
+	part := qp.Problem{
+		G: w.part.G[:size], Low: w.part.Low[:size], High: w.part.High[:size], A: w.part.A[:size*rows],
+		B: p.B, Equal: p.Equal, Slack: p.Slack, Halt: p.Halt,
+	}
+	for k, i := range w.working {
+		part.Low[k], part.High[k], w.h[k], w.mu[k] = p.Low[i], p.High[i], w.diagonal[i], w.whole.OnBounds[i]
+	}
+	for row := range rows {
+		from, to := p.A[row*n:(row+1)*n], part.A[row*size:(row+1)*size]
+		for k, i := range w.working {
+			to[k] = from[i]
+		}
+	}
+	w.solver.Resize(size)
+	w.solver.SetDiagonal(w.h[:size])
+	w.whole.OnRows = w.whole.OnRows[:rows]
+	w.solver.Guess(w.whole.OnRows, w.mu[:size])
+	found := sqp.SolutionOf(w.solver, w.solver.Solve(&part))
+	w.whole.Status = found.Status
+	copy(w.whole.OnRows, found.OnRows)
+	clear(w.whole.Step)
+	clear(w.whole.OnBounds)
+	for k, i := range w.working {
+		w.whole.Step[i], w.whole.OnBounds[i] = found.Step[k], found.OnBounds[k]
+	}
+}
+
+// price completes the multipliers of the bounds outside the working set. It lets in the decisions that pull hardest
+// away from theirs, and reports whether any does.
+func (w *workingSet) price(p *qp.Problem) bool {
+	n := len(w.in)
+	for row, multiplier := range w.whole.OnRows {
+		for i := 0; multiplier != 0 && i < n; i++ {
+			if !w.in[i] {
+				w.whole.OnBounds[i] -= multiplier * p.A[row*n+i]
+			}
+		}
+	}
+	for admitted := range admittedAtOnce {
+		best, hardest := -1, 0.0
+		for i, mu := range w.whole.OnBounds {
+			if !w.in[i] && (mu > 0 && p.High[i] > 0 || mu < 0 && p.Low[i] < 0) {
+				if pull := math.Abs(mu) / math.Sqrt(w.diagonal[i]); pull > hardest {
+					best, hardest = i, pull
+				}
+			}
+		}
+		if best < 0 || !w.admit(best) {
+			return best >= 0 || admitted > 0
+		}
+		w.whole.OnBounds[best] = 0
+	}
+	return true
+}

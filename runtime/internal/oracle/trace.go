@@ -1,0 +1,23 @@
+package oracle
+
+import (
+	"github.com/sqgc/sqgc/runtime/internal/tape"
+	"github.com/sqgc/sqgc/runtime/model"
+)
+
+// Trace implements search.Model.
+func (o *Oracle) Trace(t *tape.Tape, limit int, functions []tape.Term) bool {
+	tracer, ok := o.model.(model.Tracer)
+	if !ok || o.enumeration.count == 0 {
+		return false
+	}
+	t.Begin(o.Low, o.High, len(o.v), &o.enumeration, limit)
+	tracer.Trace(t.Slots, t)
+	for f, fn := range o.functions {
+		functions[f] = t.Slots[fn.slot].Times(fn.sign)
+	}
+	return true
+}
+
+// Spend implements search.Model.
+func (o *Oracle) Spend(scenarios int) { o.Samples += scenarios }

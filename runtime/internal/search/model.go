@@ -1,0 +1,129 @@
+package search
+
+import (
+	"github.com/sqgc/sqgc/runtime/internal/tape"
+	"github.com/sqgc/sqgc/runtime/project"
+)
+
+// Replicates is the number of independent randomisations in a sample. Their spread measures its noise.
+const Replicates = 8
+
+// Confidence is the half-width of a 95% interval, in standard errors. Student's t for the replicates would be 2.36,
+// but errors of quasi-random means are skewed where an integrand is unbounded; this covers exponential errors too.
+const Confidence = 3.3
+
+// MaxLinks bounds the entries of the rows' gradients, counted through the lets.
+const MaxLinks = 1 << 27
+
+// Certifier is a Method that stops by itself on the evidence of a gap. It sees more of a model than others do, asks for
+// the Pattern itself, and gets a larger default limit.
+type Certifier interface {
+	Method
+	Certify(p *Problem, m Model, clock Clock) (Reloader, error)
+}
+
+// Reloader is a Searcher that must be told of new data.
+type Reloader interface {
+	Searcher
+	Reload() error
+}
+
+// Clock tells a Certifier of the limits that are not counts.
+type Clock interface {
+	// Halted reports whether time is up or the solve is cancelled. It is safe on any thread.
+	Halted() bool
+	// Measured tells observers of the latest gap.
+	Measured(gap float64)
+	// EstimateLimit is the largest sample of a final estimate.
+	EstimateLimit() int
+}
+
+// Sample is a fixed set of scenarios. A larger one holds every smaller one.
+type Sample struct {
+	// Replicates independent randomisations have Blocks blocks each.
+	Replicates, Blocks int
+	// Plain asks for independent draws in place of quasi-random points.
+	Plain bool
+	// Exact asks for every outcome with its probability, whatever the fields above say.
+	Exact bool
+	// Width is the relative size of difference steps and smoothing kernels. Stretched widens the kernels until they
+	// touch some scenario, so that a probability of 0 or 1 still has a slope.
+	Width     float64
+	Stretched bool
+}
+
+// Facts describe a model on its present data.
+type Facts struct {
+	// Work is the rough cost of one scenario in draws, and Entries counts the partial derivatives of an evaluation.
+	Work, Entries int
+	Streams       int
+	// Outcomes is the size of the Exact sample, or 0 if there is none.
+	Outcomes int
+	// Rarest is the probability of the rarest stated outcome. Tail is the least share of scenarios in a CVaR of the
+	// objective or the rows, and ReportedTail in any. Each is 1 where there is none.
+	Rarest, Tail, ReportedTail float64
+	// Additive and Maximize are as in the layout. Reports says that some statistic is only reported.
+	Additive, Maximize, Reports bool
+	// Kinked says that the functions may have kinks in the statistics, as the larger of two means has.
+	Kinked bool
+}
+
+// Model evaluates a model on fixed samples. x must lie in the box. Values may come back as NaN or infinite.
+type Model interface {
+	Facts() *Facts
+	// Sizes has each decision's typical size, or 0 where none is known. A method may improve it.
+	Sizes() []float64
+	// Link works out the pattern of the rows' gradients, unless it has more entries than the limit. Until it has,
+	// evaluations leave J alone.
+	Link(limit int) (project.Pattern, error)
+	// Trace records the model's structure, and returns the objective and then the rows in functions, turned as in a
+	// Point. It reports false for a model that states none, or whose outcomes cannot be enumerated.
+	Trace(t *tape.Tape, limit int, functions []tape.Term) bool
+
+	// Size is the number of scenarios in a sample.
+	Size(s Sample) int
+	// Evaluate writes the functions at x on a sample; their gradients only if derive.
+	Evaluate(x []float64, s Sample, derive bool, out *Point)
+	// Deviation writes how one replicate strays from the latest Evaluate, which must have been with gradients on all
+	// Replicates. The mean square of the deviations estimates the variance of what Evaluate gave (the jackknife).
+	Deviation(replicate int, out *Point)
+	// Glance writes the functions at x from one batch, with the means and quantiles of the latest Evaluate.
+	Glance(x []float64, batch Batch, out *Point)
+	// Spend counts scenarios that were evaluated on a tape.
+	Spend(scenarios int)
+	Tolerances
+
+	// Final is the latest estimate.
+	Final() *Estimate
+	// Estimate fills Final's intervals from scenarios that no search sees, and reports whether it got through them. If
+	// not, Final is as before. With late it goes on after a limit, for as long as the grace lasts.
+	Estimate(x []float64, s Sample, late bool) bool
+	// Blank fills in what needs no scenario, and NaN for the rest.
+	Blank(x []float64)
+	// Conclude checks the rows by the estimate, and has the next one use new scenarios.
+	Conclude(x []float64, tolerance float64)
+}
+
+// Tolerances judge a row at x, where it was last evaluated with the gradients j.
+type Tolerances interface {
+	// RowScale is the size of its terms.
+	RowScale(row int, x, j []float64) float64
+	// Allowance is how far it may be violated at a solution.
+	Allowance(row int, x, j []float64, tolerance float64) float64
+	// Chance is the stated probability, or its complement if that is smaller, where the row bounds one; else 0.
+	Chance(row int) float64
+}
+
+// Estimate holds the objective, the rows' sides and the reports on scenarios that no search sees.
+type Estimate struct {
+	// The objective is as the model states it. Rows are turned so that they are at most zero.
+	Objective            Interval
+	Rows, Lefts, Reports []Interval
+	// Violated is a row that the point violates, or -1.
+	Violated int
+	// Fresh says that nothing was evaluated since. Short says that a limit cut the sample below a size worth trusting.
+	Fresh, Short bool
+}
+
+// Interval is a value and the half-width of its 95% interval.
+type Interval struct{ Value, Margin float64 }

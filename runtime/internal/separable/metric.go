@@ -1,0 +1,157 @@
+package separable
+
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/iterate"
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
+	"github.com/sqgc/sqgc/runtime/project"
+)
+
+// metric is diagonal. Each decision has its own search for a root, of its slope plus the rows' price, by secants kept
+// within a bracket (Dekker 1969). Time and memory are O(n).
+type metric struct {
+	it *iterate.Iterate
+	h  []float64
+	// price is the rows' part of the Lagrangian's gradient.
+	price []float64
+	// left and right are the nearest points seen on either side where the slope pointed back.
+	left, right []knot
+	free        []bool
+	// swing is the largest change of each slope.
+	swing []float64
+}
+
+// knot is a decision's value and the objective's slope there. Both are infinite where there is none.
+type knot struct{ x, slope float64 }
+
+const (
+	// flatGrowth is how much longer the next step is where the last met no curvature.
+	flatGrowth = 6
+	// bracketShare is the most of the way to a knot that a step goes.
+	bracketShare = 0.6
+	// telling is how many scenarios a step must pass to show the curvature.
+	telling = 4
+)
+
+func newMetric(it *iterate.Iterate) *metric {
+	n := len(it.Low)
+	return &metric{
+		it: it, h: make([]float64, n), price: make([]float64, n),
+		left: make([]knot, n), right: make([]knot, n), free: make([]bool, n), swing: make([]float64, n),
+	}
+}
+
+func (m *metric) Reset(diagonal []float64) {
+	copy(m.h, diagonal)
+	clear(m.price)
+	clear(m.swing)
+	m.dropKnots()
+}
+
+func (m *metric) Entries() []float64 { return m.h }
+
+func (m *metric) Recalled() { m.it.AddRows(m.price, m.it.Here.J, m.it.Multipliers, 1) }
+
+// dropKnots forgets the slopes of an earlier sample.
+func (m *metric) dropKnots() {
+	inf := math.Inf(1)
+	linalg.Fill(m.left, knot{-inf, -inf})
+	linalg.Fill(m.right, knot{inf, inf})
+}
+
+// fineness is the share of a slope's swing that a few scenarios make.
+func (m *metric) fineness() float64 {
+	if m.it.Noise.Scenarios == 0 {
+		return 0
+	}
+	return telling / float64(m.it.Noise.Scenarios)
+}
+
+// bracket is the distance downhill to a point where the slope has turned by the margin, or infinity.
+func (m *metric) bracket(i int, x, slope, margin float64) float64 {
+	if price := m.price[i]; slope+price < 0 && m.right[i].slope+price >= margin {
+		return m.right[i].x - x
+	} else if slope+price >= 0 && m.left[i].slope+price <= -margin {
+		return x - m.left[i].x
+	}
+	return math.Inf(1)
+}
+
+func (m *metric) Solve(g, step, multipliers []float64) (float64, project.Status) {
+	it := m.it
+	x, weights := it.X, it.Weights
+	for i, slope := range g {
+		weights[i] = 1 / m.h[i]
+		if reach, pull := bracketShare*m.bracket(i, x[i], slope, 0), math.Abs(slope+m.price[i]); pull*weights[i] > reach && reach > 0 {
+			weights[i] = reach / pull
+		}
+		step[i] = -slope * weights[i]
+	}
+	if status := it.Projector.Project(step, step, weights, &it.Steps, multipliers); status != project.Done {
+		return 0, status
+	}
+	clear(m.price)
+	it.AddRows(m.price, it.Steps.A, multipliers, 1)
+	curvature, low, high := 0.0, it.Steps.Low, it.Steps.High
+	for i, s := range step {
+		curvature += s * s / weights[i]
+		m.free[i] = s > low[i] && s < high[i]
+	}
+	return curvature, project.Done
+}
+
+func (m *metric) Update(taken, _ bool) {
+	x, g, y, fineness := m.it.X, m.it.Here.G, m.it.Y, m.fineness()
+	for i, s := range m.it.S {
+		if s == 0 {
+			continue
+		}
+		h, near, far := m.h[i], knot{x[i], g[i]}, knot{x[i] + s, g[i] + y[i]}
+		// A sampled slope rises in steps. The old curvature counts for a few of them, so that a shorter move,
+		// which meets one or none, changes little.
+		m.swing[i] = max(m.swing[i], math.Abs(y[i]))
+		floor := m.swing[i] * fineness
+		switch secant := (math.Copysign(1, s)*y[i] + floor) / (math.Abs(s) + floor/h); {
+		case taken && m.free[i]:
+			h = max(secant, h/flatGrowth)
+		case secant > h:
+			h = secant
+		}
+		if linalg.Finite(h) && h > 1e-200 {
+			m.h[i] = h
+		}
+		m.note(i, near, far, taken)
+	}
+}
+
+// note keeps whichever end of a step the centre is not at, if it brackets the root.
+func (m *metric) note(i int, near, far knot, taken bool) {
+	centre, other := near, far
+	if taken {
+		centre, other = far, near
+	}
+	inf := math.Inf(1)
+	if m.left[i].x >= centre.x {
+		m.left[i] = knot{-inf, -inf}
+	}
+	if m.right[i].x <= centre.x {
+		m.right[i] = knot{inf, inf}
+	}
+	if slope := other.slope + m.price[i]; other.x < centre.x && slope <= 0 {
+		m.left[i] = other
+	} else if other.x > centre.x && slope >= 0 {
+		m.right[i] = other
+	}
+}
+
+// Loss ignores the rows, which can only lessen it.
+func (m *metric) Loss(e []float64) float64 {
+	sum := 0.0
+	for i, wrong := range e {
+		if m.free[i] {
+			sum += wrong * wrong / m.h[i]
+		}
+	}
+	return sum / 2
+}
