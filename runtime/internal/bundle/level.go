@@ -158,11 +158,9 @@ func (s *Solver) pricePassing(gain float64) (sum float64) {
 // Withstand implements saa.Tester. At kinks the loss is what the cuts prove. For a smooth function that would be far
 // too much, and it is the metric's once the probes have updated that.
 func (s *Solver) Withstand(e []float64, depth float64) (loss float64, ok bool) {
-	if s.Smooth && s.probes >= s.dimension() {
-		return 0, true // the proof has measured the curvature all round
-	}
-	top, reach, probes := s.Merit(s.Here), float64(firstReach), 0
-	for ; ; probes++ {
+	top, reach := s.Merit(s.Here), float64(firstReach)
+	// Once a smooth function was probed all round, the metric has its curvature.
+	for probes := 0; !s.Smooth || s.probes < s.dimension(); probes++ {
 		status := s.cuts.toLevel(top-depth, e)
 		if status == project.Stalled || probes == s.iterations() || !s.Affordable() {
 			return 2 * depth, false
@@ -178,13 +176,13 @@ func (s *Solver) Withstand(e []float64, depth float64) (loss float64, ok bool) {
 			return 3 * max(gain, depth), false
 		}
 	}
-	switch {
-	case !s.Smooth:
+	if !s.Smooth {
 		return s.Widened(loss), true
-	case probes > 0 && s.Linearise():
-		return s.Loss(e), true
 	}
-	return 0, true
+	if !s.Linearise() {
+		return 2 * depth, false
+	}
+	return s.Loss(e), true
 }
 
 // dimension counts the directions that no bound or row holds.

@@ -161,7 +161,7 @@ func (s *Search) test(c saa.Certificate, h *hidden) (gap float64, withstood bool
 		}
 		return max(worst, c.Gap()+h.noise) + h.rows, true
 	}
-	withstood = s.solver.Linearise() && s.testSmooth(4*max(s.target(), c.Gap()+h.noise), h)
+	withstood = s.testSmooth(4*max(s.target(), c.Gap()+h.noise), h)
 	h.noise = s.noise(h.bias)
 	return c.Gap() + h.total(), withstood
 }
@@ -170,7 +170,6 @@ func (s *Search) test(c saa.Certificate, h *hidden) (gap float64, withstood bool
 // within depth. The metric weighs an error on the present face: at a vertex that is nothing, yet a large error may have
 // chosen the vertex.
 func (s *Search) testSmooth(depth float64, h *hidden) bool {
-	s.reweigh()
 	mean := s.loss
 	for k := 0; k == 0 || k < errorsTested && s.it.Inexact() && s.it.Statistical; k++ {
 		e, predicted := s.takeWorst()

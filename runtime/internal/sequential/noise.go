@@ -78,14 +78,6 @@ func (s *Search) measure(weigh bool) {
 	}
 }
 
-// reweigh weighs the errors again, in a metric that has learned since.
-func (s *Search) reweigh() {
-	for r, e := range s.gradients {
-		s.losses[r] = s.solver.Loss(e)
-	}
-	s.summarise()
-}
-
 // summarise sets the expected loss and its margin. Losses vary the less between replicates, the more directions share them.
 func (s *Search) summarise() {
 	s.loss, s.margin = 0, mostMargin
