@@ -34,6 +34,8 @@ func TestGradientsAcrossJumpsMatchClosedForms(t *testing.T) {
 			graph.Score, func(a, b float64) float64 { return (a + 3*b) / (a + b) }},
 		{"counts through time", "random n[t in two] ~ bernoulli(x[t])\nfor t in two { let alive[t] = n[t] * (if t == 1 then 1 else alive[t - 1]) }\nminimize E[alive[2]]",
 			graph.Score, func(a, b float64) float64 { return a * b }},
+		{"counts of trials and of failures", "random n ~ geometric(0.5 + x[1] / 2)\nrandom k ~ negbinomial(x[1], x[2])\nminimize E[n + k]",
+			graph.Score, func(a, b float64) float64 { return 2/(1+a) + a*(1-b)/b }},
 		{"a fixed charge", "minimize E[sum(i in two, if z[i] > x[i] then 2 - x[i] else 0)]",
 			graph.Smoothing, func(a, b float64) float64 { return (2-a)*below(-a) + (2-b)*below(-b) }},
 		{"both", "minimize prob(z[1] <= x[1] and z[2] <= x[2])",

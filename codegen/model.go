@@ -147,11 +147,12 @@ func (g *generator) layout() *jen.Statement {
 	for _, s := range plan.Statistics {
 		kind := map[graph.Op]string{graph.Mean: "Mean", graph.Prob: "Prob", graph.Variance: "Variance", graph.CVaR: "CVaR"}[s.Op]
 		statistics = append(statistics, jen.Values(keyed(pair{"Family", g.of("model", "Family").Add(array(s.Name, s.Array))},
-			pair{"Kind", g.of("model", kind)}, pair{"Report", unlessZero(s.Report)})...))
+			pair{"Kind", g.of("model", kind)}, pair{"Report", unlessZero(s.Report)}, pair{"Inner", unlessZero(s.Inner)})...))
 	}
 	for k, f := range plan.Constraints {
 		sense := [...]string{graph.AtMost: "AtMost", graph.AtLeast: "AtLeast", graph.Exactly: "Exactly"}[g.model.Constraints[k].Sense]
-		constraints = append(constraints, jen.Values(keyed(pair{"Function", function(f, facts.Constraints[k])}, pair{"Sense", g.of("model", sense)})...))
+		constraints = append(constraints, jen.Values(keyed(pair{"Function", function(f, facts.Constraints[k])}, pair{"Sense", g.of("model", sense)},
+			pair{"LowerSide", unlessZero(f.LowerSide)})...))
 	}
 	for _, f := range plan.Reports {
 		reports = append(reports, rows(f))

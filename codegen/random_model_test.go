@@ -193,6 +193,8 @@ func (w *writer) draw() {
 		"uniform("+x+", 1 + "+positive()+")", "normal("+x+", "+positive()+")", "normal(1, 2)", "lognormal("+x+", 0.3)",
 		"exponential("+positive()+")", "gamma("+positive()+", "+positive()+")", "weibull(1 + "+positive()+", "+positive()+")",
 		"beta("+positive()+", "+positive()+")", "triangular(-2, "+x+", 1 + "+positive()+")", "student(3 + "+x+")",
+		"truncnormal("+x+", "+positive()+", -1, "+oneOf(w, "inf", positive())+")", "pert(-2, "+x+", 1 + "+positive()+")",
+		"pareto(3 + "+x+", "+positive()+")", "gumbel("+x+", "+positive()+")", "geometric("+p+")", "negbinomial("+positive()+", "+p+")",
 		"bernoulli("+p+")", "binomial(5, "+p+")", "poisson("+positive()+")",
 		"discrete("+w.vector(s)+", chance["+w.position(scope{indexes: s.indexes}, w.sets[2])+", :])",
 		fmt.Sprintf("discrete([1, %[1]s], [%[2]s, 1 - (%[2]s)])", w.leaf(scope{may: may}), "0.5 + sin("+w.leaf(scope{may: may})+") / 3"),
@@ -276,7 +278,12 @@ func (w *writer) leaf(s scope) string {
 func (w *writer) statistic(s scope, depth int) string {
 	s.may = graph.OnDecision | graph.OnChance
 	domain, inner := w.domain(s)
-	switch w.IntN(10) {
+	switch w.IntN(12) {
+	case 10:
+		return "covariance(" + w.expr(s, depth-1) + ", " + w.expr(s, 1) + ")"
+	case 11:
+		nested := oneOf(w, "E[sum(%s, sin(%s - E[%s]))]", "variance(sum(%s, %s * E[%s]))", "cvar(0.7, sum(%s, %s * tanh(E[%s])))")
+		return fmt.Sprintf(nested, domain, w.expr(inner, 1), w.expr(inner, depth-1))
 	case 6, 7:
 		random := w.read(scope{may: graph.OnChance, indexes: inner.indexes}, graph.OnChance)
 		number := func(may graph.Depends) string { return w.leaf(scope{may: may, indexes: inner.indexes}) }
@@ -346,5 +353,6 @@ func (w *writer) expr(s scope, depth int) string {
 		), "("+sub()+")", "("+sub()+")")
 	}
 	return fmt.Sprintf(oneOf(w, "(-%s)", "abs(%s)", "exp(tanh(%s))", "log1p(%s^2)", "log(1 + abs(%s))", "cos(%s)", "lgamma(2 + sin(%s))",
-		"floor(%s + 0.123)", "ceil(%s + 0.123)", "%s^2", "%s^3", "abs(%s)^1.5", "(1 + abs(%s))^-0.7", "(%s / 3)", "2^tanh(%s)"), "("+sub()+")")
+		"floor(%s + 0.123)", "ceil(%s + 0.123)", "%s^2", "%s^3", "abs(%s)^1.5", "(1 + abs(%s))^-0.7", "(%s / 3)", "2^tanh(%s)",
+		"erf(%s)", "normcdf(%s)", "norminv(0.5 + sin(%s) / 3)"), "("+sub()+")")
 }

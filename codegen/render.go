@@ -78,6 +78,9 @@ func (r *renderer) statement(s *ir.Stmt, declare func(*ir.Var) *jen.Statement) *
 		}
 		return r.expr(s.Target).Op(s.Text).Add(r.expr(s.X))
 	case ir.Return:
+		if s.X == nil {
+			return jen.Return()
+		}
 		return jen.Return(r.expr(s.X))
 	case ir.If:
 		switch {

@@ -46,6 +46,9 @@ func (g *generator) results() (outputs []output) {
 		fields.Id(plan)
 		add := func(functions []*stage.Function, list, kind, what string) {
 			for k, f := range functions {
+				if f.LowerSide {
+					continue
+				}
 				o := output{name: names.exported(f.Name), slice: list, family: list, place: k}
 				doc, element := fmt.Sprintf("%s is the %s %s.", o.name, what, f.Name), g.of("solve", kind)
 				if len(f.Frames) > 0 {

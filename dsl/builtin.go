@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/sqgc/sqgc/internal/graph"
 )
 
@@ -46,11 +48,21 @@ var functions = []function{
 	ofOne("cos", graph.Cos, math.Cos),
 	ofOne("tanh", graph.Tanh, math.Tanh),
 	ofOne("lgamma", graph.Lgamma, func(x float64) float64 { y, _ := math.Lgamma(x); return y }),
+	ofOne("erf", graph.Erf, math.Erf),
+	ofOne("normcdf", graph.NormCDF, distuv.UnitNormal.CDF),
+	ofOne("norminv", graph.NormInv, normalQuantile),
 	ofOne("floor", graph.Floor, math.Floor),
 	ofOne("ceil", graph.Ceil, math.Ceil),
 	{builtin{"hypot", "a, b"}, graph.Hypot, math.Hypot, false},
 	{builtin{"min", "a, b"}, graph.Min, math.Min, true},
 	{builtin{"max", "a, b"}, graph.Max, math.Max, true},
+}
+
+func normalQuantile(p float64) float64 {
+	if !(p >= 0 && p <= 1) {
+		return math.NaN()
+	}
+	return distuv.UnitNormal.Quantile(p)
 }
 
 // reduction folds a body over indexes; neutral is its value over none.
@@ -104,11 +116,19 @@ func namesIn[T tableEntry](table []T) []string {
 }
 
 func functionNames() []string {
-	return slices.Concat(namesIn(functions), namesIn(reductions), namesIn(statistics), []string{"count"})
+	return slices.Concat(namesIn(functions), namesIn(reductions), namesIn(statistics), []string{"covariance", "count"})
 }
 
 func isBuiltin(name string) bool {
 	return slices.Contains(functionNames(), name) || lookUp(distributions, name) != nil
+}
+
+// isReserved reports whether an extern may not have a name. Only the built-in names of the first release are: an
+// extern hides any other.
+func isReserved(name string) bool {
+	return slices.Contains(strings.Fields(`abs sqrt exp log log1p sin cos tanh lgamma floor ceil hypot min max sum prod norm
+		E variance cvar prob count uniform normal lognormal exponential gamma weibull beta triangular student bernoulli
+		binomial poisson discrete mvnormal choice`), name)
 }
 
 // foreignFunction returns how to write a function of other languages, or "".
@@ -124,6 +144,12 @@ func foreignFunction(name string) string {
 		return "write `sqrt(variance(x))`"
 	case "avar", "es", "tvar", "quantile":
 		return "tail risk is written `cvar(level, loss)`"
+	case "cov":
+		return "write `covariance(a, b)`"
+	case "pnorm", "ndtr", "normsdist":
+		return "write `normcdf(x)`"
+	case "qnorm", "ndtri", "probit", "normsinv":
+		return "write `norminv(p)`"
 	case "ln":
 		return "write `log(x)`, the natural logarithm"
 	case "log10", "log2":

@@ -10,6 +10,9 @@ import (
 
 func (c *checker) call(e *parser.Call) value {
 	name := e.Name.Text
+	if extern := c.externs[name]; extern != nil {
+		return c.callExtern(e, extern)
+	}
 	f, r := lookUp(functions, name), lookUp(reductions, name)
 	if r != nil && (f == nil || slices.ContainsFunc(e.Args, isBinder)) {
 		return c.reduction(e, r)
@@ -23,8 +26,8 @@ func (c *checker) call(e *parser.Call) value {
 	if name == "count" {
 		return c.count(e)
 	}
-	if extern := c.externs[name]; extern != nil {
-		return c.callExtern(e, extern)
+	if name == "covariance" {
+		return c.covariance(e)
 	}
 	c.unknownFunction(e.Name)
 	return value{}
@@ -129,11 +132,7 @@ func (c *checker) statistic(e *parser.Call, s *statistic) value {
 	if s.op == graph.CVaR {
 		operands = append(operands, c.level(e.Args[0]))
 	}
-	if operands[0].depends(graph.OnStatistic) {
-		c.blame(operands[0], graph.OnStatistic, "a statistic cannot stand inside another").
-			Helpf("statistics do not nest; combine them outside, as in `E[a * b] - E[a] * E[b]`, or use `variance`")
-		return value{}
-	}
+	operands[0] = c.nestable(operands[0])
 	v := combine(graph.Node{Op: s.op, Span: e.Span}, operands...)
 	v.noisy = false
 	return v

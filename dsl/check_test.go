@@ -227,3 +227,12 @@ func BenchmarkCheck(b *testing.B) {
 		}
 	}
 }
+
+func TestAnExternHidesALaterBuiltin(t *testing.T) {
+	for _, name := range []string{"erf", "normcdf", "norminv", "covariance", "pareto", "negbinomial"} {
+		src := diag.NewSource("m", []byte("model m var x in [0, 1] extern "+name+"(a, b, c) minimize E["+name+"(x, 1, 2)]"))
+		if m, diags := Check(src, ""); m == nil || m.Objective.Value.Args[0].Op != graph.Call {
+			t.Errorf("%s: %s", name, diags.Render(src))
+		}
+	}
+}

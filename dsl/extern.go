@@ -29,7 +29,7 @@ func (c *checker) extern(s *parser.Extern) {
 		c.diags.Errorf(s.Name.Span, "`%s` is already declared", name).Notef(first.name.Span, "as this extern").Helpf("rename one of them")
 		return
 	}
-	if isBuiltin(name) {
+	if isReserved(name) {
 		c.diags.Errorf(s.Name.Span, "`%s` is a built-in function or distribution", name).Helpf("give the extern another name")
 		return
 	}

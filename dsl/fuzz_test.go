@@ -92,7 +92,7 @@ func (v *verifier) node(n *graph.Node, open []*graph.Index, forbidden graph.Depe
 		v.require(len(n.Args) == len(n.Symbol.Indexes), "%s has the wrong number of indexes", n.Symbol.Name)
 		v.require(n.Symbol.Depends&^n.Depends == 0, "a read of %s lacks its dependencies", n.Symbol.Name)
 		forbidden = graph.OnDecision | graph.OnStatistic
-	case n.Op.IsStatistic(), n.Op == graph.Call:
+	case n.Op == graph.Call:
 		forbidden = graph.OnStatistic
 	case n.Op.IsReduction():
 		open = v.domain(n.Domain, open)

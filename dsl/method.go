@@ -37,9 +37,8 @@ func oneOf(name string, choices ...string) option {
 // methods returns the table of methods with their options.
 func methods() []word {
 	const mostCount = 1_000_000
-	count := numberRule{"a whole number from 1 to 1000000", func(x float64) bool { return isWhole(x) && x >= 1 && x <= mostCount }}
-	growth := option{name: "a", number: numberRule{"above 1", func(x float64) bool { return x > 1 }}}
-	share := numberRule{"above 0 and at most 1", func(x float64) bool { return x > 0 && x <= 1 }}
+	count := numberRule{words: "a whole number from 1 to 1000000", allows: func(x float64) bool { return isWhole(x) && x >= 1 && x <= mostCount }}
+	growth := option{name: "a", number: numberRule{words: "above 1", allows: func(x float64) bool { return x > 1 }}}
 	window := option{name: "k", number: count}
 
 	step := option{name: "step", words: []word{
@@ -65,7 +64,7 @@ func methods() []word {
 		oneOf("form", "robust", "paper"),
 	}
 	return []word{
-		{name: "auto", options: []option{sampling, gradient}},
+		{name: "auto", options: []option{sampling, gradient, oneOf("integrate", "false", "true")}},
 		{name: "sqg", options: slices.Concat([]option{step, oneOf("scaling", "none", "saridis")}, common)},
 		{name: "metric", options: common},
 		{name: "aggregate", options: common},

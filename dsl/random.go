@@ -81,7 +81,9 @@ func (c *checker) drawArgs(e *entity, call *parser.Call, d *distribution) []valu
 		}
 		if rule := d.rules[i].broken(number); rule != "" {
 			c.diags.Errorf(arg.At(), "`%s` is %v, but must be %s", names[i], number, rule).Helpf("the arguments are `%s`", d.form())
-		} else if d.ascending && number < floor {
+		} else if i < len(names)-d.ascending {
+			continue
+		} else if number < floor {
 			c.diags.Errorf(arg.At(), "`%s` is %v, which is below `%s`", names[i], number, floorName).Helpf("the arguments are `%s`", d.form())
 		} else {
 			floor, floorName = number, names[i]

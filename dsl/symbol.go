@@ -140,10 +140,8 @@ func (c *checker) let(s *parser.Let) {
 	e := c.beginSymbol(&s.Head, graph.Let, "let")
 	defer c.addSymbol(e)
 	v := c.letValue(e, s.Value)
-	if v.depends(graph.OnChance) && v.depends(graph.OnStatistic) {
-		c.blame(v, graph.OnChance, "this let also holds a statistic").
-			Helpf("statistics do not nest, so put every random value of this let inside one; for a spread, use `variance`")
-		v = value{}
+	if v.depends(graph.OnChance) {
+		v = c.nestable(v)
 	}
 	if v.bad() {
 		e.broken = true

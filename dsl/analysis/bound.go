@@ -79,9 +79,9 @@ func (a *analyzer) findBound(n *graph.Node, upper bool) *graph.Node {
 		if bound := a.bound(n.Args[0], upper); bound != nil && isData(bound) {
 			return bound
 		}
-	case graph.Sin, graph.Cos, graph.Tanh:
+	case graph.Sin, graph.Cos, graph.Tanh, graph.Erf:
 		return end(number(-1), number(1), upper)
-	case graph.Prob:
+	case graph.Prob, graph.NormCDF:
 		return end(number(0), number(1), upper)
 	}
 	return nil
@@ -145,7 +145,9 @@ func (a *analyzer) boundOfSymbol(s *graph.Symbol, upper bool) *graph.Node {
 		return nil
 	}
 	switch s.Distribution {
-	case graph.Uniform, graph.Triangular:
+	case graph.TruncNormal:
+		return a.bound(end(s.Args[2], s.Args[3], upper), upper)
+	case graph.Uniform, graph.Triangular, graph.PERT:
 		return a.bound(end(s.Args[0], s.Args[len(s.Args)-1], upper), upper)
 	case graph.Beta, graph.Bernoulli:
 		return end(number(0), number(1), upper)

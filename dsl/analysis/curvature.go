@@ -144,8 +144,10 @@ func (a *analyzer) convexFunction(n *graph.Node) *proof {
 			return nil
 		}
 		return fail(n, "a variance is convex only of a value that is linear in the decisions")
-	case graph.Tanh:
-		return all(is(n.Args[0], convex), a.signs.prove(n.Args[0], nonpositive).blaming(n, "tanh is convex only below zero"))
+	case graph.Tanh, graph.Erf, graph.NormCDF:
+		return all(is(n.Args[0], convex), a.signs.prove(n.Args[0], nonpositive).blaming(n, n.Op.String()+" is convex only below zero"))
+	case graph.NormInv:
+		return all(is(n.Args[0], convex), a.signs.prove(minus(n.Args[0], 0.5), nonnegative).blaming(n, "norminv is convex only above a half"))
 	case graph.Lgamma:
 		if a.isAffine(n.Args[0]) {
 			return a.signs.prove(n.Args[0], nonnegative).blaming(n, "lgamma is convex only above zero")
@@ -163,13 +165,19 @@ func (a *analyzer) concaveFunction(n *graph.Node) *proof {
 		if arg := n.Args[0]; arg.Op == graph.Mul { // a geometric mean, or its logarithm
 			p = either(p, all(a.curvatures.each(arg.Args, concave), a.signs.each(arg.Args, nonnegative)))
 		}
+		if arg := n.Args[0]; n.Op == graph.Log && arg.Op == graph.NormCDF {
+			return a.curvatures.prove(arg.Args[0], concave)
+		}
 		if n.Op == graph.Log {
 			return a.orFlattened(p, n.Args[0], func(m *monomial) *proof { return m.concaveBases(nonnegative, -1) })
 		}
 		return p
-	case graph.Tanh:
+	case graph.Tanh, graph.Erf, graph.NormCDF:
 		return all(a.curvatures.prove(n.Args[0], concave),
-			a.signs.prove(n.Args[0], nonnegative).blaming(n, "tanh is concave only above zero"))
+			a.signs.prove(n.Args[0], nonnegative).blaming(n, n.Op.String()+" is concave only above zero"))
+	case graph.NormInv:
+		return all(a.curvatures.prove(n.Args[0], concave),
+			a.signs.prove(minus(n.Args[0], 0.5), nonpositive).blaming(n, "norminv is concave only below a half"))
 	}
 	return isNot(n, concave)
 }

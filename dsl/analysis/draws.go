@@ -11,7 +11,7 @@ func isContinuous(d graph.Distribution) bool {
 }
 
 func hasLikelihoodRatio(d graph.Distribution) bool {
-	return d == graph.Poisson || d == graph.Binomial || d == graph.Bernoulli || d == graph.Discrete
+	return d.IsCount() || d == graph.Discrete
 }
 
 // formula returns a let's value, or a draw that decisions move as a function of a draw that they do not:
@@ -41,7 +41,7 @@ func standardised(s *graph.Symbol) *graph.Node {
 		return graph.New(graph.Node{Op: op, Args: args, Span: s.Span})
 	}
 	switch d, args := s.Distribution, s.Args; {
-	case d == graph.Normal:
+	case d == graph.Normal, d == graph.Gumbel:
 		return at(graph.Add, args[0], at(graph.Mul, args[1], standard(d, number(0), number(1))))
 	case d == graph.LogNormal:
 		return at(graph.Exp, at(graph.Add, args[0], at(graph.Mul, args[1], standard(graph.Normal, number(0), number(1)))))
@@ -50,7 +50,7 @@ func standardised(s *graph.Symbol) *graph.Node {
 		return at(graph.Add, at(graph.Mul, at(graph.Sub, number(1), u), args[0]), at(graph.Mul, u, args[1]))
 	case d == graph.Exponential:
 		return at(graph.Mul, args[0], standard(d, number(1)))
-	case (d == graph.Gamma || d == graph.Weibull) && !moves(args[0]):
+	case (d == graph.Gamma || d == graph.Weibull || d == graph.Pareto) && !moves(args[0]):
 		return at(graph.Mul, args[1], standard(d, args[0], number(1)))
 	case d == graph.MVNormal && !moves(args[1]):
 		return at(graph.Add, component(s, args[0]), standard(d, number(0), args[1]))
@@ -96,7 +96,9 @@ func (a *analyzer) scale(s *graph.Symbol) *graph.Node {
 	switch s.Distribution {
 	case graph.Beta, graph.Student:
 		return nil
-	case graph.Uniform, graph.Triangular:
+	case graph.TruncNormal:
+		return apply(graph.Min, s.Args[1], a.width(s.Args[2], s.Args[3]))
+	case graph.Uniform, graph.Triangular, graph.PERT:
 		return a.width(s.Args[0], s.Args[len(s.Args)-1])
 	case graph.MVNormal:
 		return component(s, s.Args[1])

@@ -43,6 +43,8 @@ type Set struct {
 type Function struct {
 	// Name is a constraint's name, or "minimize" or "maximize".
 	Name string `json:"name"`
+	// Side is "lower" or "upper" for each side of a constraint that has two.
+	Side string `json:"side,omitempty"`
 	// Kind is "bound", "linear", "separable", "general" or "statistical".
 	Kind string `json:"kind"`
 	// Rows counts a constraint's rows.
@@ -88,7 +90,9 @@ func Explain(m *graph.Model, facts *graph.Facts) Explanation {
 	e.Convex = e.Objective.Convex
 	for k, c := range m.Constraints {
 		f := a.describe(c.Name, constraint(c), facts.Constraints[k])
-		f.Rows = rows(c.Domain)
+		if f.Rows = rows(c.Domain); c.LowerSide {
+			f.Side, e.Constraints[k-1].Side = "lower", "upper"
+		}
 		e.Constraints, e.Convex = append(e.Constraints, f), e.Convex && f.Convex
 	}
 	if p := a.smoothness(); p.failed() {

@@ -25,6 +25,9 @@ func (e Explanation) Text() string {
 	line("objective", e.Objective.Name+": "+e.Objective.text())
 	cause(cmp.Or(e.Objective.Broken, e.Objective.Unlikely))
 	for _, c := range e.Constraints {
+		if c.Side != "" {
+			c.Name += ", " + c.Side + " side"
+		}
 		line("constraint", c.Name+": "+c.text())
 		cause(cmp.Or(c.Broken, c.Unlikely))
 	}

@@ -26,7 +26,8 @@ func bendingTemplates() []string {
 	return []string{
 		"@ + @", "@ + @", "@ - @", "-@", "p * @", "@ * q", "(p - q) * @", "@ / p", "@ * @", "@ / @", "1 / @", "$ * $", "$ * $ * $",
 		"@^2", "@^3", "@^1.5", "@^0.5", "@^-1", "@^-2", "@^p", "p^@", "abs(@)", "sqrt(@)", "exp(@)", "log(@)", "log1p(@)",
-		"tanh(@)", "lgamma(@)", "cos(@)", "max(@, @)", "min(@, @)", "max(@, 0)", "min(@, p, @)", "hypot(@, @)",
+		"tanh(@)", "erf(@)", "normcdf(@)", "log(normcdf(@))", "norminv(@)",
+		"lgamma(@)", "cos(@)", "max(@, @)", "min(@, @)", "max(@, 0)", "min(@, p, @)", "hypot(@, @)",
 		"sqrt(@^2 + p * @^2)", "log(exp(@) + p * exp(@))", "$ * log($)", "$ * log($ / p)", "$ / ($ + p)", "@^2 / @", "sqrt(@ * @)",
 		"p * min($, &) + q * max($ - &, 0)", "abs($ - &) - p * max(&, $)", "p * $ - q * $",
 		"sum(? in item, #)", "sum(? in item where c[?] > 0, #)", "max(? in item, #)", "min(? in item, #)",

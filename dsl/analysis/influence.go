@@ -67,7 +67,7 @@ func (a *analyzer) influenceOfNode(n *graph.Node) influence {
 		}
 		return own.and(total.anyWay())
 	case graph.Add, graph.Sum, graph.Min, graph.Max, graph.Least, graph.Greatest,
-		graph.Exp, graph.Log, graph.Log1p, graph.Sqrt, graph.Tanh, graph.Floor, graph.Ceil:
+		graph.Exp, graph.Log, graph.Log1p, graph.Sqrt, graph.Tanh, graph.Erf, graph.NormCDF, graph.NormInv, graph.Floor, graph.Ceil:
 		return total
 	case graph.Neg:
 		return total.flipped()

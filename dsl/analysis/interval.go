@@ -164,6 +164,10 @@ func (v interval) unary(op graph.Op) interval {
 		return v.rising(math.Log1p)
 	case graph.Tanh:
 		return v.rising(math.Tanh)
+	case graph.Erf:
+		return v.rising(math.Erf)
+	case graph.NormCDF:
+		return v.rising(func(x float64) float64 { return math.Erfc(-x/math.Sqrt2) / 2 })
 	case graph.Floor:
 		return v.rising(math.Floor)
 	case graph.Ceil:

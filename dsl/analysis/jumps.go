@@ -250,6 +250,9 @@ func (a *analyzer) gapOfNode(n *graph.Node) gap {
 		needs(n.Args[0], nonnegative)
 	case graph.Log, graph.Lgamma:
 		needs(n.Args[0], positive)
+	case graph.NormInv:
+		needs(n.Args[0], positive)
+		needs(minus(n.Args[0], 1), negative)
 	case graph.Log1p:
 		needs(minus(n.Args[0], -1), positive)
 	case graph.Div:

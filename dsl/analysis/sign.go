@@ -103,8 +103,10 @@ func (a *analyzer) signByParts(n *graph.Node, s sign) *proof {
 		return some
 	case graph.If:
 		return a.signs.branches(n, s)
-	case graph.Tanh, graph.Log1p, graph.Mean, graph.CVaR:
+	case graph.Tanh, graph.Erf, graph.Log1p, graph.Mean, graph.CVaR:
 		return has(n.Args[0], s)
+	case graph.NormInv:
+		return has(minus(n.Args[0], 0.5), s)
 	case graph.Log:
 		return has(minus(n.Args[0], 1), s)
 	case graph.Floor, graph.Ceil:
@@ -126,7 +128,7 @@ func (a *analyzer) signByParts(n *graph.Node, s sign) *proof {
 // signOfMagnitude covers the operations that are never proved negative.
 func (a *analyzer) signOfMagnitude(n *graph.Node, s sign) *proof {
 	switch n.Op {
-	case graph.Exp:
+	case graph.Exp, graph.NormCDF:
 		return nil
 	case graph.Prod:
 		return over(n.Domain, a.signs.prove(n.Args[0], s))
@@ -169,7 +171,9 @@ func (a *analyzer) signOfSymbol(symbol *graph.Symbol, s sign) *proof {
 func (a *analyzer) signOfDraw(entry *graph.Node, s sign) *proof {
 	args := entry.Symbol.Args
 	switch entry.Symbol.Distribution {
-	case graph.Uniform, graph.Triangular:
+	case graph.TruncNormal:
+		return a.signs.prove(end(args[2], args[3], s.below()), s)
+	case graph.Uniform, graph.Triangular, graph.PERT:
 		low, high := args[0], args[len(args)-1]
 		if s.below() {
 			low, high = high, low
@@ -179,16 +183,16 @@ func (a *analyzer) signOfDraw(entry *graph.Node, s sign) *proof {
 	case graph.Discrete:
 		d, value := loopOverWhole(args[0])
 		return over(d, a.signs.prove(value, s))
-	case graph.Exponential, graph.Gamma, graph.Weibull:
+	case graph.Exponential, graph.Gamma, graph.Weibull, graph.Pareto:
 		if s == positive {
 			return a.signs.prove(args[len(args)-1], s)
 		}
 		fallthrough
-	case graph.Bernoulli, graph.Binomial, graph.Poisson:
+	case graph.Bernoulli, graph.Binomial, graph.Poisson, graph.NegBinomial:
 		if s == nonnegative {
 			return nil
 		}
-	case graph.LogNormal, graph.Beta, graph.Choice:
+	case graph.LogNormal, graph.Beta, graph.Geometric, graph.Choice:
 		if !s.below() {
 			return nil
 		}

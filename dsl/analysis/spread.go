@@ -48,7 +48,8 @@ func (a *analyzer) spreadByParts(n *graph.Node) spread {
 	switch n.Op {
 	case graph.Ref:
 		return a.spreads.ofSymbol(n.Symbol)
-	case graph.Neg, graph.Exp, graph.Log, graph.Log1p, graph.Sqrt, graph.Tanh, graph.Abs, graph.Sin, graph.Cos:
+	case graph.Neg, graph.Exp, graph.Log, graph.Log1p, graph.Sqrt, graph.Tanh, graph.Erf, graph.NormCDF, graph.NormInv,
+		graph.Abs, graph.Sin, graph.Cos:
 		return a.spreads.of(n.Args[0])
 	case graph.Pow:
 		for k, arg := range n.Args {
@@ -143,7 +144,7 @@ func (d *drawSearch) ownDraw(n *graph.Node, indexes []*graph.Index) uint64 {
 	switch n.Op {
 	case graph.Ref:
 		return d.ownEntry(n, indexes)
-	case graph.Neg, graph.Exp, graph.Log, graph.Log1p, graph.Sqrt, graph.Tanh, graph.Abs:
+	case graph.Neg, graph.Exp, graph.Log, graph.Log1p, graph.Sqrt, graph.Tanh, graph.Erf, graph.NormCDF, graph.NormInv, graph.Abs:
 		return d.ownDraw(n.Args[0], indexes)
 	case graph.Pow:
 		if n.Args[1].Op == graph.Const && n.Args[1].Value != 0 {

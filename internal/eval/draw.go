@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/sqgc/sqgc/internal/graph"
@@ -71,6 +72,9 @@ func pick(weights []float64, u float64) int {
 
 // quantile inverts a distribution whose arguments are numbers. It gives NaN where they are not valid.
 func quantile(d graph.Distribution, p []float64, u float64) float64 {
+	if d == graph.TruncNormal {
+		return truncated(p[0], p[1], p[2], p[3], u)
+	}
 	if slices.ContainsFunc(p, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }) {
 		return math.NaN()
 	}
@@ -96,6 +100,20 @@ func quantile(d graph.Distribution, p []float64, u float64) float64 {
 		return distuv.NewTriangle(p[0], p[2], p[1], nil).Quantile(u)
 	case d == graph.Student && p[0] > 0:
 		return distuv.StudentsT{Sigma: 1, Nu: p[0]}.Quantile(u)
+	case d == graph.PERT && p[0] <= p[1] && p[1] <= p[2]:
+		if p[0] == p[2] {
+			return p[0]
+		}
+		m := (p[1] - p[0]) / (p[2] - p[0])
+		return p[0] + (p[2]-p[0])*distuv.Beta{Alpha: 1 + 4*m, Beta: 5 - 4*m}.Quantile(u)
+	case d == graph.Pareto && p[0] > 0 && p[1] >= 0:
+		return p[1] * distuv.Pareto{Xm: 1, Alpha: p[0]}.Quantile(u)
+	case d == graph.Gumbel && p[1] >= 0:
+		return p[0] + p[1]*distuv.GumbelRight{Beta: 1}.Quantile(u)
+	case d == graph.Geometric:
+		return 1 + quantile(graph.NegBinomial, []float64{1, p[0]}, u)
+	case d == graph.NegBinomial && p[0] > 0 && p[1] > 0 && p[1] <= 1:
+		return leastCount(func(k float64) float64 { return mathext.RegIncBeta(p[0], k+1, p[1]) }, u, (2*p[0]+200)/p[1])
 	case d == graph.Bernoulli && p[0] >= 0 && p[0] <= 1:
 		return distuv.Bernoulli{P: p[0]}.Quantile(u)
 	case d == graph.Binomial && p[0] >= 0 && p[1] >= 0 && p[1] <= 1:
@@ -104,6 +122,19 @@ func quantile(d graph.Distribution, p []float64, u float64) float64 {
 		return leastCount(distuv.Poisson{Lambda: p[0]}.CDF, u, 2*p[0]+200)
 	}
 	return math.NaN()
+}
+
+func truncated(mean, sd, low, high, u float64) float64 {
+	switch {
+	case !(sd >= 0 && low <= high):
+		return math.NaN()
+	case sd == 0:
+		return min(max(mean, low), high)
+	case low > mean: // the lower tail keeps its digits
+		return -truncated(-mean, sd, -high, -low, 1-u)
+	}
+	whole := distuv.Normal{Mu: mean, Sigma: sd}
+	return whole.Quantile(whole.CDF(low) + u*(whole.CDF(high)-whole.CDF(low)))
 }
 
 // leastCount returns the least whole number up to most at which cdf reaches u.

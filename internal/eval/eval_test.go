@@ -67,6 +67,9 @@ func TestDrawsHaveTheirMoments(t *testing.T) {
 		"lognormal(0, 0.25)": {math.Exp(1.0 / 32), math.Expm1(1.0/16) * math.Exp(1.0/16)},
 		"weibull(2, 3)":      {1.5 * math.Sqrt(math.Pi), 9 * (1 - math.Pi/4)},
 		"beta(2, 3)":         {0.4, 0.04}, "triangular(0, 1, 5)": {2, 21.0 / 18}, "student(12)": {0, 1.2},
+		"truncnormal(0, 1, 0, inf)": {math.Sqrt(2 / math.Pi), 1 - 2/math.Pi}, "pert(0, 1, 4)": {4.0 / 3, 32.0 / 63},
+		"pareto(30, 29)": {30, 30.0 / 28}, "gumbel(1, 2)": {2.1544313, 4 * math.Pi * math.Pi / 6},
+		"geometric(0.25)": {4, 12}, "negbinomial(2.5, 0.5)": {2.5, 5},
 		"bernoulli(0.25)": {0.25, 0.1875}, "binomial(10, 0.3)": {3, 2.1}, "poisson(4)": {4, 4},
 		"discrete([1, 5], [0.75, 0.25])": {2, 3}, "choice(item)": {2, 2.0 / 3}, "choice(item, c)": {2.5, 0.5},
 	} {

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/sqgc/sqgc/internal/graph"
 )
@@ -179,6 +180,15 @@ func unary(op graph.Op, a float64) float64 {
 		return math.Cos(a)
 	case graph.Tanh:
 		return math.Tanh(a)
+	case graph.Erf:
+		return math.Erf(a)
+	case graph.NormCDF:
+		return distuv.UnitNormal.CDF(a)
+	case graph.NormInv:
+		if !(a >= 0 && a <= 1) {
+			return math.NaN()
+		}
+		return distuv.UnitNormal.Quantile(a)
 	case graph.Floor:
 		return math.Floor(a)
 	case graph.Ceil:

@@ -90,6 +90,12 @@ const (
 	Beta        Distribution = "beta"
 	Triangular  Distribution = "triangular"
 	Student     Distribution = "student"
+	TruncNormal Distribution = "truncnormal"
+	PERT        Distribution = "pert"
+	Pareto      Distribution = "pareto"
+	Gumbel      Distribution = "gumbel"
+	Geometric   Distribution = "geometric"
+	NegBinomial Distribution = "negbinomial"
 	Bernoulli   Distribution = "bernoulli"
 	Binomial    Distribution = "binomial"
 	Poisson     Distribution = "poisson"
@@ -97,6 +103,11 @@ const (
 	MVNormal    Distribution = "mvnormal" // drawn whole over the symbol's last index
 	Choice      Distribution = "choice"
 )
+
+// IsCount reports whether the family's draws are whole numbers with a formula for their probabilities.
+func (d Distribution) IsCount() bool {
+	return d == Bernoulli || d == Binomial || d == Poisson || d == Geometric || d == NegBinomial
+}
 
 // Objective is what the model optimises.
 type Objective struct {
@@ -122,7 +133,9 @@ type Constraint struct {
 	Domain      Domain
 	Left, Right *Node
 	Sense       Sense
-	Span        diag.Span
+	// LowerSide marks the lower side of the constraint before it, which has two.
+	LowerSide bool
+	Span      diag.Span
 }
 
 // Report is a value estimated at the solution, for each point of Domain.

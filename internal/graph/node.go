@@ -33,6 +33,9 @@ const (
 	Cos
 	Tanh
 	Lgamma
+	Erf
+	NormCDF
+	NormInv
 	Floor
 	Ceil
 

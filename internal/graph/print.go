@@ -26,7 +26,7 @@ func (op Op) String() string {
 		Const: "number", Position: "index", Count: "count", Ref: "name", Whole: ":",
 		Neg: "-", Add: "+", Sub: "-", Mul: "*", Div: "/", Pow: "^", Min: "min", Max: "max", Hypot: "hypot",
 		Abs: "abs", Sqrt: "sqrt", Exp: "exp", Log: "log", Log1p: "log1p", Sin: "sin", Cos: "cos", Tanh: "tanh",
-		Lgamma: "lgamma", Floor: "floor", Ceil: "ceil",
+		Lgamma: "lgamma", Erf: "erf", NormCDF: "normcdf", NormInv: "norminv", Floor: "floor", Ceil: "ceil",
 		Less: "<", LessEq: "<=", Equal: "==", NotEqual: "!=", And: "and", Or: "or", Not: "not", If: "if",
 		Sum: "sum", Prod: "prod", Least: "min", Greatest: "max", Norm: "norm",
 		Mean: "E", Variance: "variance", CVaR: "cvar", Prob: "prob", Call: "extern",

@@ -11,10 +11,12 @@ import (
 // View returns count elements of a slice, from the first given, with no room to append to.
 func View[T any](all []T, first, count int) []T { return all[first : first+count : first+count] }
 
-// ConstraintsBefore counts the rows of the first constraints.
+// ConstraintsBefore counts the rows of the first constraints, as a result has them.
 func (l *Loader) ConstraintsBefore(place int) (rows int) {
 	for k := range place {
-		rows += l.Constraints[k].Count
+		if c := &l.Constraints[k]; !c.LowerSide {
+			rows += c.Count
+		}
 	}
 	return rows
 }

@@ -20,6 +20,8 @@ type Block struct {
 	Derive bool
 	// Reports asks for the statistics that only reports use, besides the others.
 	Reports bool
+	// Inner asks only for the means that other statistics read.
+	Inner bool
 	// Audit asks to call Inspect on every random draw and let, to find where a NaN arose. Derive is then false.
 	Audit bool
 	// Sparse says that only the pattern of the partials is wanted, and no value.

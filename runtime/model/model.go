@@ -103,6 +103,8 @@ type Constraint struct {
 	Sense Sense
 	// Left is the first of Count more slots, with no partials, that hold the left sides.
 	Left int
+	// LowerSide marks the lower side of the constraint before it, which has two. A result shows them as one.
+	LowerSide bool
 }
 
 // Sense is a constraint's comparison.
@@ -121,6 +123,8 @@ type Statistic struct {
 	Kind Kind
 	// Report marks statistics that only reports use. They have no partials.
 	Report bool
+	// Inner marks means that scenarios read. They are found first, on a pass of their own.
+	Inner bool
 }
 
 // Kind is a kind of statistic.

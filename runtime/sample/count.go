@@ -214,17 +214,21 @@ func (c *count) doubt(z float64) float64 {
 	return (0.03+zz*(0.015+zz*0.0075))/c.variance + 1e-9*math.Sqrt(zz*c.variance)
 }
 
-// search finds the quantile from the distribution function, galloping out from
-// the count k and then bisecting.
+// search finds the quantile from the distribution function, starting at the count k.
 func (c *count) search(u, k float64) float64 {
-	low, high := -1.0, min(c.n, math.Ceil(c.mean+10*math.Sqrt(c.variance)+30))
+	return gallop(k, min(c.n, math.Ceil(c.mean+10*math.Sqrt(c.variance)+30)), func(k float64) bool { return c.reaches(k, u) })
+}
+
+// gallop returns the least count up to high that reaches, galloping out from k and then bisecting.
+func gallop(k, high float64, reaches func(k float64) bool) float64 {
+	low := -1.0
 	for stride := 1.0; high-low > 1; stride *= 2 {
 		if !(k > low && k < high) {
 			if k = math.Floor(low/2 + high/2); k == low || k == high {
 				break // counts this large are not all floats
 			}
 		}
-		if c.reaches(k, u) {
+		if reaches(k) {
 			high, k = k, k-stride
 		} else {
 			low, k = k, k+stride

@@ -1,6 +1,7 @@
 package derive
 
 import (
+	"math"
 	"slices"
 
 	"github.com/sqgc/sqgc/codegen/internal/derive/expr"
@@ -11,6 +12,8 @@ import (
 // nearZero stands for zero where a root's slope is infinite. The slope stays finite, so that a norm at the origin
 // has the subgradient 0, and huge, so that a search leaves a root's zero.
 const nearZero = 1e-200
+
+const rootTwoPi = math.Sqrt2 * math.SqrtPi
 
 // propagate passes the adjoint of an expression on to its operands.
 func (l *lowerer) propagate(e *expr.Expr, a adjoint) {
@@ -109,6 +112,12 @@ func (l *lowerer) partial(e *expr.Expr, k int) *expr.Expr {
 		return b.Neg(b.Op(graph.Sin, x))
 	case graph.Tanh:
 		return b.Sub(one, b.Mul(e, e))
+	case graph.Erf:
+		return b.Mul(b.Const(2/math.SqrtPi), b.Op(graph.Exp, b.Neg(b.Mul(x, x))))
+	case graph.NormCDF:
+		return b.Mul(b.Const(1/rootTwoPi), b.Op(graph.Exp, b.Mul(b.Const(-0.5), b.Mul(x, x))))
+	case graph.NormInv:
+		return b.Mul(b.Const(rootTwoPi), b.Op(graph.Exp, b.Mul(b.Const(0.5), b.Mul(e, e))))
 	case graph.Lgamma:
 		return b.Op(graph.Digamma, x)
 	case expr.Quantile:

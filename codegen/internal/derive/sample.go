@@ -40,7 +40,22 @@ func describe(step stage.Step) string {
 func (l *lowerer) sample(audit *ir.Field) {
 	b := ir.Id("b")
 	l.weight = l.local(b.Dot("Weight"), expr.Vector)
-	for _, step := range l.Plan.Tables {
+	rounds := l.Plan.Rounds()
+	for k, round := range rounds {
+		if k > 0 {
+			l.when(b.Dot("Inner"), func() { l.emit(&ir.Stmt{Action: ir.Return}) })
+		}
+		l.fillTables(round.Tables)
+		if len(l.Plan.Audit) > 0 && k == len(rounds)-1 {
+			l.when(b.Dot("Audit"), func() { l.do(audit.Use().Call(ir.Id("v"), b)) })
+		}
+		l.statistics(round.Statistics)
+	}
+}
+
+func (l *lowerer) fillTables(steps []stage.Step) {
+	b := ir.Id("b")
+	for _, step := range steps {
 		l.comment("Compute " + describe(step) + ".")
 		fill := func() { l.each(step, ir.Each, l.fill) }
 		if slices.ContainsFunc(step.Definitions, func(d *stage.Definition) bool { return !d.Report }) {
@@ -49,14 +64,14 @@ func (l *lowerer) sample(audit *ir.Field) {
 			l.when(b.Dot("Reports").Op("||", b.Dot("Audit")), fill)
 		}
 	}
-	if len(l.Plan.Audit) > 0 {
-		l.when(b.Dot("Audit"), func() { l.do(audit.Use().Call(ir.Id("v"), b)) })
-	}
-	for _, s := range l.Plan.Statistics {
+}
+
+func (l *lowerer) statistics(statistics []*stage.Statistic) {
+	for _, s := range statistics {
 		l.comment(fmt.Sprintf("The %s in %s (line %d).", stage.Kind(s.Op), s.Name, s.Line))
 		all := func() { l.within(s.Frames, func() { l.statistic(s) }) }
 		if s.Report {
-			l.when(b.Dot("Reports"), all)
+			l.when(ir.Id("b").Dot("Reports"), all)
 		} else {
 			all()
 		}

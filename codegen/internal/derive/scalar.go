@@ -55,11 +55,13 @@ func spelling(op graph.Op) operation {
 	if name := map[graph.Op]string{
 		graph.Pow: "Pow", graph.Hypot: "Hypot", graph.Abs: "Abs", graph.Sqrt: "Sqrt", graph.Exp: "Exp", graph.Log: "Log",
 		graph.Log1p: "Log1p", graph.Sin: "Sin", graph.Cos: "Cos", graph.Tanh: "Tanh", graph.Floor: "Floor", graph.Ceil: "Ceil",
+		graph.Erf: "Erf",
 	}[op]; name != "" {
 		return operation{"", "math", name, name}
 	}
 	if name := map[graph.Op]string{
 		graph.Lgamma: "Lgamma", graph.Digamma: "Digamma", graph.Sign: "Sign", graph.Ratio: "Ratio", graph.Chain: "Chain",
+		graph.NormCDF: "NormCDF", graph.NormInv: "NormInv",
 	}[op]; name != "" {
 		return operation{"", "formula", name, name}
 	}

@@ -28,7 +28,7 @@ func traceable(e *expr.Expr) bool {
 		return !moves(e.Args[0])
 	case graph.Ref, graph.Neg, graph.Add, graph.Sub, graph.Mul, graph.Div, graph.Pow, graph.Min, graph.Max, graph.Hypot,
 		graph.Abs, graph.Sqrt, graph.Exp, graph.Log, graph.Log1p, graph.Sin, graph.Cos, graph.Tanh, graph.Lgamma,
-		graph.Sum, graph.Prod, graph.Least, graph.Greatest:
+		graph.Erf, graph.NormCDF, graph.NormInv, graph.Sum, graph.Prod, graph.Least, graph.Greatest:
 		return true
 	}
 	return !moves(e)
@@ -46,7 +46,7 @@ func (l *lowerer) tracer() *ir.Func {
 	return l.function(0, func() {
 		l.traceLets(goals.Prepare)
 		if len(goals.Statistics) > 0 {
-			l.traceOutcomes(goals)
+			l.traceStatistics(goals)
 		}
 		l.traceLets(goals.Combine)
 		for _, f := range goals.Functions() {
@@ -69,18 +69,26 @@ func (l *lowerer) traceLets(steps []stage.Step) {
 	}
 }
 
-func (l *lowerer) traceOutcomes(goals *stage.Plan) {
+func (l *lowerer) traceStatistics(goals *stage.Plan) {
 	l.comment("Trace the statistics.")
 	for k, d := range stage.Definitions(goals.Tables) {
 		l.traced[d.Array] = l.define(&ir.Var{Hint: d.Name, Named: true}, onTape("Table", ir.Whole(k), l.length(d.Array.Axes)))
 	}
+	var tables []stage.Step
+	for _, round := range goals.Rounds() {
+		tables = append(tables, round.Tables...)
+		l.traceOutcomes(tables, round.Statistics)
+	}
+}
+
+func (l *lowerer) traceOutcomes(tables []stage.Step, statistics []*stage.Statistic) {
 	outcome := &ir.Var{Hint: "outcome", Pinned: true}
 	// A scope with no parent keeps what depends on the outcome inside the loop.
 	body := newScope(nil, functionScope)
 	l.in(body, func() {
 		l.when(ir.Prefix("!", onTape("Enter", outcome.Use())), func() { l.do(ir.Id("break")) })
-		l.traceLets(goals.Tables)
-		for _, s := range goals.Statistics {
+		l.traceLets(tables)
+		for _, s := range statistics {
 			l.within(s.Frames, func() {
 				switch slot, y := l.address(l.b.Own(s.Array)), l.term(s.Value); s.Op {
 				case graph.CVaR:

@@ -79,12 +79,25 @@ func evaluate(m model.Model, request trial.Request) trial.Reply {
 	copy(s.v, request.X)
 	b.AddTo(partials[:sampled])
 	m.Prepare(s.v, &b.Partials)
+	if slices.ContainsFunc(layout.Statistics, func(s model.Statistic) bool { return s.Inner }) {
+		b.Derive, b.Inner = false, true
+		for s.block = range request.Blocks {
+			clear(s.kept)
+			sampler.Sample(s.v, b)
+		}
+		b.Derive, b.Inner = true, false
+		clear(s.kept)
+	}
+	read := slices.Clone(s.v)
+	for _, statistic := range layout.Statistics {
+		clear(s.v[statistic.First:][:statistic.Count])
+	}
 	for s.block = range request.Blocks {
 		if s.block > 0 {
 			clear(s.kept)
 		}
 		b.AddTo(partials[sampled:combined])
-		sampler.Sample(s.v, b)
+		sampler.Sample(read, b)
 	}
 	b.AddTo(partials[combined:])
 	m.Combine(s.v, &b.Partials)

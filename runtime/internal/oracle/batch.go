@@ -32,6 +32,9 @@ func (o *Oracle) Sample(x []float64, batch search.Batch, derive bool, out *searc
 		o.differences(x, false, out)
 	}
 	o.values(x, false, derive && !o.byDifferences())
+	if derive && !o.byDifferences() {
+		o.redrawInner()
+	}
 	if !derive || !o.curved || o.byDifferences() {
 		o.read(derive, out)
 		return
@@ -91,6 +94,7 @@ func (o *Oracle) track(x []float64) {
 	}
 	size := float64(o.job.size)
 	gain := size / (size + vec.Size) / math.Sqrt(math.Sqrt(float64(t.steps)))
+	o.trackInner(gain)
 	for k := range o.statistics {
 		s, sum, second := &o.statistics[k], o.totals[sumsEach*k], o.totals[sumsEach*k+1]
 		if math.IsNaN(sum - sum) {

@@ -61,7 +61,7 @@ func (o *Oracle) Evaluate(x []float64, s search.Sample, derive bool, out *search
 func (o *Oracle) values(x []float64, settle, derive bool) {
 	o.prepare(x)
 	if len(o.statistics) > 0 {
-		if settle && o.settles {
+		if o.placeInner(settle); settle && o.settles {
 			o.settle()
 		}
 		o.pass(measuring, derive)

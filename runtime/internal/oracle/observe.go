@@ -26,6 +26,7 @@ func (o *Oracle) Scenarios(x []float64, slot, count int) []float64 {
 	o.job = job{phase: observing, reports: true, parts: 1, end: count, size: count, quasi: true, width: 1, halt: o.Overdue}
 	o.job.keys[0] = sample.Key(o.Seed, forOutcomes)
 	o.prepare(x)
+	o.placeInner(false)
 	w.run(0)
 	return w.observer.values[:min(count, len(w.observer.values))]
 }

@@ -56,6 +56,7 @@ type Oracle struct {
 	totals      []float64
 	selection   []weighted
 	tracking    tracking
+	inner       inner
 	probes      probes
 	last        *search.Point // of the latest Evaluate
 }
@@ -77,6 +78,7 @@ func New(m model.Model, threads int) *Oracle {
 	}
 	o.listFunctions()
 	o.listStatistics()
+	o.listInner()
 	o.workers = []*worker{newWorker(o)}
 	o.readBounds()
 	o.traceSparsity(&o.chain.recorded)
@@ -207,7 +209,7 @@ func (o *Oracle) refresh() {
 	o.chain.freezeLinearRows(o)
 	o.curved = o.isCurved()
 	// Sharing adds to the noise of values, which only the objective's can bear.
-	o.shares = o.Layout.Additive && o.Layout.Streams >= leastShared && !o.curved
+	o.shares = o.Layout.Additive && o.Layout.Streams >= leastShared && !o.curved && len(o.inner.places) == 0
 	for _, s := range o.Layout.Statistics {
 		o.shares = o.shares && !s.Report
 	}

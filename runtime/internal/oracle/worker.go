@@ -64,14 +64,14 @@ func (w *worker) run(r int) {
 		p.tails[k] = tail{kept: p.tails[k].kept[:0]}
 	}
 	w.part, w.key, w.even = p, j.keys[r], false
-	w.Derive, w.Reports, w.Sparse = j.derive, j.reports, false
+	w.Derive, w.Reports, w.Inner, w.Sparse = j.derive, j.reports, j.inner, false
 	defer w.recoverExtern()
 	w.sincePoll = 0
 	for block, step, end := j.blocks(r); block < end && p.failure == nil; block += step {
 		w.poll(w.o.work)
 		w.enter(r, block)
 		w.AddTo(p.entries)
-		w.sampler.Sample(w.o.v, &w.Block)
+		w.sampler.Sample(w.o.slotsOf(r), &w.Block)
 	}
 }
 
@@ -114,7 +114,7 @@ func (w *worker) enter(r, block int) {
 func (w *worker) traceSparsity(pattern *model.Pattern) {
 	*w.job = job{phase: tracing, parts: 1, end: vec.Size, size: vec.Size, width: 1}
 	w.part, w.key, w.even, w.draws, w.panicked = &w.o.parts[0], 0, false, 0, nil
-	w.Derive, w.Reports, w.Sparse, w.kept = true, true, true, 0
+	w.Derive, w.Reports, w.Inner, w.Sparse, w.kept = true, true, false, true, 0
 	w.enter(0, 0)
 	w.RecordIn(pattern)
 	linalg.Resize(len(w.o.Layout.Sources), &w.o.reached)

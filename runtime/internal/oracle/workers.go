@@ -24,6 +24,7 @@ const (
 type job struct {
 	phase           phase
 	derive, reports bool
+	inner           bool // only the means that other statistics read
 	parts           int
 	keys            [replicates]uint64
 	begin, end      int

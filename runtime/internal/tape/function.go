@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mathext"
+
+	"github.com/sqgc/sqgc/runtime/internal/normal"
 )
 
 // Function is a smooth function of one argument.
@@ -31,6 +33,12 @@ func (f Function) Value(x float64) float64 {
 		return math.Cos(x)
 	case Tanh:
 		return math.Tanh(x)
+	case Erf:
+		return math.Erf(x)
+	case NormCDF:
+		return normal.CDF(x)
+	case NormInv:
+		return normal.Quantile(x)
 	}
 	y, _ := math.Lgamma(x)
 	return y
@@ -58,6 +66,15 @@ func (f Function) Derivatives(x, y float64) (first, second float64) {
 		return -math.Sin(x), -y
 	case Tanh:
 		return 1 - y*y, -2 * y * (1 - y*y)
+	case Erf:
+		first = 2 / math.SqrtPi * math.Exp(-x*x)
+		return first, -2 * x * first
+	case NormCDF:
+		first = normal.Density(x)
+		return first, -x * first
+	case NormInv:
+		first = 1 / normal.Density(y)
+		return first, y * first * first
 	}
 	if !(x > 0) {
 		return math.NaN(), math.NaN()
@@ -68,7 +85,7 @@ func (f Function) Derivatives(x, y float64) (first, second float64) {
 // Floor returns the argument below which the function is not defined, or -Inf.
 func (f Function) Floor() float64 {
 	switch {
-	case f.Op == Log, f.Op == Power && f.Exponent != math.Trunc(f.Exponent):
+	case f.Op == Log, f.Op == NormInv, f.Op == Power && f.Exponent != math.Trunc(f.Exponent):
 		return 0
 	case f.Op == Log1p:
 		return -1
@@ -92,8 +109,11 @@ func (f Function) On(x Interval) Shape {
 		return Shape{rising, Positive(), Positive()}
 	case Log, Log1p:
 		return Shape{rising, Positive(), Negative()}
-	case Tanh:
+	case Tanh, Erf, NormCDF:
 		return Shape{rising, Positive(), x.Times(Negative())}
+	case NormInv:
+		rising = Interval{f.Value(min(x.Low, 1)), f.Value(min(x.High, 1))}
+		return Shape{rising, Positive(), rising.Times(Positive())}
 	case Sin, Cos:
 		return Shape{Interval{-1, 1}, Whole(), Whole()}
 	}

@@ -71,14 +71,17 @@ func (t *Tape) Sqrt(a Term) Term { return t.smooth(Power, 0.5, a) }
 // Hypot returns the root of the sum of two squares.
 func (t *Tape) Hypot(a, b Term) Term { return t.Sqrt(t.Add(t.Mul(a, a), t.Mul(b, b))) }
 
-// Exp, Log, Log1p, Sin, Cos, Tanh and Lgamma apply the function of that name.
-func (t *Tape) Exp(a Term) Term    { return t.smooth(Exp, 0, a) }
-func (t *Tape) Log(a Term) Term    { return t.smooth(Log, 0, a) }
-func (t *Tape) Log1p(a Term) Term  { return t.smooth(Log1p, 0, a) }
-func (t *Tape) Sin(a Term) Term    { return t.smooth(Sin, 0, a) }
-func (t *Tape) Cos(a Term) Term    { return t.smooth(Cos, 0, a) }
-func (t *Tape) Tanh(a Term) Term   { return t.smooth(Tanh, 0, a) }
-func (t *Tape) Lgamma(a Term) Term { return t.smooth(Lgamma, 0, a) }
+// Exp, Log, Log1p, Sin, Cos, Tanh, Lgamma, Erf, NormCDF and NormInv apply the function of that name.
+func (t *Tape) Exp(a Term) Term     { return t.smooth(Exp, 0, a) }
+func (t *Tape) Log(a Term) Term     { return t.smooth(Log, 0, a) }
+func (t *Tape) Log1p(a Term) Term   { return t.smooth(Log1p, 0, a) }
+func (t *Tape) Sin(a Term) Term     { return t.smooth(Sin, 0, a) }
+func (t *Tape) Cos(a Term) Term     { return t.smooth(Cos, 0, a) }
+func (t *Tape) Tanh(a Term) Term    { return t.smooth(Tanh, 0, a) }
+func (t *Tape) Lgamma(a Term) Term  { return t.smooth(Lgamma, 0, a) }
+func (t *Tape) Erf(a Term) Term     { return t.smooth(Erf, 0, a) }
+func (t *Tape) NormCDF(a Term) Term { return t.smooth(NormCDF, 0, a) }
+func (t *Tape) NormInv(a Term) Term { return t.smooth(NormInv, 0, a) }
 
 func (t *Tape) smooth(op Op, exponent float64, a Term) Term {
 	f := Function{op, exponent}

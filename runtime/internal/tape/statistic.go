@@ -91,7 +91,7 @@ func (t *Tape) observe(slot int, kind statistic, level float64, y Term) {
 	}
 }
 
-// Summarise fills the statistics' slots, after the last outcome.
+// Summarise fills the statistics' slots, after the last outcome. Statistics that read these may then go through them again.
 func (t *Tape) Summarise() {
 	if t.Full() {
 		return
@@ -119,4 +119,5 @@ func (t *Tape) Summarise() {
 			t.Slots[o.slot] = expect(func(y Term) Term { return y })
 		}
 	}
+	t.observed = t.observed[:0]
 }

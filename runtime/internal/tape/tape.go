@@ -40,6 +40,9 @@ const (
 	Cos
 	Tanh
 	Lgamma
+	Erf
+	NormCDF
+	NormInv
 )
 
 // Node is an operation on earlier nodes. The decisions are the nodes from 1.

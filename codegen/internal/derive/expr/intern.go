@@ -122,9 +122,9 @@ func (b *Builder) describe(e *Expr) {
 		if !e.Args[1].Equals(2) {
 			e.Traits |= Wild | Costly
 		}
-	case op == graph.Sin || op == graph.Cos || op == graph.Tanh:
+	case op == graph.Sin || op == graph.Cos || op == graph.Tanh || op == graph.Erf || op == graph.NormCDF:
 		e.Traits |= Costly
-	case op == graph.Exp || op == graph.Log || op == graph.Log1p || op == graph.Lgamma || op == graph.Digamma:
+	case op == graph.Exp || op == graph.Log || op == graph.Log1p || op == graph.Lgamma || op == graph.Digamma || op == graph.NormInv:
 		e.Traits |= Wild | Costly
 	}
 }

@@ -10,7 +10,7 @@ import (
 
 // counts reports whether a family's draws are whole numbers, which no derivative passes through.
 func counts(family graph.Distribution) bool {
-	return family == graph.Bernoulli || family == graph.Binomial || family == graph.Poisson || family == graph.Choice
+	return family.IsCount() || family == graph.Choice
 }
 
 // drawing writes a draw as a formula in standard variates.
@@ -49,6 +49,27 @@ func (d *drawing) formula(family graph.Distribution) *expr.Expr {
 		return d.shaped("Student", d.positive(0, "df"))
 	case graph.Triangular:
 		return d.triangular(args[0], args[1], args[2])
+	case graph.TruncNormal:
+		return d.truncated(args[0], d.notNegative(1, "sd"), args[2], args[3])
+	case graph.PERT:
+		width := d.ordered(args[0], args[1], args[2])
+		lean := b.Mul(b.Const(4), b.Div(b.Sub(args[1], args[0]), b.Op(graph.Max, width, b.Const(1e-300))))
+		return b.Add(args[0], b.Mul(width, d.shaped("Beta", b.Add(b.Const(1), lean), b.Sub(b.Const(5), lean))))
+	case graph.Pareto:
+		shape := d.positive(0, "shape")
+		return b.Mul(d.notNegative(1, "least"), d.costly("Uniform", args[:1], func(u *expr.Expr) *expr.Expr {
+			return b.Op(graph.Exp, b.Mul(b.Div(b.Const(-1), shape), b.Op(graph.Log1p, b.Neg(u))))
+		}))
+	case graph.Gumbel:
+		return b.Sub(args[0], b.Mul(d.notNegative(1, "scale"), d.costly("Uniform", nil, func(u *expr.Expr) *expr.Expr {
+			return b.Op(graph.Log, b.Neg(b.Op(graph.Log, u)))
+		})))
+	case graph.Geometric:
+		return d.geometric(d.success(0))
+	case graph.NegBinomial:
+		n, p := d.positive(0, "n"), d.success(1)
+		y := d.quantile("NegBinomial", b.Op(expr.Frozen, n), b.Op(expr.Frozen, p))
+		return d.scored(y, d.failures(y, n, p))
 	case graph.Bernoulli:
 		return d.bernoulli(d.probability(0))
 	case graph.Binomial:
@@ -75,10 +96,10 @@ func (s *stager) draw(symbol *graph.Symbol, load *Definition) {
 	streams := &expr.Array{Name: array.Name, Line: array.Line, Storage: expr.Streams, Axes: array.Axes, Symbol: symbol}
 	s.Streams = append(s.Streams, streams)
 	d := &drawing{stager: s, load: load, stream: s.b.Own(streams)}
-	for _, node := range symbol.Args {
+	for k, node := range symbol.Args {
 		arg := s.convert(node)
 		load.Before = append(load.Before, s.reach(load, arg)...)
-		if arg.Static() && arg.Is(expr.Wild) && arg.Op != expr.Row {
+		if end := symbol.Distribution == graph.TruncNormal && k >= 2; !end && arg.Static() && arg.Is(expr.Wild) && arg.Op != expr.Row {
 			load.Before = append(load.Before, rule(s.b.Finite(arg), "has an argument that is %v", arg)...)
 		}
 		d.args = append(d.args, s.settle(load, arg, load.Frames, s.b.Const(1)))
@@ -115,6 +136,17 @@ func (d *drawing) probability(k int) *expr.Expr {
 	return d.demand(p, b.All(b.Op(graph.LessEq, b.Const(0), p), b.Op(graph.LessEq, p, b.Const(1))), "has p = %v, outside [0, 1]", p)
 }
 
+func (d *drawing) success(k int) *expr.Expr {
+	b, p := d.b, d.args[k]
+	return d.demand(p, b.All(b.Op(graph.Less, b.Const(0), p), b.Op(graph.LessEq, p, b.Const(1))), "has p = %v; it must be above 0 and at most 1", p)
+}
+
+// ordered returns the width of a range that must hold its mode.
+func (d *drawing) ordered(low, mode, high *expr.Expr) *expr.Expr {
+	holds := d.b.All(d.b.Op(graph.LessEq, low, mode), d.b.Op(graph.LessEq, mode, high))
+	return d.demand(d.b.Sub(high, low), holds, "has low %v, mode %v and high %v out of order", low, mode, high)
+}
+
 // costly returns a function of a variate, which the runtime keeps unless decisions move its arguments.
 func (d *drawing) costly(variate string, args []*expr.Expr, of func(*expr.Expr) *expr.Expr) *expr.Expr {
 	if slices.ContainsFunc(args, func(e *expr.Expr) bool { return e.Depends.Has(graph.OnDecision) }) {
@@ -143,15 +175,44 @@ func (d *drawing) shaped(name string, args ...*expr.Expr) *expr.Expr {
 }
 
 func (d *drawing) triangular(low, mode, high *expr.Expr) *expr.Expr {
-	b := d.b
-	ordered := b.All(b.Op(graph.LessEq, low, mode), b.Op(graph.LessEq, mode, high))
-	width := d.demand(b.Sub(high, low), ordered, "has low %v, mode %v and high %v out of order", low, mode, high)
+	b, width := d.b, d.ordered(low, mode, high)
 	return d.costly("Uniform", d.args, func(u *expr.Expr) *expr.Expr {
 		rising := b.Op(expr.Frozen, b.Op(graph.Less, b.Mul(width, u), b.Sub(mode, low)))
 		left := b.Op(graph.Sqrt, b.Mul(b.Mul(width, b.Sub(mode, low)), u))
 		right := b.Op(graph.Sqrt, b.Mul(b.Mul(width, b.Sub(high, mode)), b.Sub(b.Const(1), u)))
 		return b.If(rising, b.Add(low, left), b.Sub(high, right))
 	})
+}
+
+func (d *drawing) truncated(mean, sd, low, high *expr.Expr) *expr.Expr {
+	// An end this far out is as good as infinite, and its slope of zero stays zero in the chain rule.
+	const farthest = 1e100
+	b := d.b
+	low, high = b.Op(graph.Max, low, b.Const(-farthest)), b.Op(graph.Min, high, b.Const(farthest))
+	sd = d.demand(sd, b.Op(graph.LessEq, low, high), "has low %v above high %v", d.args[2:]...)
+	z := d.quantile("Truncated", b.Div(b.Sub(low, mean), sd), b.Div(b.Sub(high, mean), sd))
+	point := b.Op(graph.Min, b.Op(graph.Max, mean, low), high)
+	return b.If(b.Op(graph.Equal, sd, b.Const(0)), point, b.Add(mean, b.Mul(sd, z)))
+}
+
+func (d *drawing) geometric(p *expr.Expr) *expr.Expr {
+	b, one := d.b, d.b.Const(1)
+	y := d.costly("Uniform", d.args, func(u *expr.Expr) *expr.Expr {
+		return b.Op(graph.Max, b.Op(graph.Ceil, b.Div(b.Op(graph.Log1p, b.Neg(u)), b.Op(graph.Log1p, b.Neg(p)))), one)
+	})
+	return d.scored(y, d.failures(b.Sub(y, one), one, p))
+}
+
+// failures returns an expression with the derivative of the log-likelihood of y failures before the n-th success.
+func (d *drawing) failures(y, n, p *expr.Expr) *expr.Expr {
+	b := d.b
+	inP := b.Sub(b.Div(n, p), b.Op(graph.Ratio, y, b.Sub(b.Const(1), p)))
+	likelihood := b.Mul(b.Op(expr.Frozen, inP), p)
+	if n.Is(expr.Active) {
+		inN := b.Add(b.Sub(b.Op(graph.Digamma, b.Add(y, n)), b.Op(graph.Digamma, n)), b.Op(graph.Log, p))
+		likelihood = b.Add(likelihood, b.Mul(b.Op(expr.Frozen, inN), n))
+	}
+	return likelihood
 }
 
 func (d *drawing) bernoulli(p *expr.Expr) *expr.Expr {

@@ -62,7 +62,7 @@ func (h *hoister) hoist(e *expr.Expr, guarded bool) *expr.Expr {
 	switch {
 	case movable && e.Static() && (!guarded || !e.Is(expr.Unsafe) && len(e.Free) <= 1 && (len(e.Free) == 0 || !e.Is(expr.Looped))):
 		done = h.move(e, expr.Data)
-	case movable && !e.Static() && !guarded && h.inScenario && e.Is(expr.Looped) && !e.Is(expr.Vector):
+	case movable && !e.Static() && !guarded && h.inScenario && e.Is(expr.Looped) && e.Depends == graph.OnDecision:
 		done = h.move(e, expr.Slots)
 	default:
 		done = h.b.Map(e, func(k int, arg *expr.Expr) *expr.Expr {

@@ -96,6 +96,8 @@ type Statistic struct {
 	Definition
 	Op    graph.Op
 	Level *expr.Expr
+	// Inner marks a mean that scenarios read.
+	Inner bool
 	// Tables are the steps of Plan.Tables that it reads, directly or not, in their order.
 	Tables []int
 }
@@ -105,6 +107,8 @@ type Function struct {
 	Definition
 	Doc   string
 	Right *expr.Expr // of a constraint, whose Value is the left side
+	// LowerSide marks the lower side of the constraint before.
+	LowerSide bool
 	// Probability marks a function whose values are probabilities.
 	Probability bool
 	// Late marks a function that needs the statistics.

@@ -59,6 +59,7 @@ func New(m *graph.Model, facts *graph.Facts) (*Plan, error) {
 	if facts.Smooth {
 		s.Spread = s.conditions(facts.Spread)
 	}
+	s.findInner()
 	s.dropUnread()
 	s.inline()
 	s.hoist()
@@ -206,6 +207,7 @@ func (s *stager) functions() {
 	s.Objective = s.function("objective", m.Objective.Doc, m.Objective.Span, graph.Domain{}, m.Objective.Value, nil, s.Facts.Objective)
 	for k, c := range m.Constraints {
 		s.Constraints = append(s.Constraints, s.function(c.Name, c.Doc, c.Span, c.Domain, c.Left, c.Right, s.Facts.Constraints[k]))
+		s.Constraints[k].LowerSide = c.LowerSide
 	}
 	for _, r := range m.Reports {
 		f := s.function(r.Name, r.Doc, r.Span, r.Domain, r.Value, nil, graph.Shape{})

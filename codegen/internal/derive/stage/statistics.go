@@ -74,9 +74,9 @@ func (s *stager) split(e *expr.Expr, summed bool) split {
 	return parts
 }
 
-// linearOperands lists the operands that e is linear in, provided that the others hold no statistic.
+// linearOperands lists the operands that e is linear in, provided that the others hold no statistic and are not random.
 func linearOperands(e *expr.Expr) []int {
-	plain := func(k int) bool { return !e.Args[k].Depends.Has(graph.OnStatistic) }
+	plain := func(k int) bool { return !e.Args[k].Depends.Has(graph.OnStatistic | graph.OnChance) }
 	switch {
 	case e.Op == graph.Add, e.Op == graph.Sub:
 		return []int{0, 1}
