@@ -73,6 +73,9 @@ func TestEveryTopLevelNameHasThePrefix(t *testing.T) {
 
 func TestNoDecisionHidesAFieldOfTheResult(t *testing.T) {
 	for field := range reflect.TypeFor[solve.Result]().Fields() {
+		if !field.IsExported() {
+			continue // what it holds lies deeper than the decisions, which so keep their names
+		}
 		source := generate(t, fmt.Sprintf("model m\nvar %s\nminimize %[1]s^2", field.Name), codegen.Options{Package: "p"})
 		if !strings.Contains(source, field.Name+"_ float64") {
 			t.Errorf("a decision may be named %s in Go", field.Name)

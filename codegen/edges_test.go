@@ -83,6 +83,7 @@ func faults() []edge {
 		{text: "minimize E[sum(i in three, i * hypot(x[i] - unit, x[1] + 3 * unit))]", x: []float64{1, 4, -2}, gradient: []float64{1 + 5*0.8, 2 * 0.6, -3 * 0.6}},
 		{text: "minimize E[hypot(x[1] - unit, 2 * unit) + hypot(unit - 1, x[2] + 2 * unit) + hypot(x[3] - unit, unit - x[3])]", gradient: []float64{0, 1, 0}},
 		{text: "param k = 0.5\nminimize cvar(k, x[1] * unit)", setup: "p.K = 1", failure: "takes cvar at the level 1"},
+		{text: "param k = 0.5\nminimize quantile(k, x[1] * unit)", setup: "p.K = 0", failure: "takes a quantile at the level 0"},
 		{text: "set big\nvar y[big, big, big]\nminimize y[1, 1, 1]", setup: `for i := range 2000 { p.Big = append(p.Big, string(rune(i))) }`, failure: "y would bring the model to 8000000003 values"},
 		{text: "extern simulate(number, vector[_])\nminimize E[simulate(1, x)]", failure: "simulate is an extern, and Params gives no function"},
 		{text: "extern simulate(number, vector[_])\nminimize E[simulate(-unit, x)]", setup: simulator, failure: "simulate (model line 6): the number is negative"},

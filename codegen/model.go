@@ -145,7 +145,7 @@ func (g *generator) layout() *jen.Statement {
 		lets = append(lets, array(d.Name, d.Array))
 	}
 	for _, s := range plan.Statistics {
-		kind := map[graph.Op]string{graph.Mean: "Mean", graph.Prob: "Prob", graph.Variance: "Variance", graph.CVaR: "CVaR"}[s.Op]
+		kind := map[graph.Op]string{graph.Mean: "Mean", graph.Prob: "Prob", graph.Variance: "Variance", graph.CVaR: "CVaR", graph.Quantile: "Quantile"}[s.Op]
 		statistics = append(statistics, jen.Values(keyed(pair{"Family", g.of("model", "Family").Add(array(s.Name, s.Array))},
 			pair{"Kind", g.of("model", kind)}, pair{"Report", unlessZero(s.Report)}, pair{"Inner", unlessZero(s.Inner)})...))
 	}

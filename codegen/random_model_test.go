@@ -293,7 +293,7 @@ func (w *writer) statistic(s scope, depth int) string {
 	case 0:
 		return "variance(" + w.expr(s, depth) + ")"
 	case 1:
-		return "cvar(0.7, " + w.expr(s, depth) + ")"
+		return oneOf(w, "cvar(0.7, ", "quantile(0.7, ") + w.expr(s, depth) + ")"
 	case 2:
 		return "prob(" + w.condition(s, depth-1) + ")"
 	case 3, 4:

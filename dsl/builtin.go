@@ -92,6 +92,7 @@ var statistics = []statistic{
 	{builtin{"E", "x"}, graph.Mean},
 	{builtin{"variance", "x"}, graph.Variance},
 	{builtin{"cvar", "level, loss"}, graph.CVaR},
+	{builtin{"quantile", "level, x"}, graph.Quantile},
 	{builtin{"prob", "condition"}, graph.Prob},
 }
 
@@ -142,8 +143,12 @@ func foreignFunction(name string) string {
 		return "write `variance(x)`"
 	case "std", "sd", "stdev", "stddev":
 		return "write `sqrt(variance(x))`"
-	case "avar", "es", "tvar", "quantile":
+	case "avar", "es", "tvar":
 		return "tail risk is written `cvar(level, loss)`"
+	case "percentile":
+		return "write `quantile(level, x)`, with a level between 0 and 1"
+	case "median":
+		return "write `quantile(0.5, x)`"
 	case "cov":
 		return "write `covariance(a, b)`"
 	case "pnorm", "ndtr", "normsdist":

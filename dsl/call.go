@@ -129,8 +129,11 @@ func (c *checker) statistic(e *parser.Call, s *statistic) value {
 	} else {
 		operands[0] = c.asNumber(operands[0], arg)
 	}
-	if s.op == graph.CVaR {
+	switch s.op {
+	case graph.CVaR:
 		operands = append(operands, c.level(e.Args[0]))
+	case graph.Quantile:
+		operands = append(operands, c.quantileLevel(e.Args[0]))
 	}
 	operands[0] = c.nestable(operands[0])
 	v := combine(graph.Node{Op: s.op, Span: e.Span}, operands...)
@@ -143,6 +146,16 @@ func (c *checker) level(e parser.Expr) value {
 	if level, known := c.constantOf(v); known && (level < 0 || level >= 1) {
 		c.diags.Errorf(e.At(), "the level of `cvar` is %v, but must be at least 0 and below 1", level).
 			Helpf("`cvar(0.95, loss)` is the mean of the worst 5%% of outcomes")
+		return value{}
+	}
+	return v
+}
+
+func (c *checker) quantileLevel(e parser.Expr) value {
+	v := c.fixedOr(c.number(e), "the level of `quantile`", "the level comes first: `quantile(0.95, loss)`")
+	if level, known := c.constantOf(v); known && (level <= 0 || level >= 1) {
+		c.diags.Errorf(e.At(), "the level of `quantile` is %v, but must be above 0 and below 1", level).
+			Helpf("`quantile(0.95, loss)` is the loss that only the worst 5%% of outcomes exceed")
 		return value{}
 	}
 	return v

@@ -43,6 +43,7 @@ type analyzer struct {
 
 	declared, likely *attribute[interval]
 	nonlinear        *attribute[bool]
+	mingled          *attribute[bool]
 	decisions, draws *attribute[terms]
 	influences       *attribute[influence]
 	spreads          *attribute[spread]
@@ -82,6 +83,7 @@ func newAnalyzer(m *graph.Model) *analyzer {
 	a.states = statesOf(a.earlier)
 	a.declared, a.likely = newIntervals(false), newIntervals(true)
 	a.nonlinear = newAttribute(a.nonlinearNode, a.nonlinearSymbol, func(old, next bool) bool { return old || next })
+	a.mingled = newAttribute(a.mingledNode, a.mingledSymbol, func(old, next bool) bool { return old || next })
 	a.decisions, a.draws = a.newTerms(graph.OnDecision), a.newTerms(graph.OnChance)
 	a.influences = newAttribute(a.influenceOfNode, a.influenceOfSymbol, influence.and)
 	a.spreads = newAttribute(a.spreadOfNode, a.spreadOfSymbol, spread.or)

@@ -77,6 +77,11 @@ func (a *analyzer) curvatureOfOperation(n *graph.Node, c curvature) *proof {
 		return a.orMerged(a.curvatures.each(n.Args, c), n, c)
 	case graph.Mean:
 		return is(n.Args[0], c)
+	case graph.Quantile:
+		if c > concave || !a.isShifted(n.Args[0]) {
+			return fail(n, "a quantile keeps its curvature only where decisions move all scenarios alike")
+		}
+		return is(n.Args[0], c)
 	case graph.Sum:
 		if form := a.quadraticForm(n); form != nil {
 			return form.prove(a, n, c)

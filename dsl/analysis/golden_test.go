@@ -81,7 +81,7 @@ func TestFactsOfWholeModels(t *testing.T) {
 		"engel": "convex additive", "fillrate": "convex smooth separable additive", "hs71": "smooth additive",
 		"inventory": "convex smooth separable additive", "kitchen": "convex separable additive", "meanvar": "convex smooth",
 		"network": "convex smooth additive", "pricing": "smooth additive", "ravine": "convex smooth",
-		"service": "smooth separable", "tailrisk": "convex", "tickets": "smooth separable additive", "weber": "convex smooth",
+		"service": "smooth separable", "tailrisk": "convex additive", "tickets": "smooth separable additive", "weber": "convex smooth",
 	} {
 		facts, _ := Analyze(load(t, "testdata/models/"+name+".sqg"))
 		proved := facts.Objective.Proved && !slices.ContainsFunc(facts.Constraints, func(s graph.Shape) bool { return !s.Proved })

@@ -158,6 +158,8 @@ func (a *analyzer) jumpsOfStatistic(n *graph.Node) jumps {
 		j = a.jumpsOfCondition(n.Args[0], hasFixedPart(n.Args[0]))
 	case graph.Mean:
 		j = a.jumps.of(n.Args[0])
+	case graph.Quantile:
+		j = a.jumpsOfQuantile(n)
 	default:
 		j = a.jumpsOfAll(n.Args).hardened("it is inside " + n.Op.String() + ", which is not a mean")
 	}

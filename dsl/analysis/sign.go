@@ -103,7 +103,7 @@ func (a *analyzer) signByParts(n *graph.Node, s sign) *proof {
 		return some
 	case graph.If:
 		return a.signs.branches(n, s)
-	case graph.Tanh, graph.Erf, graph.Log1p, graph.Mean, graph.CVaR:
+	case graph.Tanh, graph.Erf, graph.Log1p, graph.Mean, graph.CVaR, graph.Quantile:
 		return has(n.Args[0], s)
 	case graph.NormInv:
 		return has(minus(n.Args[0], 0.5), s)

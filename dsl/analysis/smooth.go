@@ -78,7 +78,7 @@ func (a *analyzer) ownKink(n *graph.Node) *proof {
 	switch {
 	case n.Op == graph.Call:
 		return fail(n, "nothing is known of an extern")
-	case n.Op == graph.CVaR:
+	case n.Op == graph.CVaR, n.Op == graph.Quantile && !a.isShifted(n.Args[0]):
 		return a.averaged(n, n.Args[0])
 	case !a.jumps.of(n).slides:
 		return nil

@@ -44,7 +44,7 @@ func moderate(values ...float64) bool {
 func TestWhatIsProvedIsConvex(t *testing.T) {
 	goals := []string{
 		"minimize cvar(0.6, v)", "maximize E[v] - p * variance(v)", "minimize sqrt(variance(v))", "minimize log(E[exp(v)])",
-		"minimize sqrt(E[v^2])", "minimize E[v] - q * E[a[1]]",
+		"minimize sqrt(E[v^2])", "minimize E[v] - q * E[a[1]]", "minimize quantile(0.6, v)",
 	}
 	for k := range goals {
 		for j, value := range []string{"v", "a[1]", "g[2]"} {

@@ -197,7 +197,7 @@ func (a *analyzer) additive() bool {
 	graph.WalkThrough(func(n *graph.Node) bool {
 		if n.Op.IsStatistic() {
 			t := a.draws.of(n.Args[0])
-			additive = additive && (n.Op == graph.Mean || n.Op == graph.Prob) && t.level <= severalTerms
+			additive = additive && (t.level <= oneTerm || (n.Op == graph.Mean || n.Op == graph.Prob) && t.level <= severalTerms)
 			together = together.plus(t)
 		}
 		return n.Depends.Has(graph.OnStatistic)

@@ -130,6 +130,11 @@ func (w *world) statistic(n *graph.Node, at *binding) float64 {
 		return stat.Moment(2, values, nil)
 	case graph.CVaR:
 		return tailMean(values, w.value(n.Args[1], at))
+	case graph.Quantile:
+		if slices.Sort(values); math.IsNaN(values[0]) {
+			return math.NaN()
+		}
+		return stat.Quantile(w.value(n.Args[1], at), stat.Empirical, values, nil)
 	}
 	return stat.Mean(values, nil)
 }

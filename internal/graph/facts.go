@@ -20,8 +20,8 @@ type Facts struct {
 	Steps []Condition
 	// Separable says that the objective is a sum of terms that each read at most one decision.
 	Separable bool
-	// Additive says that every statistic is the mean of a sum of terms that each read at most one drawn number,
-	// so that only the draws' own distributions matter and not how they are paired.
+	// Additive says that every statistic is the mean of a sum of terms that each read at most one drawn number, or
+	// itself reads only one, so that only the draws' own distributions matter and not how they are paired.
 	Additive bool
 }
 

@@ -55,10 +55,11 @@ const (
 	Greatest
 	Norm
 
-	// Statistics of Args[0]. CVaR has its level in Args[1].
+	// Statistics of Args[0]. CVaR and Quantile have their level in Args[1].
 	Mean
 	Variance
 	CVaR
+	Quantile
 	Prob
 
 	Call // the extern Symbol applied to Args

@@ -29,7 +29,7 @@ func (op Op) String() string {
 		Lgamma: "lgamma", Erf: "erf", NormCDF: "normcdf", NormInv: "norminv", Floor: "floor", Ceil: "ceil",
 		Less: "<", LessEq: "<=", Equal: "==", NotEqual: "!=", And: "and", Or: "or", Not: "not", If: "if",
 		Sum: "sum", Prod: "prod", Least: "min", Greatest: "max", Norm: "norm",
-		Mean: "E", Variance: "variance", CVaR: "cvar", Prob: "prob", Call: "extern",
+		Mean: "E", Variance: "variance", CVaR: "cvar", Quantile: "quantile", Prob: "prob", Call: "extern",
 		Sign: "sign", Digamma: "digamma", Ratio: "ratio", Chain: "chain",
 	}[op]
 }
@@ -157,8 +157,8 @@ func (p *printer) node(n *Node, least int) {
 		p.list(", ", ")", n.Args...)
 	case Mean:
 		p.list("E[", "]", n.Args...)
-	case CVaR:
-		p.list("cvar(", ")", n.Args[1], n.Args[0])
+	case CVaR, Quantile:
+		p.list(n.Op.String()+"(", ")", n.Args[1], n.Args[0])
 	default:
 		p.list(n.Op.String()+"(", ")", n.Args...)
 	}

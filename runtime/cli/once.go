@@ -148,5 +148,8 @@ func (p *program) print(run *report.Run) error {
 	case exitCode(run.Status) != exitSolved || run.Message != "":
 		p.tell("note: %s", strings.TrimSuffix("the status is "+string(run.Status)+": "+run.Message, ": "))
 	}
+	for _, warning := range run.Warnings.List() {
+		p.tell("warning: %s", warning)
+	}
 	return nil
 }

@@ -10,10 +10,11 @@ import (
 // Block is one block of scenarios: where its random numbers come from and where its statistics go.
 //
 // For each slot of a statistic a Sampler calls, if Derive, Begin and Add with the weighted sum over the block of the
-// scenarios' derivatives, and always Mean, Variance or CVaR with their values.
+// scenarios' derivatives, and always Mean, Variance, CVaR or Quantile with their values.
 type Block struct {
 	Partials
 	Scenarios
+	Ranks
 	// Weight is each scenario's weight, and so the adjoint of a mean. It can be 0.
 	Weight *vec.Block
 	// Derive asks for partials.
@@ -34,6 +35,12 @@ func (b *Block) Lanes() int {
 		return 1
 	}
 	return vec.Size
+}
+
+// Ranks takes the statistics that [Scenarios] does not.
+type Ranks interface {
+	// Quantile takes the values of its statistic and, if Derive, writes each scenario's adjoint up to a common factor.
+	Quantile(adjoint *vec.Block, slot int, y *vec.Block, level float64)
 }
 
 // Scenarios is the runtime's side of a Block.

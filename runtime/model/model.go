@@ -56,7 +56,7 @@ type Layout struct {
 	Smooth bool
 	// Separable says that the objective is a sum of terms that each read at most one decision.
 	Separable bool
-	// Additive says that every statistic is the mean of terms that each read at most one stream.
+	// Additive says that every statistic is the mean of terms that each read at most one stream, or itself reads only one.
 	Additive bool
 }
 
@@ -136,6 +136,7 @@ const (
 	Prob
 	Variance
 	CVaR
+	Quantile
 )
 
 // Estimator is how gradients are estimated.

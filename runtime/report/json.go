@@ -38,6 +38,9 @@ func (r *Run) AppendJSON(dst []byte, oneLine bool) []byte {
 		top("message")
 		j.quoted(r.Message)
 	}
+	top("warnings")
+	warnings := r.Warnings.List()
+	j.array(len(warnings), func(i int) { j.quoted(warnings[i]) })
 	top("seed")
 	j.text = strconv.AppendUint(j.text, r.Seed, 10)
 	top("kernels")

@@ -18,7 +18,7 @@ const pageRows = 30
 
 type page struct {
 	Title, Doc, Status, Tone, Verdict, Message, Footer string
-	Notes                                              []string
+	Notes, Warnings                                    []string
 	Cards                                              []card
 	Plans                                              []planTable
 	Outcomes                                           []*chart
@@ -56,7 +56,7 @@ type inputRow struct {
 // WritePage writes one HTML page that needs no other file, script or network. The notes are those on the data.
 func (r *Run) WritePage(w io.Writer, history *History, outcomes Outcomes, notes []string) error {
 	schema := r.Layout.Schema
-	p := &page{Title: schema.Name, Doc: schema.Doc, Status: string(r.Status), Message: r.Message, Notes: notes}
+	p := &page{Title: schema.Name, Doc: schema.Doc, Status: string(r.Status), Message: r.Message, Notes: notes, Warnings: r.Warnings.List()}
 	p.Tone, p.Verdict = r.verdict()
 	p.Footer = fmt.Sprintf("Method %s · seed %d · %s · %s · %s", schema.Method, r.Seed,
 		counted(r.Iterations, "iteration"), counted(r.Samples, "scenario evaluation"), duration(r.Elapsed))

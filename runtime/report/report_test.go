@@ -56,7 +56,7 @@ func sample(labels ...string) *Run {
 }
 
 func TestJSON(t *testing.T) {
-	const want = `{"format": 1, "model": "depot", "method": "auto", "status": "converged", "seed": 18446744073709551615, "kernels": "KERNELS",
+	const want = `{"format": 1, "model": "depot", "method": "auto", "status": "converged", "warnings": [], "seed": 18446744073709551615, "kernels": "KERNELS",
 		"objective": {"value": 98.11871, "low": 98.11502, "high": 98.12244}, "gap": {"value": 0.0021, "kind": "bound"},
 		"sets": {"site": ["\"a\\\n", "é\u2028"], "value": ["1"]},
 		"variables": {"ship": [[0, 41.87654], [0.3333333333333333, 1234567.8]], "fee": -2e-9, "keep": [5]},
@@ -196,5 +196,23 @@ func BenchmarkJSON(b *testing.B) {
 	r := long(1_000_000)
 	for b.Loop() {
 		r.AppendJSON(nil, false)
+	}
+}
+
+func TestWarningsAreShownAsText(t *testing.T) {
+	r := sample("a", "b")
+	r.Warnings = "first <b>\nsecond"
+	var text, page bytes.Buffer
+	if err := errors.Join(r.WriteText(&text), r.WritePage(&page, &History{}, func(int, int) []float64 { return nil }, nil)); err != nil {
+		t.Fatal(err)
+	}
+	for want, got := range map[string]string{
+		"warning: first <b>\nwarning: second\n": text.String(),
+		`"warnings":["first <b>","second"]`:     string(r.AppendJSON(nil, true)),
+		"<b>warning.</b> first &lt;b&gt;":       page.String(),
+	} {
+		if !strings.Contains(got, want) {
+			t.Errorf("%q is not in %s", want, got)
+		}
 	}
 }

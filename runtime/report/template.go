@@ -73,7 +73,8 @@ footer { margin-top: 32px; padding-top: 12px; border-top: 1px solid var(--rule);
 <h1>{{.Title}}</h1>
 {{with .Doc}}<p class="soft">{{.}}</p>{{end}}
 <div class="verdict {{.Tone}}"><p><b>{{.Status}}.</b> {{.Verdict}}</p>{{with .Message}}<p class="soft">{{.}}</p>{{end}}</div>
-<div class="cards">{{range .Cards}}<div><small>{{.Title}}</small><b>{{.Value}}</b><small>{{.Detail}}</small></div>{{end}}</div>
+{{range .Warnings}}<div class="verdict warn"><p><b>warning.</b> {{.}}</p></div>
+{{end}}<div class="cards">{{range .Cards}}<div><small>{{.Title}}</small><b>{{.Value}}</b><small>{{.Detail}}</small></div>{{end}}</div>
 {{- with .Plans}}
 <h2>The plan</h2>
 <p class="soft">Each bar is a decision, drawn within the range that its bounds allow.</p>

@@ -29,6 +29,9 @@ func (r *Run) WriteText(w io.Writer) error {
 	if r.Message != "" {
 		fmt.Fprintln(&b, printable(r.Message))
 	}
+	for _, warning := range r.Warnings.List() {
+		fmt.Fprintln(&b, "warning:", printable(warning))
+	}
 	if r.HasPlan() {
 		r.summary().write(&b)
 		r.decisionTable().write(&b)

@@ -94,6 +94,9 @@ func (r *Run) WriteWorkbook(w io.Writer) error {
 	if r.Message != "" {
 		b.add([]string{"message", r.Message})
 	}
+	for _, warning := range r.Warnings.List() {
+		b.add([]string{"warning", warning})
+	}
 	b.add([]string{"objective"}, r.Objective.Value, r.Objective.Low, r.Objective.High)
 	if r.hasGap() {
 		b.add([]string{"gap (" + string(r.Gap.Kind) + ")"}, r.Gap.Value)

@@ -37,3 +37,14 @@ func TestEveryFieldHasItsKey(t *testing.T) {
 		}
 	}
 }
+
+func TestWarningsMarshalAsAList(t *testing.T) {
+	for want, warnings := range map[string]solve.Warnings{`"Warnings":[]`: "", `"Warnings":["one","two"]`: "one\ntwo"} {
+		var r, back solve.Result
+		r.Warnings = warnings
+		text, err := json.Marshal(r)
+		if err != nil || !strings.Contains(string(text), want) || json.Unmarshal(text, &back) != nil || back != r {
+			t.Errorf("%s (%v) comes back as %+v", text, err, back)
+		}
+	}
+}

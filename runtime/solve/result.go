@@ -63,6 +63,7 @@ type Result struct {
 	Status Status
 	// Message names the cause of a bad status, or says what kept the search from converging.
 	Message string
+	cautions
 	// Objective is estimated at the returned point on scenarios that the search never saw.
 	Objective  Estimate
 	Gap        Gap

@@ -108,9 +108,12 @@ func (l *lowerer) statistic(s *stage.Statistic) {
 		l.do(b.Dot("Mean").Call(l.slot, y))
 	} else {
 		lanes := l.pointer(scratch("adjoint"))
-		if seed = l.local(lanes, expr.Vector); s.Op == graph.CVaR {
+		switch seed = l.local(lanes, expr.Vector); s.Op {
+		case graph.CVaR:
 			l.do(b.Dot("CVaR").Call(lanes, l.slot, y, l.number(s.Level)))
-		} else {
+		case graph.Quantile:
+			l.do(b.Dot("Quantile").Call(lanes, l.slot, y, l.number(s.Level)))
+		default:
 			l.do(b.Dot("Variance").Call(lanes, l.slot, y))
 		}
 	}

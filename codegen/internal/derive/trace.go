@@ -38,7 +38,7 @@ func traceable(e *expr.Expr) bool {
 func (l *lowerer) tracer() *ir.Func {
 	possible := l.Plan.Model.Method.Name == "auto" && l.Plan.Facts.Estimator == graph.Pathwise
 	goals := l.Plan.Goals(func(e *expr.Expr) { possible = possible && traceable(e) })
-	if !possible {
+	if !possible || slices.ContainsFunc(goals.Statistics, func(s *stage.Statistic) bool { return s.Op == graph.Quantile }) {
 		return nil
 	}
 	l.traced = map[*expr.Array]*ir.Expr{}

@@ -51,7 +51,7 @@ func evaluate(m model.Model, request trial.Request) trial.Reply {
 	var weight vec.Block
 	vec.Fill(&weight, 1/float64(vec.Size*request.Blocks))
 	s := &scenarios{Request: request, weight: &weight, streams: layout.Streams, kept: map[int]*vec.Block{}}
-	b := &model.Block{Scenarios: s, Weight: &weight, Derive: true, Reports: true}
+	b := &model.Block{Scenarios: s, Ranks: s, Weight: &weight, Derive: true, Reports: true}
 	restart := func(x float64) {
 		s.v = slices.Repeat([]float64{x}, layout.Slots)
 		for _, statistic := range layout.Statistics {
@@ -154,7 +154,7 @@ func describe(m model.Model, v []float64, gradients [][]float64) (reply trial.Re
 	return reply
 }
 
-// scenarios is a plain model.Scenarios. Variance and CVaR take one block as the whole sample.
+// scenarios is a plain model.Scenarios. Variance, CVaR and Quantile take one block as the whole sample.
 type scenarios struct {
 	trial.Request
 	v              []float64
@@ -238,6 +238,18 @@ func (s *scenarios) CVaR(adjoint *vec.Block, slot int, y *vec.Block, level float
 		adjoint[lane] = share / (1 - level)
 		s.v[slot] += adjoint[lane] * y[lane]
 	}
+}
+
+func (s *scenarios) Quantile(adjoint *vec.Block, slot int, y *vec.Block, level float64) {
+	*adjoint = vec.Block{}
+	s.v[slot] = vec.Largest(y)
+	at := 0
+	for lane, value := range y {
+		if vec.Sum(s.weight)-vec.DotGreaterScalar(s.weight, y, value) >= level && value <= s.v[slot] {
+			s.v[slot], at = value, lane
+		}
+	}
+	adjoint[at] = 1
 }
 
 func (s *scenarios) Payoff(adjoint *vec.Block, _ int, y *vec.Block) { vec.Mul(adjoint, s.weight, y) }

@@ -104,7 +104,7 @@ func (o *Oracle) track(x []float64) {
 		switch {
 		case s.kind == model.Variance:
 			s.centre += gain * second
-		case s.kind == model.CVaR && s.mass > 0:
+		case s.tailed() && s.mass > 0:
 			// The excess is the reciprocal of an exponential tail's hazard, which makes this Newton's step.
 			s.centre += gain * min(1, 4*s.mass) * s.excess * (second/s.mass - 1)
 		}

@@ -66,6 +66,7 @@ func (o *Oracle) values(x []float64, settle, derive bool) {
 		}
 		o.pass(measuring, derive)
 		o.Samples += o.job.size
+		o.shareQuantiles(derive)
 		o.total(derive)
 	} else {
 		o.Samples++

@@ -40,6 +40,7 @@ type Oracle struct {
 	functions  []function // the objective, then the rows
 	statistics []statistic
 	place      []int32 // for each slot, its statistic
+	quantiles  []int   // the places of those statistics
 	settles    bool    // whether some statistic needs a mean or a quantile first
 	curved     bool    // whether the functions are nonlinear in the statistics
 	shares     bool    // whether fixed samples share their variates
@@ -155,7 +156,7 @@ func (o *Oracle) describe() {
 		Outcomes: o.enumeration.count, Rarest: o.enumeration.rarest, Tail: 1, ReportedTail: 1, Kinked: o.kinked(),
 	}
 	for _, s := range o.statistics {
-		if o.facts.Reports = o.facts.Reports || s.report; s.kind != model.CVaR || s.mass <= 0 {
+		if o.facts.Reports = o.facts.Reports || s.report; !s.tailed() || s.mass <= 0 {
 			continue
 		}
 		if o.facts.ReportedTail = min(o.facts.ReportedTail, s.mass); !s.report {

@@ -3,170 +3,206 @@ package oracle
 import (
 	"math"
 
-	"github.com/sqgc/sqgc/runtime/model"
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/vec"
 )
 
-// A CVaR needs its quantile, and memory must not grow with the sample. So a pass keeps only the values inside a
-// window, and weighs those above it. A window that misses or overflows is mended and the pass repeated.
+// A quantile's value is an order statistic, which the settling pass finds. Its gradient is the mean gradient of the
+// scenarios near that value (Hong 2009), weighted by a kernel. Values are turned so that the rarer side is the upper.
 
-const maxSettlingPasses = 24
+const (
+	// kernelReach is the half-width of the kernel at a Width of 1, in reciprocals of the hazard rate.
+	kernelReach = 3
+	// levelRounding is the share of a mass by which a sum of weights may miss it and still count as equal.
+	levelRounding = 1e-9
+	// farthest stands for an infinite value, so that differences stay numbers.
+	farthest = 1e300
+	// stepError is a replicate's error, in steps to the next value, where its own quantile is another. Half of the
+	// replicates then give an interval that holds both values.
+	stepError = 2.5
+	// loneError is a replicate's error in spacings of the sample. Evenly spread points can all agree and still be off by that.
+	loneError = 3
+)
 
-// window is the interval (low, high] that a pass keeps, within (floor, ceiling], which holds the quantile.
-type window struct {
-	low, high, floor, ceiling float64
-	found                     bool
+// rank is what a quantile has beyond the tail that it shares with a CVaR.
+type rank struct {
+	// side is 1, or -1 where the values are negated.
+	side float64
+	// quantile is the latest value, as turned.
+	quantile float64
+	// sparsity is the slope of the quantile in its level, from the spacing of the values round it (Siddiqui 1960).
+	sparsity float64
+	// atom says that several scenarios, or one of an exact sum, lie on the quantile.
+	atom bool
 }
 
-type weighted struct{ value, weight float64 }
-
-// tail is what one part saw of a window.
-type tail struct {
-	kept          []weighted
-	above, inside float64
-	overflowed    bool
+// vicinity is what one part saw round a quantile: the weight beyond it and on it, the scenarios on it, the nearest
+// other values, and the weight under the kernel.
+type vicinity struct {
+	beyond, on, ties float64
+	up, down         float64
+	kernel           float64
 }
 
-func (t *tail) collect(w *worker, y *vec.Block, win *window) {
-	values, count := y, vec.Size
-	if w.even {
-		values = &w.scratch[0]
-		count = vec.Above(values, y, win.low)
+func (s *statistic) setLevel(level float64) {
+	if s.side, s.mass = 1, (1-level)*(1+levelRounding); level < 0.5 {
+		s.side, s.mass = -1, level*(1-levelRounding)
 	}
-	for lane, value := range values[:count] {
-		switch weight := w.Weight[lane]; {
-		case value > win.high:
-			t.above += weight
-		case value > win.low && weight > 0:
-			t.inside += weight
-			if len(t.kept) < cap(t.kept) {
-				t.kept = append(t.kept, weighted{value, weight})
-			} else {
-				t.overflowed = true
-			}
+}
+
+// spacing is the mass on each side of a quantile over which its sparsity is measured.
+func (s *statistic) spacing(size int) float64 {
+	return min(s.mass/2, 3*math.Sqrt(s.mass/float64(size)))
+}
+
+// measureSparsity reads the spacing off the values of a window, of which the weight need lies above the quantile.
+func (s *statistic) measureSparsity(kept []weighted, need, inside float64, size int) {
+	from, to := max(need-s.spacing(size), 0), min(need+s.spacing(size), inside)
+	high, _ := upperQuantile(kept, from)
+	low, _ := upperQuantile(kept, to)
+	if high == farthest {
+		high = s.centre
+	}
+	if low == -farthest {
+		low = s.centre
+	}
+	if s.sparsity = (high - low) / (to - from); !linalg.Finite(s.sparsity) || math.Abs(s.centre) == farthest {
+		s.sparsity = 0
+	}
+	s.excess = s.mass * s.sparsity
+}
+
+// Quantile implements model.Ranks.
+func (w *worker) Quantile(adjoint *vec.Block, slot int, y *vec.Block, level float64) {
+	s, turned := &w.o.statistics[w.o.place[slot]], &w.scratch[1]
+	switch w.job.phase {
+	case tracing:
+		s.setLevel(level)
+		return
+	case observing:
+		w.observe(slot, y)
+		return
+	}
+	vec.Affine(turned, y, s.side, 0)
+	vec.MinScalar(turned, turned, farthest)
+	vec.MaxScalar(turned, turned, -farthest)
+	switch t := &w.part.tails[s.tail]; {
+	case w.job.phase == measuring:
+		w.measureVicinity(&t.vicinity, turned, s.centre)
+		if w.Derive {
+			t.kernel += w.weighByKernel(adjoint, turned, s.centre, w.job.width*kernelReach*s.excess)
 		}
+	case !s.found:
+		t.collect(w, turned, &s.window)
 	}
 }
 
-// settle finds the mean of every variance and the quantile of every CVaR on the planned job.
-func (o *Oracle) settle() {
-	open := false
-	for k := range o.statistics {
+// measureVicinity adds a block to what is known round a centre. NaN shows in the nearest values.
+func (w *worker) measureVicinity(v *vicinity, y *vec.Block, centre float64) {
+	t := &w.scratch[0]
+	vec.EqualScalar(t, y, centre)
+	if ties := vec.Sum(t); ties > 0 {
+		v.on, v.ties = v.on+vec.Dot(t, w.Weight), v.ties+ties
+	}
+	v.beyond += vec.DotGreaterScalar(w.Weight, y, centre)
+	vec.LessEqScalar(t, y, centre)
+	vec.AddScaled(t, y, t, 4*farthest)
+	v.up = min(v.up, vec.Smallest(t))
+	vec.GreaterEqScalar(t, y, centre)
+	vec.AddScaled(t, y, t, -4*farthest)
+	v.down = max(v.down, vec.Largest(t))
+}
+
+// weighByKernel writes each scenario's weight under a biweight kernel, and returns their sum.
+func (w *worker) weighByKernel(adjoint, y *vec.Block, centre, width float64) float64 {
+	t := &w.scratch[0]
+	if vec.Affine(t, y, 1, -centre); width > 1/farthest {
+		vec.Affine(t, t, 1/width, 0)
+		vec.Mul(t, t, t)
+		vec.Affine(t, t, -1, 1)
+		vec.MaxScalar(t, t, 0)
+		vec.Mul(t, t, t)
+	} else {
+		vec.EqualScalar(t, t, 0)
+	}
+	vec.Mul(adjoint, t, w.Weight)
+	return vec.Sum(adjoint)
+}
+
+// shareQuantiles writes each part's share of every quantile and of its partials, to first order in what the part saw.
+// They then add up, and can be left out, as those of a mean.
+func (o *Oracle) shareQuantiles(derive bool) {
+	for _, k := range o.quantiles {
 		s := &o.statistics[k]
-		wanted := o.job.reports || !s.report
-		open = open || wanted && (s.kind == model.CVaR || s.kind == model.Variance)
-		s.open(o.job.size)
-		s.found = !wanted || s.kind != model.CVaR || s.mass == 0
-	}
-	for pass := 0; open && pass < maxSettlingPasses; pass++ {
-		o.pass(settling, false)
-		o.Samples += o.job.size
-		o.addParts(o.totals, func(p *part) []float64 { return p.sums })
-		open = false
-		for k := range o.statistics {
-			switch s := &o.statistics[k]; {
-			case s.kind == model.Variance:
-				s.centre = o.totals[sumsEach*k+1]
-			case !s.found:
-				o.narrow(s)
-				open = open || !s.found
-			}
+		if s.report && !o.job.reports {
+			continue
 		}
-		open = open && !o.job.halted && o.Failure == nil
+		all := vicinity{up: math.Inf(1), down: math.Inf(-1)}
+		for r := range o.job.parts {
+			v := &o.parts[r].tails[s.tail].vicinity
+			all = vicinity{all.beyond + v.beyond, all.on + v.on, all.ties + v.ties, min(all.up, v.up), max(all.down, v.down), all.kernel + v.kernel}
+		}
+		if o.shareValue(k, all); derive {
+			o.shareSlopes(s, all.kernel)
+		}
 	}
 }
 
-// open sets the first window, round the last quantile.
-func (s *statistic) open(size int) {
-	s.floor, s.ceiling = math.Inf(-1), math.Inf(1)
-	s.low, s.high = s.floor, s.ceiling
-	reach := s.excess*min(1, 6/math.Sqrt(float64(size)*s.mass)) + 2*s.moved
-	if s.settled && reach > 0 && !math.IsInf(reach, 0) {
-		s.low, s.high = s.centre-reach, s.centre+reach
+func (o *Oracle) shareValue(k int, all vicinity) {
+	s, parts := &o.statistics[k], float64(o.job.parts)
+	rise, fall := stepTo(all.up, s.centre), stepTo(all.down, s.centre)
+	value := s.centre + 0*(rise+fall)
+	if s.atom = all.ties > 1 || o.job.exact; o.job.batch && s.sparsity == 0 && all.on > 0 {
+		s.sparsity = (rise + fall) / (2 * all.on)
+		s.excess = s.mass * s.sparsity
 	}
-}
-
-// narrow reads the quantile off a pass, or sets a better window.
-func (o *Oracle) narrow(s *statistic) {
-	kept, above, inside, overflowed := o.selection[:0], 0.0, 0.0, false
+	if o.job.batch && !s.settled { // the centre is only tracked
+		value += s.sparsity * (all.beyond - s.mass)
+	}
+	if math.Abs(value) == farthest {
+		value *= math.Inf(1)
+	}
+	var strays [replicates]float64
+	mean := 0.0
+	for r := 0; r < o.job.parts && !o.job.exact; r++ {
+		v := &o.parts[r].tails[s.tail].vicinity
+		if over := parts*v.beyond - s.mass; over > 0 {
+			strays[r] = max(over*s.sparsity, stepError*rise)
+		} else if under := s.mass - parts*(v.beyond+v.on); under > 0 {
+			strays[r] = -max(under*s.sparsity, stepError*fall)
+		}
+		if !s.atom {
+			strays[r] += float64(r%2*2-1) * loneError * all.on * s.sparsity
+		}
+		mean += strays[r] / parts
+	}
 	for r := range o.job.parts {
-		t := &o.parts[r].tails[s.tail]
-		kept = append(kept, t.kept...)
-		above, inside, overflowed = above+t.above, inside+t.inside, overflowed || t.overflowed
+		sums := o.parts[r].sums[sumsEach*k:]
+		sums[0], sums[1] = (strays[r]-mean)/parts, o.parts[r].tails[s.tail].beyond
 	}
-	need := s.mass - above
-	switch {
-	case need <= 0 && s.high < s.ceiling:
-		s.floor = s.high
-		s.low, s.high = s.floor, s.ceiling
-	case need > inside && s.low > s.floor:
-		s.ceiling = s.low
-		s.low, s.high = s.floor, s.ceiling
-	case len(kept) == 0: // NaN, which the measuring pass reports
-		s.centre, s.found, s.settled = 0, true, false
-	case !overflowed:
-		s.take(upperQuantile(kept, need))
-	case math.Nextafter(s.low, s.high) == s.high:
-		s.take(s.high, need/inside)
-	default:
-		s.floor, s.ceiling = s.low, s.high
-		s.guess(kept, need/inside)
-	}
+	s.quantile = value
 }
 
-func (s *statistic) take(quantile, tie float64) {
-	s.moved = 0
-	if s.settled {
-		s.moved = math.Abs(quantile - s.centre)
+// stepTo is the distance to a neighbouring value, or 0 where there is none.
+func stepTo(neighbour, centre float64) float64 {
+	if step := math.Abs(neighbour - centre); !(step >= farthest/2) {
+		return step
 	}
-	s.centre, s.tie, s.found, s.settled = quantile, max(0, min(tie, 1)), true, true
+	return 0
 }
 
-// guess sets the window round the quantile of the values that fitted, or on it where many values tie there.
-func (s *statistic) guess(kept []weighted, share float64) {
-	total := 0.0
-	for _, k := range kept {
-		total += k.weight
-	}
-	margin := 2 / math.Sqrt(float64(len(kept)))
-	s.centre, s.tie = upperQuantile(kept, total*share)
-	low, _ := upperQuantile(kept, total*(share+margin))
-	high, _ := upperQuantile(kept, total*(share-margin))
-	if low == s.centre || high == s.centre {
-		low, high = math.Nextafter(s.centre, math.Inf(-1)), s.centre
-	}
-	s.low, s.high = low, high
-}
-
-// upperQuantile returns the value at which the weights, from the top, reach mass, and the share of the weight at
-// that very value that is needed. It reorders the items, in expected linear time.
-func upperQuantile(items []weighted, mass float64) (value, tie float64) {
-	for {
-		pivot := items[len(items)/2].value
-		greater, next, less := 0, 0, len(items)
-		above, equal := 0.0, 0.0
-		for next < less {
-			switch item := items[next]; {
-			case item.value > pivot:
-				items[next], items[greater] = items[greater], item
-				above += item.weight
-				greater++
-				next++
-			case item.value < pivot:
-				less--
-				items[next], items[less] = items[less], item
-			default:
-				equal += item.weight
-				next++
-			}
+// shareSlopes turns the parts' sums under the kernel into shares of their ratio.
+func (o *Oracle) shareSlopes(s *statistic, kernel float64) {
+	l, first := o.chain.links[int(s.slot)-len(o.Low)], int32(o.chain.recorded.sampleFrom)
+	parts := o.parts[:o.job.parts]
+	for e := l.from - first; e < l.to-first && kernel > 0; e++ {
+		slope := 0.0
+		for r := range parts {
+			slope += parts[r].entries[e] / kernel
 		}
-		switch {
-		case mass <= above && greater > 0:
-			items = items[:greater]
-		case mass > above+equal && less < len(items):
-			items, mass = items[less:], mass-above-equal
-		default:
-			return pivot, (mass - above) / equal
+		for r := range parts {
+			p := &parts[r]
+			p.entries[e] = slope/float64(len(parts)) + (p.entries[e]-slope*p.tails[s.tail].kernel)/kernel
 		}
 	}
 }

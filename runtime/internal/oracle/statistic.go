@@ -12,9 +12,9 @@ type statistic struct {
 	slot   int32
 	kind   model.Kind
 	report bool
-	tail   int32 // a CVaR's place among the tails of a part
+	tail   int32 // a CVaR's or a quantile's place among the tails of a part
 
-	// centre is a variance's mean or a CVaR's quantile.
+	// centre is a variance's mean, or the order statistic of a CVaR or a quantile.
 	centre  float64
 	settled bool
 	// A CVaR is the mean of the upper mass, which takes the share tie of the scenarios exactly at the quantile.
@@ -22,13 +22,18 @@ type statistic struct {
 	// excess is the CVaR less its quantile, and moved how far the quantile last went; they size the next window.
 	excess, moved float64
 	window
+	rank
 }
+
+// tailed reports whether the statistic needs an order statistic.
+func (s *statistic) tailed() bool { return s.kind == model.CVaR || s.kind == model.Quantile }
 
 // Each statistic has two sums in a part:
 //
 //	mean      y                the range of y, in a final estimate
 //	variance  (y-centre)^2     y-centre
 //	CVaR      max(y-centre,0)  y>centre
+//	quantile  its error        y>centre
 const sumsEach = 2
 
 // part is one replicate's share of an evaluation. Weights add up to 1 over all parts.
@@ -52,10 +57,14 @@ func (o *Oracle) listStatistics() {
 		for slot := family.First; slot < family.First+family.Count; slot++ {
 			o.place[slot] = int32(len(o.statistics))
 			o.statistics = append(o.statistics, statistic{slot: int32(slot), kind: family.Kind, report: family.Report, tail: tails})
-			if family.Kind == model.CVaR {
+			s := &o.statistics[len(o.statistics)-1]
+			if s.tailed() {
 				tails++
 			}
-			o.settles = o.settles || family.Kind == model.CVaR || family.Kind == model.Variance
+			if s.kind == model.Quantile {
+				o.quantiles = append(o.quantiles, len(o.statistics)-1)
+			}
+			o.settles = o.settles || s.tailed() || s.kind == model.Variance
 		}
 	}
 }
@@ -63,7 +72,7 @@ func (o *Oracle) listStatistics() {
 func (o *Oracle) allocateParts() {
 	tails := 0
 	for _, s := range o.statistics {
-		if s.kind == model.CVaR {
+		if s.tailed() {
 			tails++
 		}
 	}
@@ -154,8 +163,11 @@ func (o *Oracle) omit(replicate int, derive bool) {
 }
 
 func (s *statistic) value(sum float64) float64 {
-	if s.kind == model.CVaR && s.mass > 0 {
+	switch {
+	case s.kind == model.CVaR && s.mass > 0:
 		return s.centre + sum/s.mass
+	case s.kind == model.Quantile:
+		return s.side * (s.quantile + sum)
 	}
 	return sum
 }

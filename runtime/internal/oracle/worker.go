@@ -2,6 +2,7 @@ package oracle
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
@@ -47,7 +48,7 @@ type worker struct {
 
 func newWorker(o *Oracle) *worker {
 	w := &worker{o: o, job: &o.job, sampler: o.model.NewSampler()}
-	w.Scenarios, w.generator = w, rand.New(&w.pcg)
+	w.Scenarios, w.Ranks, w.generator = w, w, rand.New(&w.pcg)
 	return w
 }
 
@@ -60,8 +61,8 @@ func (w *worker) run(r int) {
 		clear(p.entries)
 		clear(p.baselines)
 	}
-	for k := 0; j.phase == settling && k < len(p.tails); k++ {
-		p.tails[k] = tail{kept: p.tails[k].kept[:0]}
+	for k := range p.tails {
+		p.tails[k] = tail{kept: p.tails[k].kept[:0], vicinity: vicinity{up: math.Inf(1), down: math.Inf(-1)}}
 	}
 	w.part, w.key, w.even = p, j.keys[r], false
 	w.Derive, w.Reports, w.Inner, w.Sparse = j.derive, j.reports, j.inner, false

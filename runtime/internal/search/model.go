@@ -59,8 +59,8 @@ type Facts struct {
 	Streams       int
 	// Outcomes is the size of the Exact sample, or 0 if there is none.
 	Outcomes int
-	// Rarest is the probability of the rarest stated outcome. Tail is the least share of scenarios in a CVaR of the
-	// objective or the rows, and ReportedTail in any. Each is 1 where there is none.
+	// Rarest is the probability of the rarest stated outcome. Tail is the least share of scenarios in a CVaR or
+	// beyond a quantile of the objective or the rows, and ReportedTail in any. Each is 1 where there is none.
 	Rarest, Tail, ReportedTail float64
 	// Additive and Maximize are as in the layout. Reports says that some statistic is only reported.
 	Additive, Maximize, Reports bool

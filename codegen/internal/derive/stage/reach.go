@@ -107,6 +107,11 @@ func (r reacher) static(e *expr.Expr) []Check {
 			holds := b.All(b.Op(graph.LessEq, b.Const(0), level), b.Op(graph.Less, level, b.Const(1)))
 			checks = append(checks, rule(holds, "takes cvar at the level %v; it must be at least 0 and below 1", level)...)
 		}
+	case graph.Quantile:
+		if level := e.Args[1]; level.Static() {
+			holds := b.All(b.Op(graph.Less, b.Const(0), level), b.Op(graph.Less, level, b.Const(1)))
+			checks = append(checks, rule(holds, "takes a quantile at the level %v; it must be above 0 and below 1", level)...)
+		}
 	case graph.Ref:
 		for k, position := range e.Args {
 			axis := e.Array.Axes[k]

@@ -148,9 +148,9 @@ func (s *stager) statistic(owner *Definition, e *expr.Expr, frames []expr.Frame)
 		array := &expr.Array{Name: owner.Name + "_" + Kind(e.Op), Line: owner.Line, Storage: expr.Slots, Axes: s.axes(frames),
 			Depends: e.Depends, Traits: expr.Active | expr.Wild}
 		statistic := &Statistic{Op: e.Op, Definition: Definition{Place: owner.Place, Array: array, Frames: frames, Value: s.resolve(e.Args[0])}}
-		if e.Op == graph.CVaR {
+		if e.Op == graph.CVaR || e.Op == graph.Quantile {
 			if statistic.Level = e.Args[1]; !statistic.Level.Static() {
-				s.fail(owner.Line, "the level of cvar may depend on params only")
+				s.fail(owner.Line, "the level of %s may depend on params only", e.Op)
 			}
 		}
 		s.sites[key] = statistic
@@ -171,5 +171,5 @@ func (s *stager) axes(frames []expr.Frame) []*expr.Var {
 
 // Kind names a statistic in lower case.
 func Kind(op graph.Op) string {
-	return map[graph.Op]string{graph.Mean: "mean", graph.Prob: "probability", graph.Variance: "variance", graph.CVaR: "cvar"}[op]
+	return map[graph.Op]string{graph.Mean: "mean", graph.Prob: "probability", graph.Variance: "variance", graph.CVaR: "cvar", graph.Quantile: "quantile"}[op]
 }

@@ -1,0 +1,31 @@
+package solve
+
+import (
+	"encoding/json"
+	"strings"
+)
+
+// Warnings are the reasons to doubt a result, one on each line. They are text, so that results stay comparable.
+type Warnings string
+
+// cautions lies one level below a generated Plan, so that a decision named Warnings keeps its selector.
+type cautions struct {
+	// Warnings is empty unless a figure may be less sure than its interval says.
+	Warnings Warnings
+}
+
+// List returns the warnings one by one.
+func (w Warnings) List() []string {
+	return strings.FieldsFunc(string(w), func(c rune) bool { return c == '\n' })
+}
+
+// MarshalJSON writes the list.
+func (w Warnings) MarshalJSON() ([]byte, error) { return json.Marshal(w.List()) }
+
+// UnmarshalJSON reads what MarshalJSON wrote.
+func (w *Warnings) UnmarshalJSON(text []byte) error {
+	var list []string
+	err := json.Unmarshal(text, &list)
+	*w = Warnings(strings.Join(list, "\n"))
+	return err
+}
