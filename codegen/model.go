@@ -166,6 +166,7 @@ func (g *generator) layout() *jen.Statement {
 		pair{"Maximize", unlessZero(g.model.Objective.Maximize)},
 		pair{"Constraints", g.list("model", "Constraint", constraints)},
 		pair{"Reports", g.list("model", "Family", reports)},
+		pair{"Recourse", g.recourse()},
 		pair{"Estimator", g.of("model", estimator[facts.Estimator])},
 		pair{"Smooth", unlessZero(facts.Smooth)},
 		pair{"Separable", unlessZero(facts.Separable)},

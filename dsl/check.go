@@ -45,6 +45,8 @@ type checker struct {
 	user, goals *entity
 	// block is the for block being checked, or nil.
 	block *block
+	// programme is the recourse block being checked, or nil.
+	programme *programme
 
 	// seen holds the first statement with each keyword; "minimize" stands for both senses.
 	seen map[string]*parser.Head
@@ -98,6 +100,8 @@ func (c *checker) statement(s parser.Statement) {
 		c.let(s)
 	case *parser.For:
 		c.forBlock(s)
+	case *parser.Recourse:
+		c.recourse(s)
 	case *parser.Extern:
 		c.extern(s)
 	case *parser.Objective:

@@ -56,6 +56,9 @@ func (n *names) foresee(statements []parser.Statement) {
 			if head := s.Header(); head.Name != nil && n.declared[head.Name.Text] == nil {
 				n.declared[head.Name.Text] = head
 			}
+			if block, ok := s.(*parser.Recourse); ok {
+				n.foresee(block.Body)
+			}
 		}
 	}
 }

@@ -36,13 +36,13 @@ func (c *checker) reference(name *parser.Name, subscripts []parser.Expr, at diag
 	}
 	positions := make([]value, len(subscripts))
 	for i, subscript := range subscripts {
-		positions[i] = c.subscript(subscript, e.symbol.Indexes[i].Set)
+		positions[i] = c.subscript(subscript, c.ownIndexes(e)[i].Set)
 	}
 	return c.element(e, positions, at)
 }
 
 func (c *checker) element(e *entity, positions []value, at diag.Span) value {
-	v := combine(graph.Node{Op: graph.Ref, Symbol: e.symbol, Span: at}, positions...)
+	v := combine(graph.Node{Op: graph.Ref, Symbol: e.symbol, Span: at}, append(c.implied(e, at), positions...)...)
 	if v.bad() || !c.isComputed(e, v.Node) {
 		return value{}
 	}
@@ -66,7 +66,7 @@ func (c *checker) symbolNamed(name *parser.Name, hasBrackets bool) *entity {
 	case e.symbol == nil:
 		c.diags.Errorf(name.Span, "`%s` is a %s, not a value", text, e.noun).Notef(e.name.Span, "it is declared here").
 			Helpf("name the expression with `let`, and use that in both places")
-	default:
+	case c.mayRead(e, name.Span):
 		c.use(e)
 		return e
 	}
@@ -90,7 +90,7 @@ func undeclaredHelp(text string, hasBrackets bool) string {
 }
 
 func (c *checker) hasRank(e *entity, given int, at diag.Span) bool {
-	name, indexes := e.symbol.Name, e.symbol.Indexes
+	name, indexes := e.symbol.Name, c.ownIndexes(e)
 	if given == len(indexes) {
 		return true
 	}

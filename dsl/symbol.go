@@ -117,12 +117,17 @@ func (c *checker) decision(s *parser.Var) {
 
 // interval sets a symbol's Low and High; what and help explain an end that is not fixed by the data.
 func (c *checker) interval(symbol *graph.Symbol, list *parser.List, what, help string) {
+	c.intervalOf(symbol, list, func(end value) value { return c.fixedOr(end, what, help) })
+}
+
+// intervalOf is interval with the ends that admit passes.
+func (c *checker) intervalOf(symbol *graph.Symbol, list *parser.List, admit func(end value) value) {
 	if len(list.Items) != 2 {
 		c.diags.Errorf(list.Span, "an interval has two ends, but this has %s", counted(len(list.Items), "", "")).
 			Helpf("write `[low, high]`, with `inf` or `-inf` for an open side")
 		return
 	}
-	lowEnd, highEnd := c.fixedOr(c.number(list.Items[0]), what, help), c.fixedOr(c.number(list.Items[1]), what, help)
+	lowEnd, highEnd := admit(c.number(list.Items[0])), admit(c.number(list.Items[1]))
 	low, high := constantOr(lowEnd.Node, math.Inf(-1)), constantOr(highEnd.Node, math.Inf(1))
 	if low > high || math.IsInf(low, 1) || math.IsInf(high, -1) {
 		c.diags.Errorf(list.Span, "no number lies in `%s`", c.src.Excerpt(list.Span)).Helpf("the lower end comes first: `[low, high]`")

@@ -69,8 +69,8 @@ func (c *checker) slice(e parser.Expr) (v value, isTable bool) {
 	if table == nil || subscripts != nil && !c.hasRank(table, len(subscripts), e.At()) {
 		return value{}, true
 	}
-	positions := make([]value, len(table.symbol.Indexes))
-	for i, index := range table.symbol.Indexes {
+	positions := make([]value, len(c.ownIndexes(table)))
+	for i, index := range c.ownIndexes(table) {
 		positions[i] = whole(index.Set, e.At())
 		if subscripts == nil {
 			continue

@@ -1,16 +1,24 @@
 package parser
 
-import "github.com/sqgc/sqgc/internal/diag"
+import (
+	"slices"
 
-// blockBuilder gathers statements, and moves those between a for's braces into it.
+	"github.com/sqgc/sqgc/internal/diag"
+)
+
+// blockBuilder gathers statements, and moves those between a block's braces into it.
 type blockBuilder struct {
 	statements []Statement
 	// open holds the heads whose "}" is still to come, each with its place in statements.
 	open []int
 }
 
+func isBlock(s Statement) bool {
+	return s.Header().Keyword == "for" || s.Header().Keyword == "recourse"
+}
+
 func (b *blockBuilder) add(s Statement, opensBlock bool) {
-	if opensBlock && s.Header().Keyword == "for" {
+	if opensBlock && isBlock(s) {
 		b.open = append(b.open, len(b.statements))
 	}
 	b.statements = append(b.statements, s)
@@ -19,9 +27,9 @@ func (b *blockBuilder) add(s Statement, opensBlock bool) {
 func (b *blockBuilder) close(brace diag.Span, diags *diag.List) {
 	n := len(b.open)
 	if n == 0 {
-		// A for whose "{" is missing has had its error.
-		if !b.afterBrokenFor() {
-			diags.Errorf(brace, "this `}` closes nothing").Helpf("remove it; only a `for` block has braces")
+		// A block whose "{" is missing has had its error.
+		if !b.afterBrokenHead() {
+			diags.Errorf(brace, "this `}` closes nothing").Helpf("remove it; only `for` and `recourse` blocks have braces")
 		}
 		return
 	}
@@ -32,9 +40,9 @@ func (b *blockBuilder) close(brace diag.Span, diags *diag.List) {
 	head.Span = head.Span.To(brace)
 }
 
-func (b *blockBuilder) afterBrokenFor() bool {
+func (b *blockBuilder) afterBrokenHead() bool {
 	for at := len(b.statements) - 1; at >= 0; at-- {
-		if _, broken := b.statements[at].(*Broken); broken && b.statements[at].Header().Keyword == "for" {
+		if _, broken := b.statements[at].(*Broken); broken && isBlock(b.statements[at]) {
 			b.fill(at, len(b.statements), new(diag.List))
 			return true
 		}
@@ -48,34 +56,59 @@ func (b *blockBuilder) fill(at, end int, diags *diag.List) {
 	var body []Statement
 	var names []string
 	for _, s := range b.statements[at+1 : end] {
-		switch s.(type) {
-		case *Let, *Broken:
-		case *For:
-			diags.Errorf(keywordSpan(s), "`for` blocks do not nest").Helpf("give the lets a second index: `let b[t, i in item] = ...`")
-			s = &Broken{*s.Header(), declared(s)}
-		default:
-			diags.Errorf(keywordSpan(s), "a `for` block holds only lets").Helpf("move this statement out of the block, and give it an index over the block's set")
+		if !fits(s, b.statements[at].Header().Keyword, diags) {
 			s = &Broken{*s.Header(), declared(s)}
 		}
 		body, names = append(body, s), append(names, declared(s)...)
 	}
-	if block, ok := b.statements[at].(*For); ok {
+	switch block := b.statements[at].(type) {
+	case *For:
 		block.Body = body
-	} else {
-		b.statements[at] = &Broken{*b.statements[at].Header(), names}
+	case *Recourse:
+		block.Body = body
+	default:
+		b.statements[at] = &Broken{*block.Header(), append(declared(block), names...)}
 	}
 	b.statements = append(b.statements[:at+1], b.statements[end:]...)
 }
 
-// finish ends each block that is still open after its last let.
+// fits reports whether a statement may stand in a block with the given keyword, and gives the error if not.
+func fits(s Statement, block string, diags *diag.List) bool {
+	keyword, at := s.Header().Keyword, keywordSpan(s)
+	switch _, broken := s.(*Broken); {
+	case broken, keyword == "let", block == "recourse" && slices.Contains([]string{"var", "subject", "minimize", "maximize"}, keyword):
+		return true
+	case block == "for" && keyword == "for":
+		diags.Errorf(at, "`for` blocks do not nest").Helpf("give the lets a second index: `let b[t, i in item] = ...`")
+	case block == "for":
+		diags.Errorf(at, "a `for` block holds only lets").Helpf("move this statement out of the block, and give it an index over the block's set")
+	case keyword == "recourse":
+		diags.Errorf(at, "`recourse` blocks do not nest").Helpf("a model has two stages: put all that is decided after the draws in one block, or in blocks side by side")
+	case keyword == "for":
+		diags.Errorf(at, "a `for` block cannot stand in a `recourse` block").Helpf("link the periods with rows: `subject to carry[t in week where t > 1]: stock[t] == stock[t - 1] + ...`")
+	case keyword == "report":
+		diags.Errorf(at, "a report cannot stand in a `recourse` block").Helpf("move it below the block, where it can read the block's vars inside `E[...]`")
+	default:
+		diags.Errorf(at, "a `recourse` block holds only vars, lets, constraints and its objective").Helpf("move this statement above the block")
+	}
+	return false
+}
+
+// finish ends each block that is still open after the last statement that is likely to be its own.
 func (b *blockBuilder) finish(diags *diag.List) []Statement {
 	for i := len(b.open) - 1; i >= 0 && len(*diags) < maxErrors; i-- {
 		at := b.open[i]
-		end := at + 1
-		for end < len(b.statements) && b.statements[end].Header().Keyword == "let" {
-			end++
+		head, end, objectives := b.statements[at].Header(), at+1, 0
+		for ; end < len(b.statements) && fits(b.statements[end], head.Keyword, new(diag.List)); end++ {
+			if _, ok := b.statements[end].(*Objective); ok {
+				objectives++
+			}
+			if objectives > 1 || head.Keyword == "for" && b.statements[end].Header().Keyword != "let" {
+				break
+			}
 		}
-		diags.Errorf(b.statements[at].Header().Span, "this `for` block is never closed").Helpf("add `}` after its last let")
+		last := map[string]string{"for": "let", "recourse": "statement"}[head.Keyword]
+		diags.Errorf(head.Span, "this `%s` block is never closed", head.Keyword).Helpf("add `}` after its last %s", last)
 		b.fill(at, end, diags)
 	}
 	return b.statements
@@ -91,14 +124,19 @@ func declared(s Statement) []string {
 	case *Broken:
 		return s.Names
 	case *For:
-		var names []string
-		for _, inner := range s.Body {
-			names = append(names, declared(inner)...)
-		}
-		return names
+		return declaredIn(s.Body)
+	case *Recourse:
+		return append(declaredIn(s.Body), s.Name.Text)
 	}
 	if name := s.Header().Name; name != nil {
 		return []string{name.Text}
 	}
 	return nil
+}
+
+func declaredIn(body []Statement) (names []string) {
+	for _, s := range body {
+		names = append(names, declared(s)...)
+	}
+	return names
 }

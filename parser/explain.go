@@ -47,6 +47,7 @@ func example(keyword string) string {
 		"random":   "`random demand[i in item] ~ normal(mean[i], sd[i])`",
 		"let":      "`let cost[i in item] = price[i] * stock[i]`",
 		"for":      "`for t in week { let total[t] = ... }`",
+		"recourse": "`recourse running { var ship in [0, inf] minimize 3 * ship subject to serve: ship >= demand }`",
 		"extern":   "`extern wait(servers, rate[_])`",
 		"minimize": "`minimize E[cost]`",
 		"maximize": "`maximize E[profit]`",
@@ -163,7 +164,7 @@ func habit(c chunk, at int, found token, want string) string {
 		return "declare each name in a statement of its own"
 	case found.text == "-" && at == 2 && want != wantValue:
 		return "names hold only letters, digits and `_`"
-	case found.text == "{" && keyword != "for":
+	case found.text == "{" && !c.headsBlock():
 		return "lists and indexes are written in square brackets, and a sum as `sum(i in item, x[i])`"
 	case found.text == "(" && at == 2 && keyword != "extern", found.text == "(" && at == 3 && keyword == "subject":
 		return "indexes are written in square brackets: `x[i in item]`"
@@ -193,7 +194,7 @@ func habit(c chunk, at int, found token, want string) string {
 // It reports false if nothing near a keyword starts it.
 func (p *parser) withKeyword(c chunk) (chunk, bool) {
 	first := c[0]
-	if first.kind == kindInvalid || first.kind == kindKeyword && isStatementKeyword(first.text) {
+	if first.kind == kindInvalid || first.kind == kindKeyword && isStatementKeyword(first.text) || first.isRecourse() {
 		return c, first.kind != kindInvalid
 	}
 	d := p.diags.Errorf(first.span, "a statement cannot start with `%s`", p.src.Excerpt(first.span))
@@ -208,6 +209,8 @@ func (p *parser) withKeyword(c chunk) (chunk, bool) {
 			d.Helpf("write `subject to`")
 		}
 		return append(mended, c[1:]...), true
+	case first.kind == kindName && has("{"):
+		d.Helpf("a block starts with `recourse name {` or with `for t in week {`")
 	case has("~"):
 		d.Helpf("a random value starts with `random`: %s", example("random"))
 	case has("<=") || has(">=") || has("=="):

@@ -18,6 +18,7 @@ type (
 		Random     *randomRule     `parser:"| 'random' @@"`
 		Definition *definitionRule `parser:"| ('let' | 'report') @@"`
 		For        *forRule        `parser:"| 'for' @@"`
+		Recourse   *headRule       `parser:"| 'recourse' @@ '{'"`
 		Extern     *externRule     `parser:"| 'extern' @@"`
 		Objective  *exprRule       `parser:"| ('minimize' | 'maximize') @@"`
 		Constraint *constraintRule `parser:"| 'subject' 'to' @@"`

@@ -45,6 +45,8 @@ func (p *parser) shape(r *statementRule, head Head) Statement {
 		return &Report{named(r.Definition.Head), p.expr(r.Definition.Value)}
 	case r.For != nil:
 		return &For{Head: named(headRule{Name: r.For.Name}), Set: p.expr(r.For.Set)}
+	case r.Recourse != nil:
+		return &Recourse{Head: named(*r.Recourse)}
 	case r.Extern != nil:
 		return &Extern{named(headRule{Name: r.Extern.Name}), p.items(r.Extern.Args.Items)}
 	case r.Objective != nil:

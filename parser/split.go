@@ -5,12 +5,17 @@ import (
 	"strings"
 )
 
-// chunk is the tokens of one statement, of a for block's head, or of its "}".
+// chunk is the tokens of one statement, of a block's head, or of its "}".
 type chunk []token
 
 func (c chunk) last() token { return c[len(c)-1] }
 
-// split cuts tokens into statements. It also marks "to" and "start" as keywords
+// headsBlock reports whether the statement is one that braces follow.
+func (c chunk) headsBlock() bool { return c[0].text == "for" || c[0].isRecourse() }
+
+func (t token) isRecourse() bool { return t.text == "recourse" && t.kind == kindKeyword }
+
+// split cuts tokens into statements. It also marks "to", "start" and "recourse" as keywords
 // where they are, and drops trailing commas. The chunks reuse the memory of tokens.
 func split(tokens []token) []chunk {
 	var (
@@ -19,7 +24,10 @@ func split(tokens []token) []chunk {
 		depth, blocks int
 		hasStart      bool
 	)
-	for _, t := range tokens {
+	for at, t := range tokens {
+		if t.kind == kindName && t.text == "recourse" && depth == 0 && current.mayEnd() && namesBlock(tokens[at+1:]) {
+			t.kind = kindKeyword
+		}
 		if len(current) > 0 && t.kind == kindName {
 			isStart := t.text == "start" && current[0].text == "var" && len(current) > 1 && depth == 0 && !hasStart
 			if isStart || t.text == "to" && len(current) == 1 && current[0].text == "subject" {
@@ -33,7 +41,7 @@ func split(tokens []token) []chunk {
 		switch n := len(current); {
 		case t.text == "}" && n == 0:
 			blocks = max(blocks-1, 0)
-		case t.text == "{" && n > 0 && current[0].text == "for":
+		case t.text == "{" && n > 0 && current.headsBlock():
 			blocks++
 		case t.opens():
 			depth++
@@ -51,12 +59,22 @@ func split(tokens []token) []chunk {
 	return chunks
 }
 
+// mayEnd reports whether a statement could be complete as it stands. No name can go on from there.
+func (c chunk) mayEnd() bool {
+	return len(c) == 0 || c.last().endsValue() || c[0].text == "}" || c.headsBlock() && c.last().text == "{"
+}
+
+// namesBlock reports whether what follows the word "recourse" is meant as the head of a block.
+func namesBlock(rest []token) bool {
+	return len(rest) > 0 && (rest[0].kind == kindName && !rest[0].first || rest[0].text == "{" || len(rest) > 1 && rest[1].text == "{")
+}
+
 // endsBefore reports whether t starts the next statement. Line breaks matter
 // only in telling one mistake from another: a keyword used as a name from a
 // statement cut short, and a misspelt keyword from a missing operator.
 func (c chunk) endsBefore(t token, depth int) bool {
 	switch last := c.last(); {
-	case c[0].text == "}", c[0].text == "for" && last.text == "{":
+	case c[0].text == "}", c.headsBlock() && last.text == "{", t.isRecourse():
 		return true
 	case t.text == "}":
 		return t.first

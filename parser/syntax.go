@@ -76,6 +76,11 @@ type (
 		Set  Expr
 		Body []Statement
 	}
+	// Recourse is "recourse name[dims] { body }". The body holds *Var, *Let, *Constraint, *Objective and *Broken.
+	Recourse struct {
+		Head
+		Body []Statement
+	}
 	// Extern is "extern name(args)".
 	Extern struct {
 		Head

@@ -20,12 +20,13 @@ func Analyze(m *graph.Model) (*graph.Facts, diag.List) {
 	for _, c := range m.Constraints {
 		facts.Constraints = append(facts.Constraints, a.shape(constraint(c)))
 	}
+	facts.Feasibility = a.feasibility()
 	facts.Projection = projection(m, facts)
 	if smooth := a.smoothness(); !smooth.failed() {
 		facts.Smooth, facts.Spread = true, a.conditions(smooth)
 	}
 	facts.Separable = a.decisions.of(m.Objective.Value).level <= severalTerms
-	facts.Additive = a.additive()
+	facts.Additive = a.additive() && m.Programmes() == nil
 
 	var list diag.List
 	a.checkConstraintJumps(&list)

@@ -31,6 +31,9 @@ func isNot(n *graph.Node, c curvature) *proof {
 }
 
 func (a *analyzer) curvatureOfSymbol(s *graph.Symbol, c curvature) *proof {
+	if isSolved(s) {
+		return a.curvatureOfOptimum(s, c)
+	}
 	if c == convexByParts {
 		return a.telescoped(s.Formula, false, new(mostTelescoped))
 	}

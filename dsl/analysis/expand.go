@@ -226,7 +226,7 @@ func (a *analyzer) newSearch(test func(*graph.Node) bool) *attribute[bool] {
 // isCurved reports whether an operation is anything but piecewise linear in the decisions.
 func (a *analyzer) isCurved(n *graph.Node) bool {
 	if n.Op == graph.Ref {
-		return n.Symbol.Kind == graph.Random || slices.ContainsFunc(n.Args, moves)
+		return n.Symbol.Kind == graph.Random || isSolved(n.Symbol) || slices.ContainsFunc(n.Args, moves)
 	}
 	_, linear := linearIn(n, graph.OnDecision)
 	return !linear && n.Op != graph.Min && n.Op != graph.Max && n.Op != graph.Abs

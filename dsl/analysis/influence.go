@@ -44,6 +44,9 @@ func (a *analyzer) influenceOfAll(nodes []*graph.Node) influence {
 
 func (a *analyzer) influenceOfSymbol(s *graph.Symbol) influence {
 	total := a.influenceOfAll(s.Definition())
+	if isSolved(s) {
+		return total.anyWay()
+	}
 	if s.Kind != graph.Random {
 		return total
 	}

@@ -70,6 +70,8 @@ func (a *analyzer) jumpsOfSymbol(s *graph.Symbol) jumps {
 	switch {
 	case s.Kind == graph.Var:
 		return jumps{slides: true}
+	case isSolved(s):
+		return j.hardened(notLinear)
 	case s.Kind != graph.Random || !s.Depends.Has(graph.OnDecision):
 		return j
 	}

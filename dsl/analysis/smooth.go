@@ -25,6 +25,10 @@ func (a *analyzer) smoothness() *proof {
 
 func (a *analyzer) regularityOfSymbol(s *graph.Symbol, r regularity) *proof {
 	switch {
+	case isSolved(s) && r == kinkless:
+		return fail(ref(s), "the value of a linear programme has kinks")
+	case isSolved(s):
+		return nil
 	case r == generic && s.Kind == graph.Random:
 		if p := a.hasDensity(s); !p.failed() {
 			return p

@@ -128,6 +128,8 @@ func (t *termCounter) symbol(s *graph.Symbol) terms {
 	switch {
 	case !s.Depends.Has(t.on):
 		return terms{}
+	case isSolved(s):
+		return terms{level: tangled}
 	case s.Kind == graph.Let:
 		return t.of(s.Formula)
 	case s.Kind == graph.Var:

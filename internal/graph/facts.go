@@ -6,6 +6,8 @@ import "github.com/sqgc/sqgc/internal/diag"
 type Facts struct {
 	Objective   Shape
 	Constraints []Shape // one for each of the model's constraints
+	// Feasibility is that of the plans that leave the recourse blocks feasible.
+	Feasibility Shape
 
 	// Estimator is how the objective and the constraints are differentiated.
 	Estimator Estimator

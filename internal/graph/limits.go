@@ -17,6 +17,10 @@ func (m *Model) Limits() map[*Symbol]bool {
 			}
 		}
 	}
+	for _, p := range m.Programmes() {
+		sides, rest := p.limits()
+		limits, others = append(limits, sides...), append(others, rest...)
+	}
 	for _, r := range m.Reports {
 		others = append(append(others, r.Value), r.Domain.Operands()...)
 	}

@@ -32,6 +32,8 @@ const (
 	Random
 	Let
 	Extern
+	Recourse // the value of a recourse block
+	Response // a var of one
 )
 
 // Symbol is a named, possibly indexed value.
@@ -54,6 +56,8 @@ type Symbol struct {
 	Member *Set
 	// Block is the for block of a let. Its Index is the very one among the let's Indexes.
 	Block *Block
+	// Programme is the recourse block that the symbol is the value of, or a var or a let of.
+	Programme *Programme
 
 	// Distribution and Args describe a draw. A vector or matrix argument is a Ref with Whole among its Args,
 	// also where the model names the whole table. Choice has its weights in Args, or no Args.

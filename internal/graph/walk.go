@@ -24,13 +24,15 @@ func (d *Domain) Operands() []*Node {
 	return nodes
 }
 
-// Definition returns what gives a let or a draw its value. Other symbols are inputs and have none.
+// Definition returns what gives a let, a draw or a recourse block its value. Other symbols are inputs and have none.
 func (s *Symbol) Definition() []*Node {
 	switch s.Kind {
 	case Let:
 		return []*Node{s.Formula}
 	case Random:
 		return s.Args
+	case Recourse, Response:
+		return s.Programme.Numbers()
 	}
 	return nil
 }

@@ -31,6 +31,7 @@ func (l *Loader) restart() {
 		f.Convex, f.Unmet, f.Index = f.Convex || f.Unmet != "", "", f.Index[:0]
 	}
 	restart(&l.Objective)
+	l.restartRecourse()
 	for k := range l.Constraints {
 		restart(&l.Constraints[k].Function)
 	}

@@ -25,6 +25,9 @@ type Block struct {
 	Inner bool
 	// Audit asks to call Inspect on every random draw and let, to find where a NaN arose. Derive is then false.
 	Audit bool
+	// Recourse solves the programmes of the recourse blocks, and Conflict asks only for the partials that [Recourse] describes.
+	Recourse *Programmes
+	Conflict bool
 	// Sparse says that only the pattern of the partials is wanted, and no value.
 	Sparse bool
 }

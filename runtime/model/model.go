@@ -50,6 +50,8 @@ type Layout struct {
 	Maximize    bool
 	Constraints []Constraint
 	Reports     []Family
+	// Recourse is nil for a model with no recourse block.
+	Recourse *Recourse
 
 	Estimator Estimator
 	// Smooth says that the true objective and constraints have no kink.

@@ -15,11 +15,14 @@ func (e *Engine) conclude(outcome search.Outcome) error {
 	if e.monitor.overdue() && (outcome.Ending == search.Undefined || outcome.Ending == search.Infeasible) {
 		outcome = search.Outcome{} // what was cut short proves nothing
 	}
+	if message := e.unboundedBlock(); message != "" {
+		return e.fail(Unbounded, message)
+	}
 	switch {
 	case o.Failure != nil || outcome.Ending == search.Undefined:
 		return e.fail(Failed, e.fault(e.x))
 	case outcome.Ending == search.Infeasible:
-		return e.fail(Infeasible, e.conflict())
+		return e.fail(Infeasible, join(e.conflict(), e.blamedBlocks()))
 	case outcome.Ending == search.Unbounded:
 		direction := "rises"
 		if e.x[outcome.Decision] < 0 {
@@ -34,9 +37,16 @@ func (e *Engine) conclude(outcome search.Outcome) error {
 	if !final.Fresh {
 		holdout.Estimate(o, &e.monitor, e.x, holdout.Request{Tolerance: e.problem.Tolerance, Zero: outcome.Zero})
 	}
+	if message := e.unboundedBlock(); message != "" {
+		return e.fail(Unbounded, message)
+	}
 	if !e.report(e.x, e.multipliers) {
 		return e.fail(Failed, e.fault(e.x))
 	}
+	if outcome.Evidence != search.None && o.BlameOpenDraw(e.x) {
+		return e.fail(Infeasible, e.blockConflicts(e.x))
+	}
+	e.warnOfInfeasibility()
 	e.warm = true
 	r := &e.Result
 	r.Message, r.Gap = outcome.Note, gapOf(outcome.Claim)
@@ -46,7 +56,7 @@ func (e *Engine) conclude(outcome search.Outcome) error {
 		e.end(Converged)
 		return nil
 	case search.Violated:
-		r.Gap, r.Message = Gap{}, join("the point violates "+e.rowName(final.Violated), r.Message)
+		r.Gap, r.Message = Gap{}, join("the point violates "+e.violation(e.x, final.Violated), r.Message)
 	case search.Imprecise:
 		r.Message = "the objective is too noisy to estimate within 1%"
 	}

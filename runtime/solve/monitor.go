@@ -51,7 +51,7 @@ func (m *monitor) setLimits(stopsItself bool) {
 	if s.Iterations > 0 {
 		m.iterationLimit = s.Iterations
 	}
-	switch work := m.oracle.Facts().Work; {
+	switch work := m.work(); {
 	case s.Samples > 0:
 		m.sampleLimit = s.Samples
 	case s.Iterations > 0 || s.TimeLimit > 0:
@@ -63,7 +63,18 @@ func (m *monitor) setLimits(stopsItself bool) {
 }
 
 // EstimateLimit is the largest sample of a final estimate.
-func (m *monitor) EstimateLimit() int { return stoppingWork / 16 / max(m.oracle.Facts().Work, 16) }
+func (m *monitor) EstimateLimit() int { return stoppingWork / 16 / max(m.work(), 16) }
+
+// work is what a scenario counts for against the default limits. A linear programme costs as much as thousands of draws,
+// and needs as many scenarios as any model, so it gets longer.
+func (m *monitor) work() int {
+	const recourseDiscount = 128
+	f := m.oracle.Facts()
+	if f.Recourse {
+		return 1 + f.Work/recourseDiscount
+	}
+	return f.Work
+}
 
 func (m *monitor) begin(ctx context.Context) {
 	m.ctx, m.done, m.began, m.iterations, m.gap = ctx, ctx.Done(), time.Now(), 0, math.NaN()

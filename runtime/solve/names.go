@@ -27,7 +27,7 @@ func (e *Engine) rowName(row int) string {
 		}
 		row -= c.Count
 	}
-	return ""
+	return e.blocksName()
 }
 
 func (e *Engine) slotName(f model.Family, slot int) string {

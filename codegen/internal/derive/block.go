@@ -127,6 +127,8 @@ func (l *lowerer) compute(t *target, e *expr.Expr) {
 			l.Sizes[e.Set].Use(), ir.Text(e.Name), ir.Text(e.Set.Name), ir.Whole(int(e.Value)))
 	case expr.Variate:
 		l.fresh(t, e)
+	case expr.Optimum, expr.Solution:
+		l.solveProgramme(t, e)
 	case graph.Call:
 		l.call(t, e)
 	default:

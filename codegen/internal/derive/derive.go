@@ -64,6 +64,8 @@ type lowerer struct {
 	weight *expr.Expr
 	// cautious keeps an expression that needs a check from moving above it.
 	cautious bool
+	// refuting says that a conflict is being differentiated, in which no likelihood has a part.
+	refuting bool
 	// traced has the tables of one outcome while Trace is lowered, and is otherwise nil.
 	traced map[*expr.Array]*ir.Expr
 }

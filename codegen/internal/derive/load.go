@@ -54,6 +54,7 @@ func (l *lowerer) load() {
 		args := []*ir.Expr{ir.Text(group.Name), ir.Whole(group.Line), ir.Whole(group.Width)}
 		l.assign(l.storage(group), loader("PlaceStreams").Call(append(args, l.sizes(group.Axes)...)...))
 	}
+	l.loadRecourse()
 	for _, c := range l.Plan.Spread {
 		l.unless(c, func() { l.assign(loader("Smooth"), ir.Id("false")) })
 	}

@@ -22,6 +22,9 @@ func (l *lowerer) propagate(e *expr.Expr, a adjoint) {
 	case e.Op == graph.Ref:
 		l.do(l.partials.Dot("Add").Call(l.address(e), l.number(a.scale)))
 		return
+	case e.Op == expr.Optimum:
+		l.propagateProgramme(e, a)
+		return
 	case e.Op.IsReduction() || e.Op == expr.Branch:
 		a.scale, a.lanes = l.opaque(a.scale), l.opaque(a.lanes)
 		l.propagateWithin(e, a)

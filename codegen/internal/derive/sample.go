@@ -45,7 +45,9 @@ func (l *lowerer) sample(audit *ir.Field) {
 		if k > 0 {
 			l.when(b.Dot("Inner"), func() { l.emit(&ir.Stmt{Action: ir.Return}) })
 		}
-		l.fillTables(round.Tables)
+		if l.fillTables(round.Tables); k == 0 {
+			l.conflict()
+		}
 		if len(l.Plan.Audit) > 0 && k == len(rounds)-1 {
 			l.when(b.Dot("Audit"), func() { l.do(audit.Use().Call(ir.Id("v"), b)) })
 		}
@@ -142,7 +144,11 @@ func (l *lowerer) begin(s *stage.Statistic) {
 // payoff returns the adjoint of the log-likelihood of the draws behind y.
 func (l *lowerer) payoff(y *ir.Expr) *expr.Expr {
 	payoff := scratch("payoff")
-	l.write(payoff, ir.Id("b").Dot("Payoff"), l.slot, y)
+	if l.refuting {
+		l.kernel(payoff, "Fill", ir.Num(0))
+	} else {
+		l.write(payoff, ir.Id("b").Dot("Payoff"), l.slot, y)
+	}
 	return l.local(payoff.pointer, expr.Vector)
 }
 

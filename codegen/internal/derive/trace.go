@@ -36,7 +36,7 @@ func traceable(e *expr.Expr) bool {
 
 // tracer returns the method Trace, or nil if the model has no use for one.
 func (l *lowerer) tracer() *ir.Func {
-	possible := l.Plan.Model.Method.Name == "auto" && l.Plan.Facts.Estimator == graph.Pathwise
+	possible := l.Plan.Model.Method.Name == "auto" && l.Plan.Facts.Estimator == graph.Pathwise && l.Plan.Recourse == nil
 	goals := l.Plan.Goals(func(e *expr.Expr) { possible = possible && traceable(e) })
 	if !possible || slices.ContainsFunc(goals.Statistics, func(s *stage.Statistic) bool { return s.Op == graph.Quantile }) {
 		return nil

@@ -21,6 +21,9 @@ type tracking struct {
 
 // Sample writes the functions at x from one batch.
 func (o *Oracle) Sample(x []float64, batch search.Batch, derive bool, out *search.Point) {
+	if derive {
+		defer o.pushToFeasibility(out.G)
+	}
 	if t := &o.tracking; t.steps == 0 || batch.Number != t.number {
 		o.track(x)
 		t.number = batch.Number

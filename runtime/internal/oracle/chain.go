@@ -198,6 +198,9 @@ func steep(slope float64) float64 {
 
 // rowGradient writes one row's entries of j.
 func (c *chain) rowGradient(o *Oracle, row int, j []float64) {
+	if o.feasibilityGradient(row, j) {
+		return
+	}
 	fn := o.functions[row+1]
 	c.sweep(row+1, fn.sign, fn.slot)
 	for e := o.Pattern.Start[row]; e < o.Pattern.Start[row+1]; e++ {
@@ -232,4 +235,5 @@ func (o *Oracle) combine() {
 	o.chain.partials.AddTo(entries)
 	o.model.Combine(o.v, &o.chain.partials)
 	o.relaxOpenRows(false)
+	o.placeFeasibility()
 }

@@ -103,7 +103,9 @@ func (w *worker) discrete(dst *vec.Block, stream int, table *sample.Table, split
 }
 
 func (w *worker) points(dst *vec.Block, stream int) {
-	w.poll(1)
+	if w.poll(1); w.chosenPoints(dst, stream) {
+		return
+	}
 	if w.job.quasi {
 		sample.Quasi(dst, w.key, stream, w.block)
 	} else {

@@ -57,14 +57,33 @@ func (l *enumeration) note(stream int, table *sample.Table, split float64) {
 	d.table, d.pair = table, [2]float64{split, 1}
 }
 
+// allocate leaves room for all outcomes that other data could bring, or failing that for those that have a chance now.
 func (l *enumeration) allocate(additive bool, work int) {
-	if !l.possible {
-		return
+	if l.possible {
+		l.reserve(additive, work, func(steps []float64) int { return len(steps) })
 	}
+	if l.possible && l.weights == nil && !l.shared {
+		l.reserve(additive, work, possibleValues)
+	}
+}
+
+// possibleValues counts the steps of a distribution function.
+func possibleValues(steps []float64) (count int) {
+	below := 0.0
+	for _, step := range steps {
+		if step-below > 1e-15 {
+			count++
+		}
+		below = step
+	}
+	return count
+}
+
+func (l *enumeration) reserve(additive bool, work int, values func(steps []float64) int) {
 	l.shared = additive || len(l.draws) <= 1
 	room := 1
 	for k := range l.draws {
-		if size := len(l.draws[k].cumulative()); l.shared {
+		if size := values(l.draws[k].cumulative()); l.shared {
 			room += size
 		} else {
 			room *= min(size, maxOutcomes/room+1)
@@ -143,6 +162,10 @@ func (l *enumeration) enumerateCombinations() {
 			below = step
 		}
 		d.stride = l.count
+		if l.count > len(l.weights)*vec.Size/len(d.points) {
+			l.count = 0
+			return
+		}
 		l.count *= len(d.points)
 	}
 	for outcome := range l.count {

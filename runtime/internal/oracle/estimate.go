@@ -47,6 +47,7 @@ func (o *Oracle) Estimate(x []float64, s search.Sample, late bool) bool {
 	if o.job.reports = true; late {
 		o.job.halt = o.Overdue
 	}
+	o.probeCorners(x)
 	if o.values(x, true, false); o.job.halted {
 		return false
 	}
@@ -105,6 +106,7 @@ func (o *Oracle) Conclude(x []float64, tolerance float64) {
 	e := &o.final
 	e.round++
 	e.Violated = o.violated(x, tolerance)
+	o.concludeFeasibility(x)
 	e.Fresh = true
 }
 

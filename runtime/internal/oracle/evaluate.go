@@ -37,6 +37,9 @@ func (o *Oracle) plan(s search.Sample, use, round uint64) {
 	j.shared = o.shares && j.quasi
 	if s.Exact {
 		j.parts = min(replicates, (j.size+4*vec.Size-1)/(4*vec.Size))
+		if o.second != nil && vec.Size*o.work >= 2*sharedWork {
+			j.parts = min(replicates, (j.size+vec.Size-1)/vec.Size)
+		}
 		j.cache = &o.caches[forSearch]
 	}
 	key := sample.Key(o.Seed, use, round)
@@ -68,6 +71,7 @@ func (o *Oracle) values(x []float64, settle, derive bool) {
 		o.Samples += o.job.size
 		o.shareQuantiles(derive)
 		o.total(derive)
+		o.cutConflicts()
 	} else {
 		o.Samples++
 	}

@@ -23,6 +23,7 @@ type Fault struct {
 
 // Inspect implements model.Scenarios.
 func (w *worker) Inspect(y *vec.Block, line int, name string, sets []int, index ...int) {
+	w.noteDrawn(y, name, index)
 	if sum := vec.Sum(y); !w.observer.fault.Random && !linalg.Finite(sum) {
 		family := model.Family{Name: name, Line: line, Sets: slices.Clone(sets)}
 		w.observer.fault = Fault{Value: sum, Family: family, Index: slices.Clone(index), Random: true}
@@ -41,6 +42,7 @@ func (o *Oracle) Fault(x []float64) Fault {
 	}
 	w.observer, w.Audit = observer{slot: -1}, true
 	o.job.phase, o.job.derive = observing, false
+	o.startRecourse()
 	for r := 0; r < o.job.parts && !w.observer.fault.Random && len(o.statistics) > 0; r++ {
 		w.run(r)
 	}

@@ -58,6 +58,7 @@ type Oracle struct {
 	selection   []weighted
 	tracking    tracking
 	inner       inner
+	second      *secondStage // nil for a model with no recourse block
 	probes      probes
 	last        *search.Point // of the latest Evaluate
 }
@@ -69,7 +70,10 @@ type function struct {
 }
 
 // New allocates all that a model's evaluation needs, except for the rows' gradients: see Link.
-func New(m model.Model, threads int) *Oracle {
+func New(m model.Model, threads int) *Oracle { return NewFor(m, threads, false) }
+
+// NewFor is New, for a search.Certifier or another method.
+func NewFor(m model.Model, threads int, certifier bool) *Oracle {
 	l := m.Layout()
 	n := l.Decisions
 	o := &Oracle{
@@ -78,6 +82,7 @@ func New(m model.Model, threads int) *Oracle {
 		v: make([]float64, l.Slots),
 	}
 	o.listFunctions()
+	o.listRecourse(certifier)
 	o.listStatistics()
 	o.listInner()
 	o.workers = []*worker{newWorker(o)}
@@ -120,6 +125,7 @@ func (o *Oracle) Reload() error {
 
 // Reset forgets all that earlier evaluations taught.
 func (o *Oracle) Reset() {
+	o.forgetRecourse()
 	o.based = false
 	o.tracking.steps = 0
 	for k := range o.statistics {
@@ -154,6 +160,7 @@ func (o *Oracle) describe() {
 	o.facts = search.Facts{
 		Work: o.work, Entries: len(o.chain.recorded.Column), Streams: l.Streams, Additive: l.Additive, Maximize: l.Maximize,
 		Outcomes: o.enumeration.count, Rarest: o.enumeration.rarest, Tail: 1, ReportedTail: 1, Kinked: o.kinked(),
+		Recourse: o.second != nil,
 	}
 	for _, s := range o.statistics {
 		if o.facts.Reports = o.facts.Reports || s.report; !s.tailed() || s.mass <= 0 {
@@ -202,6 +209,7 @@ func (o *Oracle) refresh() {
 		}
 	}
 	o.enumeration.refresh()
+	o.loadRecourse()
 	for k := 0; k < len(o.caches) && o.workers[0].kept != o.kept; k++ {
 		o.caches[k].forgetData()
 	}
@@ -234,6 +242,7 @@ func (o *Oracle) traceSparsity(r *recording) {
 	o.model.Prepare(o.v, d)
 	r.sampleFrom = len(r.Column)
 	w := o.workers[0]
+	o.beginRecourseTrace()
 	w.traceSparsity(&r.Pattern)
 	r.sampleTo = len(r.Column)
 	o.model.Combine(o.v, d)

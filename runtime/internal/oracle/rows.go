@@ -72,4 +72,5 @@ func (o *Oracle) Combine(x, multipliers, slope, terms []float64) {
 	o.combine()
 	o.chain.sweepAll(o, multipliers, slope, func(partial float64) float64 { return partial })
 	o.chain.sweepAll(o, multipliers, terms, math.Abs)
+	o.addBlamed(multipliers, slope, terms)
 }

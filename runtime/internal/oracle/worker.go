@@ -109,6 +109,7 @@ func (w *worker) enter(r, block int) {
 		w.even = true
 		vec.Fill(&w.weight, 1/float64(j.size))
 	}
+	w.enterRecourse(r)
 }
 
 // traceSparsity evaluates one block to record its partials and its draws.
@@ -121,6 +122,7 @@ func (w *worker) traceSparsity(pattern *model.Pattern) {
 	linalg.Resize(len(w.o.Layout.Sources), &w.o.reached)
 	defer w.recoverExtern()
 	w.sampler.Sample(w.o.v, &w.Block)
+	w.traceConflict()
 	w.countUnreached()
 }
 

@@ -18,6 +18,7 @@ const (
 	settling
 	tracing
 	observing
+	refuting // for the recourse blocks alone
 )
 
 // job is one pass over scenarios. Each part covers the points from begin to end of its own sequence.
@@ -35,6 +36,7 @@ type job struct {
 	width           float64
 	cache           *cache
 	stretched       bool
+	given, corners  bool // the scenarios are chosen: see chosenPoints
 	// halt, if set, is polled.
 	halt   func() bool
 	halted bool
@@ -85,6 +87,8 @@ func (o *Oracle) pass(phase phase, derive bool) {
 	if o.Failure != nil || j.halted {
 		return
 	}
+	o.startRecourse()
+	defer o.endRecourse()
 	if o.wake == nil || j.parts == 1 || j.size*o.work < sharedWork {
 		for r := range j.parts {
 			o.workers[0].run(r)

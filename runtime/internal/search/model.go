@@ -66,6 +66,8 @@ type Facts struct {
 	Additive, Maximize, Reports bool
 	// Kinked says that the functions may have kinks in the statistics, as the larger of two means has.
 	Kinked bool
+	// Recourse says that the Model is a Recourse too.
+	Recourse bool
 }
 
 // Model evaluates a model on fixed samples. x must lie in the box. Values may come back as NaN or infinite.

@@ -30,7 +30,7 @@ func (s *scaled) load(p *Programme, room Room) {
 	s.rows.Reserve(s.m+room.Rows, entries)
 	s.columns.Reserve(s.n, entries)
 	if p.Size == nil {
-		s.equilibrate(&p.Rows)
+		Equilibrate(&p.Rows, s.scale[:s.n], s.unscale, s.cost)
 	}
 	for j := range s.n {
 		if p.Size != nil {
@@ -68,11 +68,12 @@ func (s *scaled) appendRow(index []int32, values []float64, low, high float64) {
 	s.cost[j], s.low[j], s.high[j] = 0, low*s.unscale[j], high*s.unscale[j]
 }
 
-// equilibrate finds the columns' scales. It divides rows and columns in turn by the geometric means of their entries,
-// which converges to the least squares scaling of Curtis and Reid (1972).
-func (s *scaled) equilibrate(rows *linalg.Matrix) {
+// Equilibrate finds scales for a matrix's columns, with two vectors of workspace. It divides rows and columns in turn by
+// the geometric means of their entries, which converges to the least squares scaling of Curtis and Reid (1972).
+func Equilibrate(rows *linalg.Matrix, scales, change, count []float64) {
 	const maxPasses, settled = 30, 0.2
-	logs, change, count := s.scale[:s.n], s.unscale[:s.n], s.cost[:s.n]
+	logs := scales
+	clear(logs)
 	for pass, moved := 0, math.Inf(1); pass < maxPasses && moved > settled; pass++ {
 		clear(change)
 		clear(count)
@@ -98,7 +99,7 @@ func (s *scaled) equilibrate(rows *linalg.Matrix) {
 		}
 	}
 	for j, log := range logs {
-		s.scale[j] = math.Ldexp(1, int(math.Round(log)))
+		scales[j] = math.Ldexp(1, int(math.Round(log)))
 	}
 }
 
@@ -146,6 +147,9 @@ func (s *Solver) SetBounds(j int, low, high float64) {
 func (s *Solver) Bounds(j int) (low, high float64) {
 	return s.low[j] * s.scale[j], s.high[j] * s.scale[j]
 }
+
+// Cost returns a column's.
+func (s *Solver) Cost(j int) float64 { return s.cost[j] * s.unscale[j] }
 
 // SetCost changes a column's cost.
 func (s *Solver) SetCost(j int, cost float64) {

@@ -24,6 +24,12 @@ const (
 	Checked                        // the position Args[0] in Set, with which the scenarios Args[1] read the array Name on the line Value
 	Row                            // the vector of Args[0] for each Var
 	Fold                           // the kernel Name, which turns blocks into a number
+
+	// A linear programme is made of statements, with Sum and Branch for their loops and guards.
+	Optimum   // the value of the programme Args[0] that the other Args state
+	Solution  // of the programme Args[1], whose value is Args[0], in the column Args[2]
+	Sequence  // the statements Args, in order
+	Statement // the call Name: of row Value at the positions Args, or with the number Args[0], which decisions move if Args[1], for the column Args[2]
 )
 
 // Traits say what an expression holds, at any depth unless noted.
@@ -95,6 +101,7 @@ const (
 	Factors                // factored covariances
 	Shapes                 // prepared quantile functions, all in one value
 	Groups                 // lists of members
+	Columns                // nothing: only its offsets count, among a programme's columns or a block's programmes
 	Extern                 // a function of the user's
 )
 

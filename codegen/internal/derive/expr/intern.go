@@ -107,6 +107,11 @@ func (b *Builder) describe(e *Expr) {
 	case op == graph.Call:
 		e.Depends |= graph.OnChance
 		e.Traits = e.Traits&^Active | Vector | External | Unsafe | Wild
+	case op == Optimum || op == Statement:
+		e.Depends |= graph.OnChance
+		e.Traits |= Vector | Unsafe | Wild
+	case op == Solution:
+		e.Traits = e.Traits&^Active | Unsafe
 	case op == Checked:
 		e.Depends |= graph.OnChance
 		e.Traits = e.Traits&^Active | Vector | Unsafe

@@ -117,7 +117,7 @@ func (in *inliner) worthInlining(d *Definition) bool {
 	uses := in.uses[d.Array]
 	searched := slices.DeleteFunc(slices.Clone(uses), func(u use) bool { return u.region.owner.Report })
 	switch e := d.Value; {
-	case d.Array.Storage == expr.Normals, d.Array.Symbol.Block != nil, e.Is(expr.External):
+	case d.Array.Storage == expr.Normals, d.Array.Symbol.Block != nil, e.Is(expr.External), e.Op == expr.Optimum:
 		return false
 	case e.Size <= smallFormula && !e.Is(expr.Tabled|expr.Looped|expr.Likelihood):
 		return true

@@ -60,12 +60,12 @@ func (p *Plan) Rounds() []Round {
 	for _, s := range p.Statistics {
 		if s.Inner {
 			inner.Statistics = append(inner.Statistics, s)
-		} else {
+		} else if !p.IsConflict(s) {
 			outer.Statistics = append(outer.Statistics, s)
 		}
 	}
 	if inner.Statistics == nil {
-		return []Round{{p.Tables, p.Statistics}}
+		return []Round{{p.Tables, outer.Statistics}}
 	}
 	for _, step := range p.Tables {
 		if step.Late() {

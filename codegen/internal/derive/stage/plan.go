@@ -32,6 +32,8 @@ type Plan struct {
 	Statistics               []*Statistic
 	Objective                *Function
 	Constraints, Reports     []*Function
+	// Recourse is nil for a model with no recourse block.
+	Recourse *Recourse
 	// Audit has the random draws and lets, to be shown one by one.
 	Audit []Step
 

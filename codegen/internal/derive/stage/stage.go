@@ -52,6 +52,7 @@ func New(m *graph.Model, facts *graph.Facts) (*Plan, error) {
 	}
 	s.Load = s.steps(load)
 	s.functions()
+	s.feasibility()
 	s.demandSpread()
 	if s.err != nil {
 		return nil, s.err
@@ -61,6 +62,7 @@ func New(m *graph.Model, facts *graph.Facts) (*Plan, error) {
 	}
 	s.findInner()
 	s.dropUnread()
+	s.markReported()
 	s.inline()
 	s.hoist()
 	s.group()
@@ -92,7 +94,7 @@ func (s *stager) declare(symbol *graph.Symbol) *expr.Array {
 	case symbol.Depends != 0:
 		a.Storage, a.Traits = expr.Slots, expr.Active
 	}
-	if symbol.Kind == graph.Let || symbol.Kind == graph.Random && symbol.Member == nil || Unlimited(symbol) {
+	if symbol.Kind == graph.Let || symbol.Programme != nil || symbol.Kind == graph.Random && symbol.Member == nil || Unlimited(symbol) {
 		a.Traits |= expr.Wild
 	}
 	if symbol.Block != nil {
@@ -124,6 +126,10 @@ func (s *stager) define(symbol *graph.Symbol) *Definition {
 		s.decision(symbol, load)
 	case graph.Random:
 		s.draw(symbol, load)
+	case graph.Recourse:
+		s.programme(symbol, load)
+	case graph.Response:
+		s.response(symbol, load)
 	default:
 		value := s.convert(symbol.Formula)
 		load.Before = s.reach(load, value)
@@ -296,7 +302,7 @@ func (s *stager) dropUnread() {
 		defined[statistic.Array] = &statistic.Definition
 	}
 	read, seen := map[*expr.Array]bool{}, map[*expr.Expr]bool{}
-	for _, f := range s.Functions() {
+	for _, f := range s.roots() {
 		work := []*expr.Expr{f.Value, f.Right}
 		for ; len(work) > 0; work = work[1:] {
 			if work[0] == nil {

@@ -1,0 +1,257 @@
+package recourse
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
+	"github.com/sqgc/sqgc/runtime/internal/simplex"
+	"github.com/sqgc/sqgc/runtime/vec"
+)
+
+const (
+	// A scenario keeps up to maxCuts cuts, and fewer as the sample outgrows cutBytes.
+	maxCuts, cutBytes = 24, 192 << 20
+	// The bank has shelves for up to maxBlocks blocks of scenarios, whose bases take at most basisBytes.
+	maxBlocks, basisBytes = 1 << 11, 48 << 20
+	// fullBlocks is the sample up to which there is room for all cuts, as far as the bytes go.
+	fullBlocks = 128
+	// memoBlocks bounds the values that an estimate remembers.
+	memoBlocks = 1 << 12
+	blockBytes = 8 * vec.Size
+)
+
+// bank keeps the bases and cuts of the search's first scenarios.
+type bank struct {
+	programmes []*Programme
+	// shelves has one for each programme in each block. Those below opened may be in use.
+	shelves []shelf
+	opened  int
+	blocks  []vec.Block
+	bases   []byte
+	// A block's shelves take width blocks for each cut.
+	width, cuts int
+	key         uint64
+}
+
+// shelf is what is kept of one programme in one block of scenarios. A nil shelf keeps nothing.
+type shelf struct {
+	// bases has a basis for each lane that is marked in based.
+	bases []byte
+	based uint64
+	// The lanes marked in exact have their values at point, where the cuts named in latest are tight.
+	point, exact uint64
+	latest       [vec.Size]uint8
+	values       *vec.Block
+	// cuts has, for each cut, when it was last the best, its constant, and its slope in each moving datum. It is nil if
+	// there is no room. A lane has count cuts, and none more than most.
+	cuts  []vec.Block
+	count [vec.Size]uint8
+	most  int
+	clock float64
+	// covered says that known bases solved all lanes last time, which is as quick as cuts.
+	covered bool
+}
+
+func (b *bank) allocate(programmes []*Programme, blocks int) {
+	b.programmes, b.width = programmes, 0
+	basis := 0
+	for _, p := range programmes {
+		b.width, basis = b.width+2+len(p.moving), basis+vec.Size*simplex.BasisSize(len(p.lp.Low))
+	}
+	blocks = min(blocks, maxBlocks, basisBytes/(basis+256*len(programmes)))
+	if len(b.shelves) != blocks*len(programmes) {
+		b.shelves = make([]shelf, blocks*len(programmes))
+	}
+	b.blocks = lengthen(b.blocks, min(cutBytes/blockBytes, min(blocks, fullBlocks)*(len(programmes)+maxCuts*b.width)))
+	b.bases = lengthen(b.bases, blocks*basis)
+}
+
+// lengthen returns n elements of unspecified value. Unlike clearing them, it touches no page.
+func lengthen[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n)
+	}
+	return s[:n]
+}
+
+func (b *bank) forget() { b.opened, b.cuts = 0, 0 }
+
+// hold opens the shelves of a sample. It keeps what they hold if that is of the same scenarios, and there is still room.
+func (b *bank) hold(key uint64, blocks int) {
+	count := len(b.programmes)
+	if blocks = min(blocks, len(b.shelves)/count); key != b.key {
+		b.key = key
+		b.forget()
+	}
+	if blocks*count <= b.opened {
+		return
+	}
+	cuts := min(max((len(b.blocks)/blocks-count)/b.width, 1), maxCuts)
+	memory, bases := b.blocks, b.bases
+	for k := range b.shelves[:blocks*count] {
+		s, p := &b.shelves[k], b.programmes[k%count]
+		if k >= b.opened || cuts != b.cuts {
+			based := s.based
+			if *s = (shelf{}); k < b.opened {
+				s.based = based
+			}
+		}
+		size := vec.Size * simplex.BasisSize(len(p.lp.Low))
+		s.bases, bases = bases[:size], bases[size:]
+		if size = 1 + cuts*(2+len(p.moving)); size <= len(memory) {
+			s.values, s.cuts, memory = &memory[0], memory[1:size], memory[size:]
+		}
+	}
+	b.opened, b.cuts = blocks*count, cuts
+}
+
+func (b *bank) shelf(block, programme int) *shelf {
+	if k := block*len(b.programmes) + programme; k < b.opened {
+		return &b.shelves[k]
+	}
+	return nil
+}
+
+func (s *shelf) basis(lane int) []byte {
+	if s == nil {
+		return nil
+	}
+	size := len(s.bases) / vec.Size
+	return s.bases[lane*size : (lane+1)*size]
+}
+
+// solveKept solves the lanes that the pass asks for, unless they are known, and lets cuts stand in for the others.
+func (in *Instance) solveKept(s *shelf, value *vec.Block, solutions bool) {
+	w, pass := in.w, &in.w.stage.Pass
+	if s.cuts == nil {
+		in.solveLanes(w.live, s, value, solutions)
+		return
+	}
+	if s.point != pass.Point && len(in.moving) > 0 || solutions {
+		s.point, s.exact = pass.Point, 0
+	}
+	open := w.live &^ s.exact
+	for lane := 0; in.convex && !s.covered && !solutions && lane < vec.Size; lane++ {
+		if s.count[lane] > 0 && pass.Solve>>lane&1 == 0 {
+			open &^= 1 << lane
+		}
+	}
+	var best [vec.Size]uint8
+	bound := &w.floor
+	if vec.Fill(bound, -huge); in.convex && !s.covered && w.live&^s.exact != 0 {
+		in.bestCuts(s, bound, &best)
+	}
+	s.clock++
+	width := 2 + len(in.moving)
+	for lanes := w.live &^ open; lanes != 0; lanes &= lanes - 1 {
+		lane := bits.TrailingZeros64(lanes)
+		if value[lane] = bound[lane]; s.exact>>lane&1 != 0 {
+			value[lane], best[lane] = s.values[lane], s.latest[lane]
+		}
+		cut := s.cuts[int(best[lane])*width:][:width]
+		cut[0][lane] = s.clock
+		for at := range in.slopes {
+			in.slopes[at][lane] = cut[2+at][lane]
+		}
+	}
+	w.part.Inexact = w.part.Inexact || w.live&^open&^s.exact != 0
+	if open == 0 {
+		return
+	}
+	pivoted, failed := in.solveLanes(open, s, value, solutions)
+	if s.covered = pivoted == 0 && open == w.live; s.covered || math.IsNaN(value[bits.TrailingZeros64(open)]) {
+		return
+	}
+	for lanes := open; lanes != 0; lanes &= lanes - 1 {
+		lane := bits.TrailingZeros64(lanes)
+		s.values[lane], s.latest[lane] = value[lane], best[lane]
+		if value[lane]-bound[lane] > 1e-13*math.Abs(value[lane]) {
+			in.addCut(s, lane, value[lane])
+		}
+		s.cuts[int(s.latest[lane])*width][lane] = s.clock
+	}
+	s.exact |= open &^ failed
+}
+
+// bestCuts finds each lane's largest cut.
+func (in *Instance) bestCuts(s *shelf, bound *vec.Block, best *[vec.Size]uint8) {
+	w, width := in.w, 2+len(in.moving)
+	sum, gain := &w.scratch[0], &w.scratch[1]
+	for k := range s.most {
+		cut := s.cuts[k*width:][:width]
+		vec.Copy(sum, &cut[1])
+		for at, datum := range in.moving {
+			vec.MulAdd(sum, &cut[2+at], &w.values[datum], sum)
+		}
+		vec.Sub(gain, sum, bound)
+		for lanes := exceeding(gain, 0); lanes != 0; lanes &= lanes - 1 {
+			best[bits.TrailingZeros64(lanes)] = uint8(k)
+		}
+		vec.Max(bound, bound, sum)
+	}
+	w.host.Spent(8 * s.most * width)
+}
+
+// addCut keeps a lane's value and slopes, in place of the cut longest unused if need be.
+func (in *Instance) addCut(s *shelf, lane int, value float64) {
+	width := 2 + len(in.moving)
+	k := int(s.count[lane])
+	if k*width < len(s.cuts) && (in.convex || k == 0) {
+		s.count[lane]++
+	} else {
+		k = 0
+		for other := range int(s.count[lane]) {
+			if s.cuts[other*width][lane] < s.cuts[k*width][lane] {
+				k = other
+			}
+		}
+	}
+	cut := s.cuts[k*width:][:width]
+	if k == s.most {
+		clear(cut)
+		vec.Fill(&cut[1], -huge)
+		s.most++
+	}
+	for at, datum := range in.moving {
+		cut[2+at][lane] = in.slopes[at][lane]
+		value -= in.slopes[at][lane] * in.w.values[datum][lane]
+	}
+	cut[1][lane], s.latest[lane] = value, uint8(k)
+}
+
+// memo keeps the values of an estimate's first scenarios, which a CVaR or a larger sample asks for again.
+type memo struct {
+	values []vec.Block
+	// points has the point of each block's values, or 0.
+	points []uint64
+	key    uint64
+}
+
+func (m *memo) allocate(programmes, blocks int) {
+	size := programmes * min(blocks, memoBlocks/programmes)
+	m.values = lengthen(m.values, size)
+	linalg.Resize(size, &m.points)
+}
+
+func (m *memo) forget() { clear(m.points) }
+
+func (m *memo) hold(key uint64) {
+	if key != m.key {
+		m.key = key
+		m.forget()
+	}
+}
+
+func (in *Instance) solveRemembered(value *vec.Block) {
+	w, m := in.w, &in.w.stage.memo
+	k := w.shelf*len(w.instances) + in.number
+	if k < len(m.points) && m.points[k] == w.stage.Point {
+		vec.Copy(value, &m.values[k])
+		return
+	}
+	if _, failed := in.solveLanes(w.live, nil, value, false); k < len(m.points) && failed == 0 {
+		vec.Copy(&m.values[k], value)
+		m.points[k] = w.stage.Point
+	}
+}
