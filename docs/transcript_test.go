@@ -89,7 +89,7 @@ func (r *reader) compareFlags() {
 	flag := regexp.MustCompile(`--[a-z][a-z-]*`)
 	for page, command := range map[string]string{
 		"solver.md":   "sqgc run examples/inventory/inventory.sqg --help",
-		"commands.md": "for c in generate run build check fmt init; do sqgc $c --help; done",
+		"commands.md": "for c in generate run build check fmt import init; do sqgc $c --help; done",
 	} {
 		text, help := read(r.T, page), r.run(command)
 		for _, name := range matches(r.T, page, "(?m)^\\| `(--[a-z-]+)") {

@@ -20,6 +20,7 @@ type commands struct {
 	Build    buildCommand    `cmd:"" help:"Build a model's solver as a static binary, for GOOS and GOARCH if set."`
 	Check    checkCommand    `cmd:"" help:"Report a model's errors and warnings, and what the compiler found in it."`
 	Fmt      fmtCommand      `cmd:"" help:"Lay models out in the canonical way."`
+	Import   importCommand   `cmd:"" help:"Write a two-stage SMPS problem as a model and its data."`
 	Init     initCommand     `cmd:"" help:"Start a Go module with a model, its solver and a test."`
 	Version  versionCommand  `cmd:"" help:"Print the version."`
 }
@@ -123,6 +124,17 @@ type fmtCommand struct {
 func (c *fmtCommand) Run() error {
 	return driver.Format(driver.Formatting{Paths: c.Paths, Write: c.Write, List: c.List}, os.Stdin, os.Stdout, os.Stderr)
 }
+
+type importCommand struct {
+	Core   string `arg:"" help:"The core file, such as NAME.cor."`
+	Time   string `placeholder:"FILE" help:"The time file. Default: NAME.tim, beside the core."`
+	Stoch  string `placeholder:"FILE" help:"The stoch file. Default: NAME.sto, beside the core."`
+	Output string `short:"o" placeholder:"FILE" help:"The model to write; its data goes beside it, as .json. Default: NAME.sqg."`
+	Relax  bool   `help:"Read whole columns of the second stage as continuous."`
+	Force  bool   `help:"Replace the model and the data if they exist."`
+}
+
+func (c *importCommand) Run() error { return driver.Import(driver.Importing(*c), os.Stdout, os.Stderr) }
 
 type initCommand struct {
 	Dir    string `arg:"" help:"A new or empty folder."`
