@@ -224,7 +224,9 @@ func (in *Instance) solve() simplex.Status {
 	return status
 }
 
-// anchor solves the block's mean scenario, which is the start for those that have no basis of their own.
+// anchor solves the block's mean scenario, which is the start for those that have no basis of their own. A part's
+// first is solved from scratch. Among tied bases that gives a sparse one, from which a scenario is solved several times
+// faster than from one that has wandered.
 func (in *Instance) anchor() {
 	s, w := &in.solver, in.w
 	own := &w.part.programmes[in.number]
@@ -241,8 +243,9 @@ func (in *Instance) anchor() {
 	if in.solve() > simplex.Infeasible {
 		s.Reset()
 	}
-	s.Anchor()
-	s.Save(own.basis)
+	if s.Anchor(); !own.known || w.stage.Use == Passing {
+		s.Save(own.basis)
+	}
 	own.known, in.anchored = true, true
 }
 

@@ -63,7 +63,7 @@ type part struct {
 
 // learned is what a part knows of one programme.
 type learned struct {
-	// basis is that of the mean of the latest block, if known.
+	// basis is that of a block's mean, if known.
 	basis []byte
 	known bool
 	bases knownBases
@@ -154,6 +154,7 @@ func (s *Stage) Forget() {
 
 // Start readies a pass over a sample of so many blocks. Samples with the same key hold the same scenarios.
 func (s *Stage) Start(pass Pass, key uint64, blocks int) {
+	moved := pass.Point != s.Point && pass.Use != Passing
 	switch s.Pass = pass; pass.Use {
 	case Searching:
 		s.bank.hold(key, blocks)
@@ -163,11 +164,8 @@ func (s *Stage) Start(pass Pass, key uint64, blocks int) {
 	for r := range s.parts {
 		part := &s.parts[r]
 		part.Tally, part.conflicts = Tally{}, part.conflicts[:0]
-		for k := range part.programmes { // a part that joins starts from the first one's basis
-			if own, first := &part.programmes[k], &s.parts[0].programmes[k]; !own.known && first.known {
-				own.known = true
-				copy(own.basis, first.basis)
-			}
+		for k := 0; moved && k < len(part.programmes); k++ {
+			part.programmes[k].known = false
 		}
 	}
 }

@@ -85,7 +85,7 @@ func (s *Solver) chooseRow() int32 {
 }
 
 // ratioTest returns the entering variable with its entry of the pivot row, and lists in flips those that move to their
-// other bounds on the way (Maros 2003). Among ratios that tie within the tolerance it takes the largest pivot (Harris 1973).
+// other bounds on the way (Maros 2003). Among ratios that tie within the tolerance it takes the best pivot (Harris 1973).
 func (s *Solver) ratioTest(sign, excess float64) Entry {
 	move, reduced, tolerance := s.move, s.reduced, s.dualTolerance
 	candidates, count := s.candidates[:cap(s.candidates)], 0
@@ -104,7 +104,7 @@ func (s *Solver) ratioTest(sign, excess float64) Entry {
 				reach = room / math.Abs(c.Value)
 			}
 		}
-		best, flipped, rest := Entry{Variable: none}, len(s.flips), 0
+		best, bestMerit, flipped, rest := Entry{Variable: none}, 0.0, len(s.flips), 0
 		for _, c := range candidates {
 			j, size := c.Variable, math.Abs(c.Value)
 			if move[j]*reduced[j] > reach*size {
@@ -113,8 +113,8 @@ func (s *Solver) ratioTest(sign, excess float64) Entry {
 				continue
 			}
 			s.flips, excess = append(s.flips, j), excess-size*(s.high[j]-s.low[j])
-			if size > math.Abs(best.Value) {
-				best = c
+			if merit := s.merit(j, size); merit > bestMerit {
+				best, bestMerit = c, merit
 			}
 		}
 		if candidates = candidates[:rest]; !(excess > s.primalTolerance) || best.Variable == none {
@@ -123,6 +123,17 @@ func (s *Solver) ratioTest(sign, excess float64) Entry {
 		}
 	}
 	return Entry{Variable: none}
+}
+
+// merit ranks a pivot by its size, up to one that is ample, and then by the shortness of its column. Where many ratios
+// tie, that keeps the basis sparse, which makes each pivot several times cheaper.
+func (s *Solver) merit(j int32, size float64) float64 {
+	const ample, short = 0.5, 10
+	length := int32(1)
+	if int(j) < s.n {
+		length = s.columns.Start[j+1] - s.columns.Start[j]
+	}
+	return min(size, ample) / float64(short+min(length, 4*short))
 }
 
 // freeEntering returns the free variable with the largest entry in the pivot row. It can enter at no cost.
