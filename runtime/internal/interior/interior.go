@@ -82,6 +82,7 @@ func (s *Solver) Load(p *Programme, budget linalg.Budget) bool {
 	linalg.Resize(m, &s.Multipliers, &s.lambda, &s.primal, &s.penalty)
 	linalg.Resize(size, &s.rhs, &s.step, &s.weights)
 	linalg.Resize(size-n, &s.rowSize)
+	linalg.Resize(n+m, &s.remote)
 	linalg.Resize(2*n+m, &s.gap, &s.mult, &s.dGap, &s.dMult, &s.target)
 	linalg.Resize(2*n, &s.bounds)
 	linalg.Resize(m, &s.inequalities)
@@ -104,6 +105,7 @@ func (s *Solver) Solve(start []float64, tolerance float64, warm bool, monitor Mo
 		}
 	}
 	spent := s.iterations
+	clear(s.remote)
 	r := s.cold(start, tolerance)
 	s.resumable, s.effort = r.Status == Solved, s.iterations-spent
 	if r.Status != Unbounded && (r.Status != Stalled || !s.p.Convex) {
@@ -123,22 +125,30 @@ func (s *Solver) Solve(start []float64, tolerance float64, warm bool, monitor Mo
 	return r
 }
 
+// cold solves from the start. It begins again where the scales turn out far too large or, for a quadratic programme, too
+// small. A convex programme that crawls from its start is begun at the origin.
 func (s *Solver) cold(start []float64, tolerance float64) Result {
-	if status := s.begin(start); status != Solved {
-		copy(s.Z, start)
-		return Result{Status: status, Iterations: s.iterations}
-	}
-	for restarts := 0; ; restarts++ {
-		r := s.run(tolerance, maxIterations, !s.guarded() && restarts < maxRestarts)
-		if r.Status != Stalled || s.guarded() || restarts == maxRestarts {
+	status, from, refits, enlargements := s.begin(start), start, 0, 0
+	for status == Solved {
+		mayEnlarge := !s.guarded() && enlargements < maxRestarts
+		mayLeave := s.guarded() && s.p.Convex && s.weight > 0 && !s.isOrigin(from)
+		switch r := s.run(tolerance, maxIterations, mayEnlarge || mayLeave); {
+		case r.Status == Stalled && mayLeave:
+			from = nil
+			status = s.begin(from)
+		case r.Status <= Stalled && s.weight > 0 && refits < maxRestarts && s.markRemote(r.Status == Stalled):
+			refits++
+			status = s.begin(from)
+		case r.Status == Stalled && mayEnlarge:
+			enlargements++
+			s.enlarge()
+			status = s.restart()
+		default:
 			return r
 		}
-		s.enlarge()
-		if status := s.restart(); status != Solved {
-			r.Status = status
-			return r
-		}
 	}
+	copy(s.Z, start)
+	return Result{Status: status, Iterations: s.iterations}
 }
 
 // run iterates until the gap is proved, or nothing more is to be had. With hasty it gives up on a slow start.

@@ -66,7 +66,8 @@ func (s *Solver) regularise() bool {
 	}
 	for s.convexity = 0; s.shift <= mostShift && s.convexity < 1e20; {
 		for j := range s.n {
-			k.Shift[j] = s.shift * s.unit / linalg.Square(s.extent(j))
+			// The second term keeps a slope's rounding from driving a variable ever further along a level direction.
+			k.Shift[j] = max(s.shift/s.extent(j), leastShift/s.size[j]) * s.unit / s.extent(j)
 		}
 		for i, size := range s.rowSize[:s.m] {
 			k.Shift[s.n+i] = -s.shift * size / max(s.unit/size, math.Abs(s.lambda[i]))
@@ -126,7 +127,7 @@ func (s *Solver) pose(mu float64) {
 // the rows' sizes.
 func (s *Solver) weigh(dual, primal float64) {
 	for j := range s.n {
-		if s.weights[j] = s.extent(j) / dual; s.fixed(j) {
+		if s.weights[j] = min(s.extent(j)/dual, s.size[j]*max(1/dual, 1e14*s.inflation/s.unit)); s.fixed(j) {
 			s.weights[j] = 0
 		}
 	}

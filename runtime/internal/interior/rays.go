@@ -9,8 +9,8 @@ import (
 const (
 	// cancelled is the share of its terms below which a sum along a ray counts as zero.
 	cancelled = 1e-9
-	// horizon is the number of sizes beyond which a variable of a nonlinear programme has run away.
-	horizon = 1e18
+	// horizon is the number of sizes beyond which a variable of a nonlinear programme has run away, if it does so twice.
+	horizon = 1e12
 )
 
 // provesInfeasible reports whether the multipliers have grown into a Farkas certificate: a combination of the rows
@@ -76,7 +76,7 @@ func (s *Solver) provesUnbounded() bool {
 		longest = max(longest, math.Abs(s.step[j])/size)
 	}
 	if !p.Quadratic {
-		return s.furthest() > horizon && linalg.Dot(p.G, s.step) < 0 && s.feasible()
+		return s.ranAway()
 	}
 	if longest < 1e3 {
 		return false
@@ -87,12 +87,16 @@ func (s *Solver) provesUnbounded() bool {
 			ray[j] = 0
 		}
 	}
-	if !(linalg.Dot(p.G, ray) < -1e3*cancelled*linalg.AbsDot(p.G, ray)) {
+	gain := -linalg.Dot(p.G, ray)
+	if !(gain > 1e3*cancelled*linalg.AbsDot(p.G, ray) && gain > cancelled*longest*s.unit/s.inflation) {
 		return false
 	}
 	for i, equal := range p.Equal {
-		if change := p.Gradients.Times(i, ray); (change > 0 || equal) && math.Abs(change) > cancelled*p.Gradients.AbsTimes(i, ray) {
-			return false
+		if change := p.Gradients.Times(i, ray); change > 0 || equal {
+			// What a row is passed by, however little, must not pay for the gain.
+			if gain -= 100 * math.Abs(s.lambda[i]*change); gain <= 0 || math.Abs(change) > cancelled*p.Gradients.AbsTimes(i, ray) {
+				return false
+			}
 		}
 	}
 	curvature, terms := 0.0, 0.0
@@ -110,4 +114,20 @@ func (s *Solver) provesUnbounded() bool {
 		flat += math.Abs(weight) * linalg.Square(1e-3*cancelled*p.Gradients.AbsTimes(s.m+k, ray))
 	}
 	return curvature <= 2*linalg.Epsilon*terms+flat
+}
+
+// ranAway reports whether a nonlinear programme has gone very far downhill. The first time it only takes larger sizes.
+func (s *Solver) ranAway() bool {
+	p := s.p
+	if s.furthest() <= horizon {
+		return false
+	}
+	if s.outgrown {
+		return linalg.Dot(p.G, s.z) < -1e3*cancelled*linalg.AbsDot(p.G, s.z) && s.feasible()
+	}
+	for j := range s.size {
+		s.size[j] = s.extent(j)
+	}
+	s.outgrown = true
+	return false
 }

@@ -2,6 +2,7 @@ package interior
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 )
@@ -27,6 +28,12 @@ type scales struct {
 	least float64
 	// inflation is by how much the scales were enlarged for the start's sake. Tolerances do not follow that.
 	inflation float64
+	// remote marks the limits that say nothing of any size: each variable's bounds, and then the rows' constants.
+	remote []bool
+	// anchored says that the unit rests on the programme's numbers.
+	anchored bool
+	// outgrown says that the sizes were taken again from an iterate far beyond them.
+	outgrown bool
 }
 
 // log2 is within 0.09 of the logarithm of |x|, and exp2 is its inverse.
@@ -56,8 +63,11 @@ func (s *Solver) scale() {
 		if constants[i] = c - p.Gradients.Times(i, s.z); math.Abs(constants[i]) <= 1e-13*p.Gradients.AbsTimes(i, s.z) {
 			constants[i] = 0
 		}
+		if s.remote[s.n+i] && constants[i] < 0 {
+			constants[i] = 0
+		}
 	}
-	s.inflation, s.least = 1, negligible*s.largestConstant(constants)
+	s.anchored, s.outgrown, s.inflation, s.least = true, false, 1, negligible*s.largestConstant(constants)
 	linalg.Fill(logs, math.NaN())
 	unit := math.NaN()
 	for pass := range scalingPasses {
@@ -70,19 +80,85 @@ func (s *Solver) scale() {
 		if s.size[j] = exp2(log); math.IsNaN(log) {
 			s.size[j] = 1
 		}
+		s.size[j] = max(s.size[j], negligible*math.Abs(s.z[j]))
 	}
 	s.sizeRows()
 }
 
 func (s *Solver) largestConstant(constants []float64) (largest float64) {
-	for _, list := range [...][]float64{constants, s.p.Low, s.p.High, s.z} {
-		for _, c := range list {
-			if c = math.Abs(c); c < boundless {
-				largest = max(largest, c)
-			}
+	count := func(c float64) {
+		if c = math.Abs(c); c < boundless {
+			largest = max(largest, c)
+		}
+	}
+	for _, c := range constants {
+		count(c)
+	}
+	for j := range s.z {
+		for _, c := range s.hints(j) {
+			count(c)
 		}
 	}
 	return largest
+}
+
+// hints returns a variable's start and its bounds, with zero for one that is remote.
+func (s *Solver) hints(j int) [3]float64 {
+	low, high := s.p.Low[j], s.p.High[j]
+	if s.remote[j] {
+		low, high = max(low, 0), min(high, 0)
+	}
+	return [...]float64{low, high, s.z[j]}
+}
+
+// markRemote marks the limits that are far from the iterate, and reports whether that may give much smaller scales. A
+// number that stands in for infinity cannot be told from a true limit before the iterates have kept away from it.
+func (s *Solver) markRemote(stalled bool) (found bool) {
+	const far, overscaled = 1e3, 1e4
+	p := s.p
+	if math.Abs(p.F)+linalg.AbsDot(p.G, s.z) > s.unit/s.inflation/overscaled && s.typical() > 1/overscaled {
+		return false
+	}
+	if stalled { // the scales may be so wrong that the iterates never came in
+		found = slices.Contains(s.remote, false)
+		linalg.Fill(s.remote, true)
+		return found
+	}
+	mark := func(k int, limit, value float64) {
+		if !s.remote[k] && linalg.Finite(limit) && limit > far*value {
+			s.remote[k], found = true, true
+		}
+	}
+	for j, z := range s.z {
+		mark(j, p.High[j], math.Abs(z))
+		mark(j, -p.Low[j], math.Abs(z))
+	}
+	for _, i := range s.inequalities {
+		mark(s.n+int(i), -p.C[i], p.Gradients.AbsTimes(int(i), s.z))
+	}
+	return found
+}
+
+// typical is the mean share of its size that a variable has reached.
+func (s *Solver) typical() (share float64) {
+	for j, size := range s.size {
+		share += math.Abs(s.z[j]) / size
+	}
+	return share / float64(s.n)
+}
+
+// scaleCautiously drops all limits from the fit if that gives far smaller scales. A curved function may overflow at
+// sizes that are too large, while a line search outgrows those that are too small.
+func (s *Solver) scaleCautiously() {
+	const farSmaller = 1e6
+	s.scale()
+	unit := s.unit
+	linalg.Fill(s.remote, true)
+	if s.scale(); s.anchored && s.unit*farSmaller < unit {
+		return
+	}
+	clear(s.remote)
+	s.scale()
 }
 
 // enlarge takes larger scales after a start that was too small, from which the iterates crawl outwards.
@@ -162,7 +238,7 @@ func (s *Solver) fitSizes(logs, constants []float64, pass int) (unit float64) {
 		}
 	}
 	for j, z := range s.z {
-		for _, known := range [...]float64{p.Low[j], p.High[j], z} {
+		for _, known := range s.hints(j) {
 			if math.Abs(known) > s.least && (math.Abs(known) < boundless || known == z) {
 				suggest(int32(j), log2(known), hint)
 			}
@@ -189,7 +265,7 @@ func (s *Solver) fitSizes(logs, constants []float64, pass int) (unit float64) {
 		unit = steps.value() // what Newton's step in each variable would gain
 	}
 	if math.IsNaN(unit) && pass > 0 {
-		unit = 0
+		unit, s.anchored = 0, false
 	}
 	for j, g := range p.G {
 		if g != 0 {

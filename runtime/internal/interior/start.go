@@ -2,6 +2,7 @@ package interior
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 )
@@ -15,26 +16,42 @@ func (s *Solver) begin(start []float64) Status {
 	s.listPairs()
 	s.reset()
 	clear(s.lambda)
-	for j, z := range start {
+	clear(s.z[copy(s.z, start):])
+	for j, z := range s.z {
 		s.z[j] = max(p.Low[j], min(z, p.High[j]))
 		if s.size[j] = max(math.Abs(s.z[j]), 1e-3*min(p.High[j]-p.Low[j], 1)); !s.guarded() {
 			s.z[j] = max(p.Low[j], min(0, p.High[j]))
 		}
 	}
 	// A start on a bound may be outside the domain, so it first moves by a size that needs no derivative.
-	if !s.defined() && !s.moveInside(inset) {
+	if !s.defined() && !s.moveInside(math.Inf(1)) {
 		return Undefined
 	}
-	s.scale()
 	if !s.guarded() {
+		s.scale()
 		return s.leastSquaresStart()
 	}
-	if !s.moveInside(inset) {
+	if !slices.Contains(s.remote, true) {
+		s.scaleCautiously()
+	} else {
+		s.scale()
+	}
+	if !s.moveInside(linalg.AbsDot(p.G, s.size)) {
 		return Undefined
 	}
 	s.scale()
-	s.centre(5*inset, max(s.unit, linalg.AbsDot(p.G, s.size)/float64(s.n))*5*inset)
+	s.centre(5*inset, max(s.unit, max(linalg.AbsDot(p.G, s.size), linalg.AbsDot(p.G, s.z))/float64(s.n))*5*inset)
 	return Solved
+}
+
+// isOrigin reports whether a start is as near to zero as the bounds allow.
+func (s *Solver) isOrigin(start []float64) bool {
+	for j, z := range start {
+		if z != max(s.p.Low[j], min(0, s.p.High[j])) {
+			return false
+		}
+	}
+	return true
 }
 
 // restart begins a quadratic programme again, on the present scales.
@@ -90,11 +107,14 @@ func (s *Solver) keepOff(share float64) {
 	}
 }
 
-// moveInside is keepOff with as large a share as leaves the functions defined.
-func (s *Solver) moveInside(share float64) bool {
+// moveInside is keepOff with as large a share as leaves the functions defined, and the objective's rise within reach of
+// what its slope over the sizes foretells.
+func (s *Solver) moveInside(slope float64) bool {
+	const least, surprise = 1e-12, 1e3
 	copy(s.step, s.z)
-	for ; share > 1e-9; share /= 30 {
-		if s.keepOff(share); s.defined() {
+	before := s.p.F
+	for share := inset; share > least; share /= 30 {
+		if s.keepOff(share); s.defined() && (share < 30*least || !(s.p.F-before > surprise*(share*slope+math.Abs(before)))) {
 			return true
 		}
 		copy(s.z, s.step)

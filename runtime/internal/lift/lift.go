@@ -84,11 +84,11 @@ type added struct {
 type builder struct {
 	tape  *tape.Tape
 	stack []tape.Term
-	// sum has a coefficient for each place, and touched lists those in use.
-	sum     []float64
-	inUse   []bool
-	touched []int32
-	room    int
+	// sum has a coefficient for each place, largest its largest term, and touched lists those in use.
+	sum, largest []float64
+	inUse        []bool
+	touched      []int32
+	room         int
 	// broken says that a number is NaN or infinite.
 	broken bool
 }
@@ -142,7 +142,7 @@ func (p *Programme) declare() {
 			use.place, places = places, places+1
 		}
 	}
-	linalg.Resize(int(places), &p.values, &p.adjoints, &p.sum)
+	linalg.Resize(int(places), &p.values, &p.adjoints, &p.sum, &p.largest)
 	linalg.Resize(int(places), &p.inUse)
 	p.beginGradients()
 }
@@ -230,7 +230,11 @@ func (p *Programme) accumulate(place int32, coefficient float64) {
 	if !p.inUse[place] {
 		p.inUse[place], p.touched = true, append(p.touched, place)
 	}
-	p.sum[place] = tape.Cancel(p.sum[place], coefficient)
+	// A slope that is only the rounding of its terms would make a level direction unbounded.
+	p.largest[place] = max(p.largest[place], math.Abs(coefficient))
+	if p.sum[place] += coefficient; math.Abs(p.sum[place]) < tape.Rounding*p.largest[place] {
+		p.sum[place] = 0
+	}
 }
 
 // expand accumulates a term, without its shift, and multiplies out the sums that have no place.
@@ -279,7 +283,11 @@ func (p *Programme) flattenObjective(a tape.Term) form {
 		default:
 			nodes, scales := p.tape.Operands(&p.tape.Nodes[k])
 			for e, node := range nodes {
-				p.uses[node].weight = tape.Cancel(p.uses[node].weight, use.weight*scales[e])
+				if operand := &p.uses[node]; operand.role == inlined {
+					operand.weight = tape.Cancel(operand.weight, use.weight*scales[e])
+				} else {
+					p.accumulate(operand.place, use.weight*scales[e])
+				}
 			}
 		}
 	}
@@ -296,7 +304,7 @@ func (p *Programme) drain(to *linalg.Matrix) int32 {
 			to.Add(place, value)
 			p.broken = p.broken || !linalg.Finite(value)
 		}
-		p.sum[place], p.inUse[place] = 0, false
+		p.sum[place], p.largest[place], p.inUse[place] = 0, 0, false
 	}
 	p.touched = p.touched[:0]
 	to.EndRow()

@@ -18,9 +18,12 @@ func (a Interval) Plus(b Interval) Interval {
 	return Interval{Cancel(a.Low, b.Low), Cancel(a.High, b.High)}
 }
 
+// Rounding is the share of its terms below which a sum counts as zero.
+const Rounding = 1e-14
+
 // Cancel returns a + b, or zero if that is only their rounding.
 func Cancel(a, b float64) float64 {
-	if sum := a + b; !(math.Abs(sum) < 1e-14*math.Abs(a)) {
+	if sum := a + b; !(math.Abs(sum) < Rounding*math.Abs(a)) {
 		return sum
 	}
 	return 0
