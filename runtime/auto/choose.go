@@ -18,6 +18,8 @@ const (
 	fewDecisions, fewRows = 64, 64
 	// fewSeparable is the most decisions for which a dense metric beats a separable objective's own solver.
 	fewSeparable = 12
+	// decisionsPerRow is the fewest for which that solver is used: it judges each decision as if no row held it.
+	decisionsPerRow = 6
 	// largeTape bounds the entries of a tape, and so its memory, at about 60 bytes each. smallTape is for a model that
 	// values and gradients solve well, so that the tape is only a second opinion.
 	largeTape, smallTape = 1 << 24, 1 << 17
@@ -109,7 +111,7 @@ func (a *searcher) prepareSequential(links int) (err error) {
 	}
 	var solver sequential.Solver
 	n, cuts := len(a.Low), bundle.Fits(it)
-	apart := a.Separable && a.linear() && !it.Inexact()
+	apart := a.Separable && a.linear() && !it.Inexact() && len(a.Rows) <= max(2, n/decisionsPerRow)
 	switch dense := cuts && (n <= fewSeparable || n <= fewDecisions && !apart); {
 	case apart && !dense:
 		solver = separable.New(it)

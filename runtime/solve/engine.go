@@ -143,16 +143,7 @@ func (e *Engine) Reset(seed uint64) {
 func (e *Engine) Solve(ctx context.Context) error {
 	e.begin(ctx)
 	o := e.oracle
-	for i, x := range e.x {
-		e.problem.Started[i] = !math.IsNaN(x) || !math.IsNaN(o.Start[i])
-		if math.IsNaN(x) {
-			x = o.Start[i]
-		}
-		if math.IsNaN(x) {
-			x = 0
-		}
-		e.x[i] = max(min(x, o.High[i]), o.Low[i])
-	}
+	given := e.placeStart()
 	for i, low := range o.Low {
 		if low > o.High[i] {
 			return e.fail(Infeasible, fmt.Sprintf("%s must be at least %v and at most %v", e.decisionName(i), low, o.High[i]))
@@ -162,7 +153,29 @@ func (e *Engine) Solve(ctx context.Context) error {
 		return e.fail(Failed, e.misfit)
 	}
 	outcome := e.searcher.Search(e.x, e.multipliers, e.warm)
+	if outcome.Ending == search.Undefined && given && e.monitor.Going() {
+		e.Reset(e.problem.Seed) // a plan from other data may lie where this model is undefined
+		o.Reset()
+		e.placeStart()
+		outcome = e.searcher.Search(e.x, e.multipliers, false)
+	}
 	return e.conclude(outcome)
+}
+
+// placeStart completes the start with the model's own, within the bounds. It reports whether any of it was given.
+func (e *Engine) placeStart() (given bool) {
+	o := e.oracle
+	for i, x := range e.x {
+		e.problem.Started[i], given = !math.IsNaN(x) || !math.IsNaN(o.Start[i]), given || !math.IsNaN(x)
+		if math.IsNaN(x) {
+			x = o.Start[i]
+		}
+		if math.IsNaN(x) {
+			x = 0
+		}
+		e.x[i] = max(min(x, o.High[i]), o.Low[i])
+	}
+	return given
 }
 
 // Evaluate estimates objective, constraints and reports at x. A plan outside its bounds is an error with status Failed.

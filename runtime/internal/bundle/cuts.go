@@ -25,6 +25,8 @@ type cuts struct {
 	clock  int
 	probed []float64    // the latest point probed
 	found  sqp.Solution // for the latest level
+	// sum and terms check its proof.
+	sum, terms []float64
 }
 
 // norm measures steps, and finds the shortest that meets a QP's constraints.
@@ -41,7 +43,9 @@ type cut struct {
 
 func newCuts(it *iterate.Iterate, t *sqp.Table, n norm) *cuts {
 	room := len(t.All.B) - t.Fixed
-	return &cuts{Table: t, it: it, norm: n, list: make([]cut, 0, room), slopes: make([]float64, room*t.N), probed: make([]float64, t.N)}
+	c := &cuts{Table: t, it: it, norm: n, list: make([]cut, 0, room), slopes: make([]float64, room*t.N)}
+	linalg.Resize(t.N, &c.probed, &c.sum, &c.terms)
+	return c
 }
 
 // Clear implements iterate.Cuts.
@@ -174,7 +178,8 @@ func (c *cuts) toLevel(level float64, wrong []float64) project.Status {
 			linalg.Axpy(1, wrong, row)
 		}
 	}
-	if c.found = c.norm.Shortest(c.Problem(nil, it.Steps.Low, it.Steps.High, len(c.list))); c.found.Status == project.Stalled {
+	c.found = c.norm.Shortest(c.Problem(nil, it.Steps.Low, it.Steps.High, len(c.list)))
+	if c.found.Status == project.Stalled || c.found.Status == project.Empty && !c.cancels() {
 		return project.Stalled
 	}
 	c.clock++
@@ -185,6 +190,29 @@ func (c *cuts) toLevel(level float64, wrong []float64) project.Status {
 	}
 	copy(it.Step, c.found.Step)
 	return c.found.Status
+}
+
+// cancels reports whether the slopes in the proof of an empty level set add up to nothing. The QP judges that in its
+// norm, in which a direction that the metric holds to be very stiff does not count.
+func (c *cuts) cancels() bool {
+	const rounding = 1e-7
+	it, sum, terms := c.it, c.sum, c.terms
+	copy(sum, c.found.OnBounds)
+	clear(terms)
+	for at, multiplier := range c.found.OnRows[:c.Fixed+len(c.list)] {
+		for i := 0; multiplier != 0 && i < c.N; i++ {
+			term := multiplier * c.Row(at)[i]
+			sum[i], terms[i] = sum[i]+term, terms[i]+math.Abs(term)
+		}
+	}
+	left, whole := 0.0, 0.0
+	for i, x := range it.X {
+		extent := max(it.Size[i], math.Abs(x))
+		if whole += terms[i] * extent; math.Abs(sum[i]) > rounding*terms[i] && it.Low[i] < it.High[i] {
+			left += math.Abs(sum[i]) * extent
+		}
+	}
+	return left <= rounding*rounding*whole
 }
 
 // dual reads the proof of an empty level set. It writes the rows' multipliers, and returns how far above the level the

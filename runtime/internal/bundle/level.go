@@ -14,8 +14,8 @@ const (
 	levelShare = 0.4
 	// firstReach is the squared length of the first probe of a smooth function, in the metric, over the depth.
 	firstReach = 4
-	// remote is a step, in sizes of a decision, that only the rounding of a slope can call for.
-	remote = 1e13
+	// A step is remote beyond this many sizes of a decision, or where its gain is this much smaller than its terms.
+	remote, cancellation = 1e13, 1e11
 	// maxShortenings bounds how often a probe is shortened because the model is undefined there.
 	maxShortenings = 40
 )
@@ -61,7 +61,7 @@ func (s *Solver) lower() (gap float64, _ saa.Ending) {
 		}
 		// A direction that is still open that far out after a probe along it is level, to rounding.
 		probedOpen := open
-		if open = s.isRemote(); open && probedOpen {
+		if open = s.isRemote(depth); open && probedOpen {
 			floor, open = top-depth, false
 			continue
 		}
@@ -92,7 +92,11 @@ func (s *Solver) lower() (gap float64, _ saa.Ending) {
 	return gap, saa.Stalled
 }
 
-func (s *Solver) isRemote() bool {
+// isRemote reports whether the step to the level is so long that only the rounding of the slopes can call for it.
+func (s *Solver) isRemote(depth float64) bool {
+	if linalg.AbsDot(s.Here.G, s.Step) > cancellation*depth {
+		return true
+	}
 	for i, step := range s.Step {
 		if math.Abs(step) > remote*(s.Size[i]+math.Abs(s.X[i])) {
 			return true
@@ -105,7 +109,7 @@ func (s *Solver) isRemote() bool {
 // function is probed close by, where its cuts are tight, and further out only while they fail to remove the step.
 func (s *Solver) probe(top, depth float64, reach *float64, wrong []float64) (gain float64, ok bool) {
 	share := 1.0
-	if s.Smooth || !s.WhollyConvex || s.isRemote() {
+	if s.Smooth || !s.WhollyConvex || s.isRemote(depth) {
 		share = min(1, math.Sqrt(*reach*depth/s.cuts.norm.Curvature(s.Step)))
 	}
 	for trial := 0; ; trial++ {
@@ -169,7 +173,7 @@ func (s *Solver) Withstand(e []float64, depth float64) (loss float64, ok bool) {
 			margin, _ := s.cuts.dual(s.Prices)
 			loss -= margin
 		}
-		if status == project.Empty || s.isRemote() {
+		if status == project.Empty || s.isRemote(depth) {
 			break
 		}
 		if gain, ok := s.probe(top, depth, &reach, e); !ok || gain > 0.8*depth {

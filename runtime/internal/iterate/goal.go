@@ -28,15 +28,23 @@ func (it *Iterate) Accuracy() float64 { return max(it.Tolerance, 1e-11) }
 // Magnitude is what a relative gap is a share of.
 func (it *Iterate) Magnitude() float64 {
 	// A sum of squares can fall far below the rounding of its start, and may yet level off. Not below this.
-	if math.Abs(it.Here.F) <= 1e-26*it.own {
-		it.NoticeZero(1)
+	if math.Abs(it.Here.F) <= 1e-26*min(it.own, it.witnessed) {
+		it.Zero = max(it.Zero, saa.ZeroScale(it.Here.F, it.own, it.Accuracy()))
 	}
 	return max(math.Abs(it.Here.F), it.Zero)
 }
 
-// NoticeZero lets an objective within a share of rounding be judged on the model's own scale, and reports whether that is new.
+// NoticeZero lets an objective within a share of rounding be judged on the model's own scale, and reports whether that is
+// new. That scale is from the start, which may have been absurdly far off, so a short move must bear it out.
 func (it *Iterate) NoticeZero(share float64) bool {
+	const leastMove, allowance = 1e-6, 1e6
 	before := it.Zero
+	if saa.ZeroScale(it.Here.F/share, it.own, it.Accuracy()) <= before || !it.Affordable() {
+		return false
+	}
+	if change := it.nearbyChange(leastMove); change > 0 {
+		it.own = min(it.own, allowance*change)
+	}
 	it.Zero = max(it.Zero, saa.ZeroScale(it.Here.F/share, it.own, it.Accuracy()))
 	return it.Zero > before
 }

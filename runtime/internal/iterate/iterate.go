@@ -71,7 +71,7 @@ func New(p *saa.Problem) (*Iterate, error) {
 		Problem: p, Here: p.NewPoint(), Trial: p.NewPoint(), Spare: p.NewPoint(),
 		Candidate: floats(n), Step: floats(n), S: floats(n), Y: floats(n), saved: floats(n),
 		merit:  merit{Penalty: floats(rows), Band: floats(rows)},
-		scales: scales{Diagonal: floats(n)},
+		scales: scales{Diagonal: floats(n), outgrown: make([]bool, n)},
 	}
 	for _, row := range p.Rows {
 		it.Nonlinear = it.Nonlinear || row.Form != model.Linear
@@ -154,6 +154,9 @@ func (it *Iterate) clearCuts() {
 	}
 }
 
+// nearby is the share of the objective by which a trial point may be worse and still stand in for the centre.
+const nearby = 0.02
+
 // Try evaluates the trial point and sets Y. It reports whether the model is defined there.
 func (it *Iterate) Try() bool {
 	if !it.Derive(it.Candidate, it.Trial) {
@@ -169,6 +172,8 @@ func (it *Iterate) Try() bool {
 	if it.collectsCuts() {
 		it.Cuts.Add(it.Trial, it.S)
 	}
+	// The noise at a point that is much worse says nothing of the centre's.
+	it.Current = it.Trial.F-it.Here.F <= nearby*math.Abs(it.Here.F)+it.Noise.Objective
 	return true
 }
 
@@ -208,11 +213,8 @@ func (it *Iterate) Accept() saa.Ending {
 	if !it.Next(it.X, it.Here.F, math.Sqrt(linalg.Dot(it.S, it.S))) {
 		return saa.Halted
 	}
-	for i, x := range it.X {
-		if math.Abs(x) > horizon*it.Size[i] && math.IsInf(it.High[i]-it.Low[i], 0) {
-			it.Diverging = i
-			return saa.Diverged
-		}
+	if it.diverges() {
+		return saa.Diverged
 	}
 	return saa.Settled
 }

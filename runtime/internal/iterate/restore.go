@@ -48,7 +48,10 @@ func (it *Iterate) Polish(upTo model.Form) saa.Ending {
 			copy(it.Multipliers, it.Prices)
 			return saa.Infeasible
 		case project.Stalled:
-			return saa.Stalled
+			if !it.sizeWithinRows(at) {
+				return saa.Stalled
+			}
+			continue
 		}
 		it.Place(1)
 		copy(it.X, it.Candidate)

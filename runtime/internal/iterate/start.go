@@ -2,9 +2,11 @@ package iterate
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/saa"
+	"github.com/sqgc/sqgc/runtime/internal/search"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/sample"
 )
@@ -17,6 +19,7 @@ const maxStarts = 24
 func (it *Iterate) Start(stay bool) saa.Ending {
 	it.Epoch++
 	clear(it.interior)
+	clear(it.outgrown)
 	clear(it.Penalty)
 	clear(it.Multipliers)
 	clear(it.Noise.Rows)
@@ -40,13 +43,16 @@ func (it *Iterate) Start(stay bool) saa.Ending {
 		}
 	}
 	end := it.settleAt()
-	if end == saa.Settled && moved && it.WhollyConvex && !it.Nonlinear && it.Here.F > 0 && it.Affordable() {
-		best := it.Here.F
-		for i := range it.X {
-			it.X[i], it.saved[i] = it.saved[i], it.X[i]
+	if end != saa.Settled && end != saa.Halted && moved {
+		it.swapSaved()
+		if end = it.settleAt(); end == saa.Undefined {
+			it.swapSaved()
 		}
+	} else if end == saa.Settled && moved && it.WhollyConvex && it.Here.F > 0 && it.Affordable() {
+		best, violated := it.Here.F, excess(it.Here)
+		it.swapSaved()
 		it.Here, it.Trial = it.Trial, it.Here
-		if it.Polish(model.Linear) != saa.Settled || !it.Derive(it.X, it.Here) || it.Here.F >= best/4 {
+		if it.Polish(model.Linear) != saa.Settled || !it.Derive(it.X, it.Here) || it.Here.F >= best/4 || it.Nonlinear && excess(it.Here) > violated {
 			copy(it.X, it.saved)
 			it.Here, it.Trial = it.Trial, it.Here
 		}
@@ -63,13 +69,32 @@ func (it *Iterate) Start(stay bool) saa.Ending {
 	if end != saa.Settled {
 		return end
 	}
-	it.sizeFromSlopes(it.nearbyChange(stay))
+	// A start that was given may be a solution at which value and slope are both zero, and tell nothing of the scale.
+	change := 0.0
+	if (stay || !slices.Contains(it.Started, false)) && it.Affordable() {
+		change = it.nearbyChange(1)
+	}
+	it.sizeFromSlopes(change)
 	it.Metric.Forget()
 	it.SetBands()
 	if it.clearCuts(); it.collectsCuts() {
 		it.CutHere()
 	}
 	return saa.Settled
+}
+
+// excess sums what the rows are above zero.
+func excess(at *search.Point) (sum float64) {
+	for _, c := range at.C {
+		sum += max(c, 0)
+	}
+	return sum
+}
+
+func (it *Iterate) swapSaved() {
+	for i := range it.X {
+		it.X[i], it.saved[i] = it.saved[i], it.X[i]
+	}
 }
 
 // settleAt moves the centre onto the linear rows and evaluates it.

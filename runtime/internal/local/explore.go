@@ -17,12 +17,14 @@ const (
 // Explorer runs a solver on a model that is not convex.
 type Explorer struct {
 	*Plateaus
-	best *iterate.Bookmark
+	saddles saddles
+	best    *iterate.Bookmark
 }
 
 // NewExplorer allocates an explorer.
 func NewExplorer(it *iterate.Iterate) *Explorer {
-	return &Explorer{NewPlateaus(it), it.NewBookmark()}
+	n := len(it.Low)
+	return &Explorer{NewPlateaus(it), saddles{make([]float64, n), make([]float64, n)}, it.NewBookmark()}
 }
 
 // Look searches round the centre, and returns Improved after moving to a better point.
@@ -30,7 +32,11 @@ func (e *Explorer) Look() saa.Ending {
 	if end := e.Leave(); end != saa.Settled {
 		return end
 	}
-	return escape(e.it)
+	least := 2*e.it.Wanted() + 3*e.it.Noise.Objective
+	if end := e.saddles.leave(e.it, least); end != saa.Settled {
+		return end
+	}
+	return escape(e.it, least)
 }
 
 // Settle solves again from any better point near the solution that a certificate is for, until there is none.

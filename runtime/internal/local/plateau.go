@@ -110,6 +110,9 @@ func (p *Plateaus) scan(decisions []int32, sign, least float64) saa.Ending {
 		p.aim(decisions, sign*reach)
 		gain, moved := look(it)
 		length := linalg.Dot(it.S, it.S)
+		if moved && length == previous && halvings == 0 && best == 0 {
+			return p.backOff(least)
+		}
 		if !moved || length == previous && halvings == 0 {
 			break
 		}
@@ -132,6 +135,27 @@ func (p *Plateaus) scan(decisions []int32, sign, least float64) saa.Ending {
 		return saa.Settled
 	}
 	return it.Improve()
+}
+
+// backOff looks just short of the bound that a scan has reached, if the objective falls on the way back from it. A
+// price of zero earns as little as one at which nobody buys.
+func (p *Plateaus) backOff(least float64) saa.Ending {
+	it := p.it
+	defined := it.Try()
+	if it.Current = false; !defined || linalg.Dot(it.Trial.G, it.S) <= least {
+		return saa.Settled
+	}
+	copy(it.Step, it.S)
+	for k := 1; k <= bisections; k++ {
+		if !it.Affordable() {
+			return saa.Halted
+		}
+		if it.Place(1 - math.Pow(3, -float64(k))); it.Try() && it.Merit(it.Trial) < it.Merit(it.Here)-least {
+			return it.Improve()
+		}
+		it.Current = false
+	}
+	return saa.Settled
 }
 
 func (p *Plateaus) aim(decisions []int32, reach float64) {

@@ -20,9 +20,8 @@ const (
 	widestPoll = 18
 )
 
-// escape looks round a stationary point. It returns Improved after moving to a better one.
-func escape(it *iterate.Iterate) saa.Ending {
-	least := 2*it.Wanted() + 3*it.Noise.Objective
+// escape looks round a stationary point. It returns Improved after moving to one that gains more than least.
+func escape(it *iterate.Iterate, least float64) saa.Ending {
 	for _, reach := range [...]float64{1, 1.0 / 4, 1.0 / 32} {
 		if end := poll(it, reach, least, false); end != saa.Settled {
 			return end

@@ -56,9 +56,6 @@ type Goal struct {
 	Prove bool
 }
 
-// Exactly is the goal of a relative gap, with its proof.
-func Exactly(relative float64) Goal { return Goal{Relative: relative, Most: math.Inf(1), Prove: true} }
-
 // Ending is how a solve, or one of its phases, ended.
 type Ending uint8
 

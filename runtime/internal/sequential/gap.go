@@ -44,6 +44,14 @@ func (s *Search) judge(c saa.Certificate) (growth int, _ saa.Ending) {
 			return 4, end
 		}
 		last := s.sample.Exact || it.Tolerance == 0 || !s.affords(s.sample, 16)
+		if !last && s.checkEarly(h) {
+			goal := s.goal()
+			goal.Prove, goal.Absolute, s.checked = true, min(h.total()/10, pilotAccuracy*it.Magnitude()), true
+			if c = s.solver.Solve(goal); c.Ending > saa.Stalled {
+				return 0, c.Ending
+			}
+			continue
+		}
 		if !last && (h.total() > 0.95*s.target() || h.doubt > 1) {
 			return s.planNext(h, c.Gap()+h.total())
 		}
@@ -61,6 +69,13 @@ func (s *Search) judge(c saa.Certificate) (growth int, _ saa.Ending) {
 		}
 	}
 	return 0, saa.Stalled
+}
+
+// checkEarly reports whether to ask for a proof on a sample that is far too small to be the last. A metric that is wrong
+// is found out cheaply there, and would otherwise steer all the dear stages.
+func (s *Search) checkEarly(h hidden) bool {
+	const farTooSmall = 100
+	return !s.checked && h.total() > farTooSmall*s.target() && s.tester != nil && s.it.Smooth && !s.it.Inexact() && len(s.it.X) > 8
 }
 
 // prove solves for a certificate, at a point from which no plateau leads down.

@@ -55,6 +55,8 @@ type Search struct {
 	futile int
 	// unexplored says that no other starts were tried yet. begun says that the iterate has its scales.
 	unexplored, begun bool
+	// checked says that an early stage was asked for a proof.
+	checked bool
 	// ample says that half of the last sample would have done.
 	ample bool
 	// zero stands for the size of an objective that sampling cannot tell from zero.
@@ -105,7 +107,7 @@ func (s *Search) Search(warm, stay bool) search.Outcome {
 func (s *Search) begin(warm, stay bool) saa.Ending {
 	it := s.it
 	copy(s.origin, it.X)
-	s.outcome, s.zero, it.Zero, s.growth, s.futile, s.unexplored = search.Outcome{}, 0, 0, 0, 0, !warm
+	s.outcome, s.zero, it.Zero, s.growth, s.futile, s.unexplored, s.checked = search.Outcome{}, 0, 0, 0, 0, !warm, warm
 	if warm && s.begun {
 		if end := it.Polish(model.Linear); end != saa.Settled || s.resume() {
 			return end
@@ -214,7 +216,7 @@ func (s *Search) goal() saa.Goal {
 	if !s.it.Smooth && !s.sample.Exact {
 		share = 0.2
 	}
-	g := saa.Goal{Relative: share * s.it.Accuracy(), Absolute: share * s.expected, Overfit: share * s.overfit(), Most: math.Inf(1)}
+	g := saa.Goal{Relative: share * s.it.Accuracy(), Absolute: share * min(s.expected, 10*pilotAccuracy*s.it.Magnitude()), Overfit: share * s.overfit(), Most: math.Inf(1)}
 	if math.IsNaN(s.expected) {
 		g.Relative, g.Absolute = share*max(s.it.Accuracy(), pilotAccuracy), 0
 	}

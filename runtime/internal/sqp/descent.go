@@ -16,6 +16,8 @@ import (
 )
 
 const (
+	// kinkAtHand is the share of a first step within which the objective must turn for the sizes to count as far too large.
+	kinkAtHand = 3e-3
 	// sufficient is the share of the slope's promise that a step must keep (Armijo).
 	sufficient = 1e-4
 	maxTrials  = 40
@@ -77,6 +79,10 @@ func (d *Descent) Entries() []float64 { return d.Model.Entries() }
 func (d *Descent) Linearise() bool {
 	d.Pose(d.Here)
 	_, status := d.Model.Solve(d.Here.G, d.Step, d.Multipliers)
+	if status == project.Stalled && !d.guessed && !d.Halted() { // the metric's rounding may be at fault
+		d.Metric.Forget()
+		_, status = d.Model.Solve(d.Here.G, d.Step, d.Multipliers)
+	}
 	return status == project.Done
 }
 
@@ -101,10 +107,15 @@ func (d *Descent) Descend(share float64, iterations int) saa.Ending {
 		}
 		d.Pose(d.Here)
 		curvature, status := d.Model.Solve(d.Here.G, d.Step, d.Multipliers)
-		if status != project.Done || !linalg.Finite(curvature) {
+		if runaway := status == project.Done && d.runsAway(); runaway || status != project.Done || !linalg.Finite(curvature) {
 			d.Predicted = math.Inf(1)
 			if restorations++; restorations > maxRestorations {
 				return saa.Stalled
+			}
+			if runaway {
+				clear(d.Multipliers)
+				clear(d.Penalty)
+				d.Metric.Forget()
 			}
 			if d.Feasible() {
 				d.Metric.Forget() // no step at all would do, so the metric's rounding is at fault
@@ -132,6 +143,18 @@ func (d *Descent) Descend(share float64, iterations int) saa.Ending {
 		}
 	}
 	return saa.Stalled
+}
+
+// runsAway reports whether the multipliers price the violations far above all that the objective has at stake. They
+// weigh the rows' curvature in the metric, and a stiffer metric raises them again.
+func (d *Descent) runsAway() bool {
+	const absurd = 1e4
+	price := 0.0
+	for row := 0; d.Nonlinear && !d.guessed && !d.Inexact() && row < len(d.Rows); row++ {
+		price += math.Abs(d.Multipliers[row]) * d.Violation(d.Here, row)
+	}
+	stake := math.Abs(d.Here.F) + linalg.AbsDot(d.Here.G, d.X)
+	return stake > 0 && price > absurd*stake
 }
 
 // advance searches along the step for a point that is better on the same scenarios. It returns Improved after a
@@ -164,6 +187,13 @@ func (d *Descent) advance(slope, enough float64) saa.Ending {
 			}
 			return d.Improve()
 		}
+		// The two tangents meet at this share of the step.
+		meet := (bend - promise - rise) / bend
+		if d.guessed && trial == 0 && bend > 0 && meet < kinkAtHand && !d.Inexact() {
+			if d.Confine(max(meet, 1e-12) * promise) {
+				return saa.Settled
+			}
+		}
 		if d.Coordinatewise {
 			d.Update(false, false, -slope)
 			return saa.Settled
@@ -177,8 +207,8 @@ func (d *Descent) advance(slope, enough float64) saa.Ending {
 			}
 		}
 		cut := promise / (2 * (rise + promise)) // the least of a parabola
-		if bend > 0 && rise < bend-promise {
-			cut = min(cut, 1.2*(bend-promise-rise)/bend) // just past where the two tangents meet
+		if bend > 0 && meet > 0 {
+			cut = min(cut, 1.2*meet)
 		}
 		// Only more curvature than the metric expected would change the next step.
 		if untold = bend > 1.2*share*promise; cut > 0.1 && untold && !updated {

@@ -21,11 +21,12 @@ const (
 	overshoot = 2
 	// Directions that were not probed are given a share of the preconditioner's curvature, which falls by softening
 	// until it is next to nothing. Short of that, a share of at most enough is still an estimate.
-	firstShare, softening       = 1e-2, 1e-2
-	sampledEnough, sampledLeast = 1e-4, 1e-6
-	exactEnough, exactLeast     = 1e-8, 1e-12
+	firstShare, softening   = 1e-2, 1e-2
+	sampledEnough           = 1e-4
+	exactEnough, exactLeast = 1e-8, 1e-12
 	// maxResizings bounds how often one probe is made longer or shorter, by a factor of at most resizing.
 	maxResizings, resizing = 10, 16
+	maxEquilibrations      = 8
 	maxNewtonSteps         = 200
 	// stale is the gain, in gaps wanted, after which the curvature is measured afresh.
 	stale = 30
@@ -37,13 +38,17 @@ const (
 
 // prove takes Newton steps until one would gain less than is wanted, at a feasible centre.
 func (s *Solver) prove() saa.Certificate {
-	if s.precondition() == saa.Halted {
-		return saa.Ended(saa.Halted)
-	}
-	measuredAt := math.Inf(1)
+	measuredAt, balancedAt := math.Inf(1), math.Inf(1)
+	s.softest = 1
 	for range maxNewtonSteps {
 		if _, end := s.RestoreAtCost(); end != saa.Settled {
 			return s.Certify(end, math.Inf(1), search.None)
+		}
+		if balancedAt-s.Here.F > max(stale*s.Wanted(), coarse*s.Magnitude()) {
+			if s.precondition() == saa.Halted {
+				return saa.Ended(saa.Halted)
+			}
+			measuredAt, balancedAt = math.Inf(1), s.Here.F
 		}
 		if measuredAt-s.Here.F > stale*s.Wanted() || s.curvature.count == s.curvature.room && s.curvature.room < len(s.X) {
 			s.curvature.clear()
@@ -61,19 +66,25 @@ func (s *Solver) prove() saa.Certificate {
 	return s.Certify(saa.Stalled, math.Inf(1), search.None)
 }
 
-// precondition sets h. A decision in which it is far too stiff would not be probed, so a dense metric's diagonal is
-// capped and a limited one's is measured afresh.
+// precondition sets h. A decision in which it is far too stiff would not be probed, so a learned diagonal is capped, and
+// a limited metric's is then measured afresh. The rows' curvature counts by their multipliers, which are found again too.
 func (s *Solver) precondition() saa.Ending {
-	switch m := s.Model.(type) {
-	case *Dense:
-		for i, x := range s.X {
-			s.h[i] = min(m.h[i*m.N+i], stiffestOwn*s.Magnitude()/linalg.Square(max(s.Size[i], math.Abs(x))))
+	limited, _ := s.Model.(*Limited)
+	for i, x := range s.X {
+		if limited == nil {
+			s.h[i] = min(s.Entries()[i*len(s.X)+i], stiffestOwn*s.Magnitude()/linalg.Square(max(s.Size[i], math.Abs(x))))
+		} else {
+			s.h[i] = min(s.h[i], stiffestOwn*stiffestOwn*stiffestOwn*s.Magnitude()/(x*x))
 		}
-	case *Limited:
-		for range 4 {
-			if tooStiff, end := m.equilibrate(max(coarse*s.Magnitude(), s.Wanted()), 100); !tooStiff {
-				return end
-			}
+	}
+	if s.curvature.clear(); s.Nonlinear {
+		if _, ok := s.curvature.minimise(s.Here.G, s.h, 1, s.Wanted()); ok {
+			copy(s.Multipliers, s.curvature.solver.Multipliers)
+		}
+	}
+	for round := 0; limited != nil && round < maxEquilibrations; round++ {
+		if unsettled, end := limited.equilibrate(max(coarse*s.Magnitude(), s.Wanted()), 100); !unsettled {
+			return end
 		}
 	}
 	return saa.Settled
@@ -81,20 +92,19 @@ func (s *Solver) precondition() saa.Ending {
 
 // measure probes until the model promises less than is wanted. It returns Improved after a step that kept its promise.
 func (s *Solver) measure() (gap float64, evidence search.Evidence, end saa.Ending) {
-	wanted, enough, least := s.Wanted(), sampledEnough, sampledLeast
-	exact := s.Noise.Scenarios == 0 && !s.Inexact()
-	if exact {
-		enough, least = exactEnough, exactLeast
-	}
+	wanted, exact := s.Wanted(), s.Noise.Scenarios == 0 && !s.Inexact()
 	// Once there is an estimate, a sample gets as many probes again to make it surer.
 	gap, spare := math.Inf(1), math.MaxInt
 	for share := firstShare; spare > 0; spare-- {
+		enough, least := s.shares(exact)
 		gain, ok := s.curvature.minimise(s.Here.G, s.h, share, wanted)
 		if ok && overshoot*gain <= wanted {
+			// A promise that still grows as the share falls is held back by that alone.
+			growing := gain > 1.3*s.promise+wanted/50 && share > 2*exactLeast
 			if s.promise = gain; share <= 2*enough {
 				gap, evidence = overshoot*gain, search.Probed
 			}
-			if share <= 2*least {
+			if share <= 2*least && !growing {
 				if exact {
 					evidence = search.Newton
 				}
@@ -115,12 +125,27 @@ func (s *Solver) measure() (gap float64, evidence search.Evidence, end saa.Endin
 			end = saa.Halted
 		}
 		if end == saa.Stalled && evidence != search.None {
+			if ok {
+				gap = overshoot * gain // the promise was neither kept nor refuted
+			}
 			break
 		} else if end != saa.Settled {
 			return math.Inf(1), search.None, end
 		}
 	}
 	return gap, evidence, saa.Settled
+}
+
+// shares returns the share of the preconditioner that is enough for an estimate, and the least that is tried. A
+// direction that was found soft shows that others may be softer still.
+func (s *Solver) shares(exact bool) (enough, least float64) {
+	if exact {
+		return exactEnough, exactLeast
+	}
+	if enough = sampledEnough; !s.Inexact() {
+		enough = max(min(enough, s.softest*softening), exactEnough*softening)
+	}
+	return enough, enough * softening
 }
 
 // explore probes along the model's step, which promises a gain. It returns Settled if the model learned from that, and
@@ -174,7 +199,7 @@ func (s *Solver) probe() (length float64, _ saa.Ending) {
 			length = min(1, length*min(math.Sqrt(2*stake/max(bend, 0)), resizing))
 		default:
 			if found := (bend/(length*length) - known) / unit; found > 0 {
-				s.unexplored = found
+				s.unexplored, s.softest = found, min(s.softest, found)
 			}
 			return length, saa.Settled
 		}

@@ -22,6 +22,8 @@ type Solver struct {
 	// h is the preconditioner, and unexplored the share of it that the latest probe found where the model had nothing.
 	h          []float64
 	unexplored float64
+	// softest is the least such share in this proof.
+	softest float64
 
 	proof  saa.Certificate
 	proved int // the epoch of the proof
