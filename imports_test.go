@@ -19,20 +19,21 @@ const module = "github.com/sqgc/sqgc"
 // a package is its part, and "." is the root package alone.
 func mayImport() map[string][]string {
 	return map[string][]string{
-		".":               {},
-		"runtime":         {},
-		"templates":       {},
-		"internal/diag":   {},
-		"parser":          {"internal/diag"},
-		"internal":        {"internal/diag", "runtime"},
-		"dsl":             {"parser", "internal", "internal/diag"},
-		"codegen":         {"internal", "internal/diag", "runtime"},
-		"internal/driver": {".", "templates", "parser", "dsl", "codegen", "internal", "internal/diag"},
-		"cmd":             {"internal/driver", "internal/diag"},
-		"examples":        {"runtime"},
-		"golden":          {"runtime"},
-		"internal/known":  {"internal/driver", "dsl", "codegen", "internal", "internal/diag", "runtime"},
-		"bench":           {"runtime", "examples", "internal/known"},
+		".":                {},
+		"runtime":          {},
+		"templates":        {},
+		"internal/diag":    {},
+		"parser":           {"internal/diag"},
+		"internal":         {"internal/diag", "runtime"},
+		"dsl":              {"parser", "internal", "internal/diag"},
+		"codegen":          {"internal", "internal/diag", "runtime"},
+		"internal/driver":  {".", "templates", "parser", "dsl", "codegen", "internal", "internal/diag"},
+		"cmd":              {"internal/driver", "internal/diag"},
+		"examples":         {"runtime"},
+		"golden":           {"runtime"},
+		"internal/known":   {"internal/driver", "dsl", "codegen", "internal", "internal/diag", "runtime"},
+		"internal/planted": {"internal/known"},
+		"bench":            {"runtime", "examples", "internal/known", "internal/planted"},
 	}
 }
 

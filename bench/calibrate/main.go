@@ -1,10 +1,12 @@
 // Calibrate solves models with known optima on many seeds, and prints how often the solver's claims were true.
 //
 //	go run ./bench/calibrate [-seeds 200] [case ...]
+//	go run ./bench/calibrate -planted 2000 [-first seed] [-untraced]
 package main
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"log"
@@ -12,28 +14,49 @@ import (
 	"slices"
 
 	"github.com/sqgc/sqgc/internal/known"
+	"github.com/sqgc/sqgc/internal/planted"
 )
 
 func main() {
-	seeds := flag.Int("seeds", 200, "runs of each case")
-	flag.Parse()
-	cases := slices.DeleteFunc(known.Cases(), func(c known.Case) bool {
-		return flag.NArg() > 0 && !slices.Contains(flag.Args(), c.Name)
-	})
-	if len(cases) == 0 || *seeds < 1 {
-		log.Fatal("no such case, or no seeds")
-	}
-	if err := calibrate(context.Background(), cases, *seeds); err != nil {
+	log.SetFlags(0)
+	if err := run(context.Background()); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func calibrate(ctx context.Context, cases []known.Case, seeds int) error {
+func run(ctx context.Context) error {
+	seeds := flag.Int("seeds", 200, "runs of each case")
+	count := flag.Int("planted", 0, "solve this many planted problems in place of the cases")
+	first := flag.Uint64("first", 1_000_000, "the first planted problem's `seed`; the tests use none this large")
+	limit := flag.String("limit", "1m", "the `time` for one planted problem")
+	untraced := flag.Bool("untraced", false, "hide the planted models' structure, as solvers of the first release do")
+	flag.Parse()
 	dir, err := os.MkdirTemp("", "calibrate")
 	if err != nil {
 		return err
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
+	if *count > 0 {
+		build := known.Build
+		if *untraced {
+			build = known.BuildUntraced
+		}
+		program, err := build(ctx, dir, planted.Sources())
+		if err != nil {
+			return err
+		}
+		return calibratePlanted(ctx, program, dir, *first, *count, []string{"--time-limit", *limit})
+	}
+	cases := slices.DeleteFunc(known.Cases(), func(c known.Case) bool {
+		return flag.NArg() > 0 && !slices.Contains(flag.Args(), c.Name)
+	})
+	if len(cases) == 0 || *seeds < 1 {
+		return errors.New("no such case, or no seeds")
+	}
+	return calibrate(ctx, dir, cases, *seeds)
+}
+
+func calibrate(ctx context.Context, dir string, cases []known.Case, seeds int) error {
 	program, err := known.BuildCases(ctx, dir, cases)
 	if err != nil {
 		return err

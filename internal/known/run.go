@@ -55,6 +55,15 @@ func BuildCases(ctx context.Context, dir string, cases []Case) (*Program, error)
 
 // Build compiles models, given by name and text, in dir. It must run inside the sqgc module.
 func Build(ctx context.Context, dir string, sources map[string]string) (*Program, error) {
+	return build(ctx, dir, sources, func(code []byte) []byte { return code })
+}
+
+// BuildUntraced is Build for solvers that state no structure, like those of the first release.
+func BuildUntraced(ctx context.Context, dir string, sources map[string]string) (*Program, error) {
+	return build(ctx, dir, sources, func(code []byte) []byte { return bytes.ReplaceAll(code, []byte(") Trace("), []byte(") trace(")) })
+}
+
+func build(ctx context.Context, dir string, sources map[string]string, edit func([]byte) []byte) (*Program, error) {
 	var files []string
 	var branches strings.Builder
 	for _, name := range slices.Sorted(maps.Keys(sources)) {
@@ -68,7 +77,7 @@ func Build(ctx context.Context, dir string, sources map[string]string) (*Program
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
 		files = append(files, filepath.Join(dir, name+"-solver.go"))
-		if err := os.WriteFile(files[len(files)-1], code, 0o644); err != nil {
+		if err := os.WriteFile(files[len(files)-1], edit(code), 0o644); err != nil {
 			return nil, err
 		}
 		fmt.Fprintf(&branches, "\tcase %q:\n\t\tserve(Default%sParams, New%sSolver)\n", name, prefix, prefix)
