@@ -26,8 +26,8 @@ type dual struct {
 	group   // rows are in the order of elimination
 	pattern *Pattern
 	set     *Set
-	a       matrix
-	factor  cholesky
+	a       linalg.TwoWay
+	factor  linalg.Gram
 	gathered
 
 	// By variable. z is y - w*A'lambda, but is updated step by step, so that the
@@ -48,29 +48,27 @@ type dual struct {
 
 // newDual returns nil if a factorisation would take more than budget multiplications.
 func newDual(p *Pattern, g group, position []int32, budget float64) *dual {
-	neighbours, budget := overlaps(p, g, position, budget)
-	if neighbours == nil {
-		return nil
-	}
-	order := minimumDegree(neighbours, budget)
-	if order == nil {
-		return nil
-	}
-	start, index := fill(neighbours, order, budget)
-	if start == nil {
+	var shape linalg.Shape
+	if graph, left := overlaps(p, g, position, budget); graph == nil || !shape.Analyse(graph, linalg.Budget{Entries: math.MaxInt32 / 2, Work: left}) {
 		return nil
 	}
 	n, m := len(g.columns), len(g.rows)
 	d := &dual{
-		group: group{make([]int32, m), g.columns}, pattern: p, factor: newCholesky(start, index),
+		group: group{make([]int32, m), g.columns}, pattern: p, factor: linalg.NewGram(&shape),
 		gathered: newGathered(n), equal: make([]bool, m), finder: newRootFinder(n), interior: newInterior(n, m),
 	}
+	var rows linalg.Matrix
+	rows.Reset()
 	longest := 0
-	for k, i := range order {
+	for k, i := range shape.Order {
 		d.rows[k], d.equal[k] = g.rows[i], p.equal(g.rows[i])
 		longest = max(longest, len(p.columns(g.rows[i])))
+		for _, j := range p.columns(g.rows[i]) {
+			rows.Add(position[j], 0)
+		}
+		rows.EndRow()
 	}
-	d.a, d.scratch = newMatrix(p, d.rows, position, n), newGathered(longest)
+	d.a, d.scratch = linalg.NewTwoWay(&rows, n), newGathered(longest)
 	for _, v := range []*[]float64{&d.z, &d.x, &d.free, &d.along} {
 		*v = make([]float64, n)
 	}
@@ -127,7 +125,7 @@ func (d *dual) drift() float64 {
 	worst, reach := 0.0, tiny
 	for j, y := range d.y {
 		w, x := d.weight[j], d.x[j]
-		force, _ := d.a.columnTimes(j, d.lambda)
+		force, _ := d.a.ColumnTimes(j, d.lambda)
 		off := clamp(y-w*force, d.low[j], d.high[j]) - x
 		worst, reach = max(worst, off*off/w), max(reach, (x*x+y*y)/w)
 	}
@@ -143,11 +141,10 @@ func (d *dual) load(t *task) Status {
 		return status
 	}
 	for i, row := range d.rows {
-		columns, values := d.a.entries(i)
-		copy(values, t.A[d.pattern.Start[row]:])
-		twin, sum := d.a.twin[d.a.rowStart[i]:], 0.0
+		columns, values := d.a.Row(i)
+		d.a.SetRow(i, t.A[d.pattern.Start[row]:][:len(values)])
+		sum := 0.0
 		for k, a := range values {
-			d.a.byColumn[twin[k]] = a
 			sum += d.weight[columns[k]] * a * a
 		}
 		b := t.B[row]
@@ -163,9 +160,8 @@ func (d *dual) load(t *task) Status {
 		default:
 			// The row says nothing, and becomes 0 <= 0.
 			d.b[i], d.norm[i], d.lambda[i] = 0, 0, 0
-			for k := range values {
-				values[k], d.a.byColumn[twin[k]] = 0, 0
-			}
+			clear(values)
+			d.a.SetRow(i, values)
 		}
 	}
 	return Done
@@ -177,7 +173,7 @@ func (d *dual) begin() {
 	var gain, reach, pushed, extent float64
 	for j, y := range d.y {
 		w, cold := d.weight[j], d.x[j]
-		force, size := d.a.columnTimes(j, d.lambda)
+		force, size := d.a.ColumnTimes(j, d.lambda)
 		d.z[j] = y - w*force
 		x := clamp(d.z[j], d.low[j], d.high[j])
 		gain += (x-cold)*(x+cold-2*y)/(2*w) + force*x
@@ -207,7 +203,7 @@ func (d *dual) measure() float64 {
 	// Rounding in the large rows spills into the small ones that they overlap.
 	spill := d.floor
 	for i, b := range d.b {
-		sum, size := d.a.rowTimes(i, d.x)
+		sum, size := d.a.RowTimes(i, d.x)
 		d.residual[i], d.tolerance[i] = sum-b, size+math.Abs(b)
 		if d.norm[i] > 0 {
 			spill = max(spill, 1e-3*size/d.norm[i])
@@ -261,13 +257,40 @@ func (d *dual) proves(ray []float64) bool {
 }
 
 func (d *dual) separates(ray []float64) bool {
-	margin, terms := 0.0, 0.0
+	margin, terms := d.margin(ray)
+	return margin-linalg.AbsDot(ray, d.slack) > target*terms
+}
+
+// reconcile spreads a disagreement among dependent rows over their slack, if that covers it. Newton's step would leave
+// all of it on one row.
+func (d *dual) reconcile(ray []float64) bool {
 	for i, v := range ray {
-		margin -= v*d.b[i] + math.Abs(v)*d.slack[i]
+		if v < 0 && !d.equal[i] {
+			return false
+		}
+	}
+	margin, terms := d.margin(ray)
+	share := margin / linalg.AbsDot(ray, d.slack)
+	if !(margin > linalg.Epsilon*terms && share <= 1) {
+		return false
+	}
+	for i, v := range ray {
+		if v != 0 {
+			d.b[i] += math.Copysign(share*d.slack[i], v)
+			d.slack[i] *= 1 - share
+		}
+	}
+	return true
+}
+
+// margin is by how much the rows, weighted by ray, exceed their sides at the best point of the box.
+func (d *dual) margin(ray []float64) (margin, terms float64) {
+	for i, v := range ray {
+		margin -= v * d.b[i]
 		terms += math.Abs(v * d.b[i])
 	}
 	for j := range d.x {
-		sum, size := d.a.columnTimes(j, ray)
+		sum, size := d.a.ColumnTimes(j, ray)
 		x := d.low[j]
 		if sum < 0 {
 			x = d.high[j]
@@ -275,10 +298,10 @@ func (d *dual) separates(ray []float64) bool {
 		if math.Abs(sum) <= 1e-13*size || !linalg.Finite(x) && math.Abs(sum) <= 1e-11*size {
 			x = clamp(0, d.low[j], d.high[j])
 		} else if !linalg.Finite(x) {
-			return false
+			return math.Inf(-1), 0
 		}
 		margin += sum * x
 		terms += size * math.Abs(x)
 	}
-	return margin > target*terms
+	return margin, terms
 }

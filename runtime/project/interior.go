@@ -99,7 +99,7 @@ func (in *interior) start(d *dual) {
 	}
 	for i, b := range d.b {
 		if d.norm[i] > 0 {
-			sum, _ := d.a.rowTimes(i, in.x)
+			sum, _ := d.a.RowTimes(i, in.x)
 			gap = max(gap, d.rowError(i, sum-b)/d.norm[i])
 			if !d.equal[i] {
 				in.pairs = append(in.pairs, pair{index: int32(i), missing: b - sum})
@@ -119,7 +119,7 @@ func (in *interior) start(d *dual) {
 		}
 	}
 	for j := range in.gradient {
-		sum, _ := d.a.columnTimes(j, d.lambda)
+		sum, _ := d.a.ColumnTimes(j, d.lambda)
 		in.gradient[j] += sum
 	}
 }
@@ -136,7 +136,7 @@ func (in *interior) measure(d *dual) float64 {
 		}
 	}
 	for i, b := range d.b {
-		sum, _ := d.a.rowTimes(i, in.x)
+		sum, _ := d.a.RowTimes(i, in.x)
 		if d.residual[i] = sum - b; d.equal[i] && d.norm[i] > 0 {
 			distance = max(distance, math.Abs(sum-b)/d.norm[i])
 		}
@@ -178,7 +178,7 @@ func (in *interior) direct(d *dual) float64 {
 			d.free[j] = 0
 		}
 	}
-	d.factor.factorise(&d.a, d.free, d.extra)
+	d.factor.Factorise(&d.a, d.free, d.extra)
 	length, predicted := min(1, in.solve(d)), 0.0
 	for k := range in.pairs {
 		p := &in.pairs[k]
@@ -209,14 +209,14 @@ func (in *interior) solve(d *dual) float64 {
 		in.dx[j] *= -w
 	}
 	for i := range d.step {
-		sum, _ := d.a.rowTimes(i, in.dx)
+		sum, _ := d.a.RowTimes(i, in.dx)
 		d.step[i] += sum
 	}
-	d.factor.forward(d.step)
-	d.factor.divide(d.step)
-	d.factor.backward(d.step)
+	d.factor.Forward(d.step)
+	d.factor.Divide(d.step)
+	d.factor.Backward(d.step)
 	for j, w := range d.free {
-		sum, _ := d.a.columnTimes(j, d.step)
+		sum, _ := d.a.ColumnTimes(j, d.step)
 		in.dx[j] -= w * sum
 	}
 	fastest := 0.0
@@ -246,7 +246,7 @@ func (in *interior) finish(d *dual) {
 		if p.sign != 0 {
 			d.z[i] += d.weight[i] * float64(p.sign) * p.force
 		} else if p.gap > p.force*d.norm[i]*d.norm[i] {
-			columns, values := d.a.entries(i)
+			columns, values := d.a.Row(i)
 			for at, j := range columns {
 				d.z[j] += d.lambda[i] * d.weight[j] * values[at]
 			}

@@ -59,8 +59,8 @@ func (d *dual) isAcceptable() bool {
 func (d *dual) sweep() Status {
 	s := &d.scratch
 	for i := len(d.b) - 1; i >= 0; i-- {
-		columns, values := d.a.entries(i)
-		if sum, _ := d.a.rowTimes(i, d.x); d.rowError(i, sum-d.b[i]) <= d.tolerance[i] {
+		columns, values := d.a.Row(i)
+		if sum, _ := d.a.RowTimes(i, d.x); d.rowError(i, sum-d.b[i]) <= d.tolerance[i] {
 			continue
 		}
 		s.gather(columns, d.z, d.weight, d.low, d.high)
@@ -114,6 +114,9 @@ func (d *dual) advance(bold, admit bool) outcome {
 		}
 		sloped = d.directions()
 	}
+	if sloped && d.reconcile(d.other) {
+		return peaked
+	}
 	if sloped {
 		if result := d.climb(d.other, true, bold); result == unbounded || result != stuck && !bold {
 			return result
@@ -127,19 +130,19 @@ func (d *dual) advance(bold, admit bool) outcome {
 // ascent. It reports whether there is such a direction.
 func (d *dual) directions() (sloped bool) {
 	f := &d.factor
-	f.factorise(&d.a, d.free, d.extra)
+	f.Factorise(&d.a, d.free, d.extra)
 	copy(d.step, d.residual)
-	f.forward(d.step)
+	f.Forward(d.step)
 	clear(d.other)
-	for i, pivot := range f.pivot {
+	for i, pivot := range f.Pivots() {
 		if pivot == 0 && math.Abs(d.step[i]) > d.tolerance[i]/2 {
 			d.other[i], sloped = d.step[i]/(d.norm[i]*d.norm[i]), true
 		}
 	}
-	f.divide(d.step)
-	f.backward(d.step)
+	f.Divide(d.step)
+	f.Backward(d.step)
 	if sloped {
-		f.backward(d.other)
+		f.Backward(d.other)
 	}
 	return sloped
 }
@@ -164,7 +167,7 @@ func (d *dual) climb(direction []float64, linear, bold bool) outcome {
 		// The slope along the direction is the excess of the rows' combination.
 		k := knapsack{y: d.z, a: d.along, low: d.low, high: d.high, weight: d.weight, b: -rise}
 		for j, x := range d.x {
-			sum, size := d.a.columnTimes(j, direction)
+			sum, size := d.a.ColumnTimes(j, direction)
 			if math.Abs(sum) <= cancelled*size {
 				sum = 0
 			}

@@ -129,9 +129,9 @@ func TestShortSupplyIsEmpty(t *testing.T) {
 }
 
 func TestSlackReconcilesRedundantRows(t *testing.T) {
-	for seed := range 20 {
+	for seed := range 200 {
 		rng := seeded(seed)
-		in := transport(rng, 2+seed, 3+2*seed, true)
+		in := transport(rng, 2+seed%25, 3+2*(seed%25), true)
 		in.scatter(rng, 1)
 		for i := range in.B {
 			in.B[i] += 1e-8 * rng.Float64()

@@ -32,12 +32,6 @@ func (s *supernode) height() int { return int(s.width + s.rows) }
 
 func (f *Shape) rowsOf(s *supernode) []int32 { return f.below[s.from : s.from+s.rows] }
 
-// Below returns the rows of a column of L beneath its diagonal: those from column+1 to end, and then the listed ones.
-func (f *Shape) Below(column int32) (end int32, rows []int32) {
-	s := &f.supernodes[f.owner[column]]
-	return s.first + s.width, f.rowsOf(s)
-}
-
 // Analyse orders a graph and lays out its factor. It reports whether that is within the budget.
 func (f *Shape) Analyse(g *Graph, budget Budget) bool {
 	Resize(g.nodes(), &f.Order, &f.Rank, &f.owner, &f.parent, &f.count, &f.mark, &f.child, &f.sister)
