@@ -95,7 +95,7 @@ func TestCalibration(t *testing.T) {
 	t.Parallel()
 	const runs = 50
 	var all known.Tally
-	for _, name := range []string{"inventory", "weber", "capacity", "pricing", "network", "cvar3", "spares", "distant", "tickets"} {
+	for _, name := range []string{"inventory", "weber", "capacity", "pricing", "network", "cvar3", "spares", "distant", "tickets", "dike", "retention"} {
 		got, err := program.Tally(t.Context(), named(t, name), runs)
 		if err != nil {
 			t.Fatal(err)
@@ -158,7 +158,7 @@ func TestThreadsAndKernelsDoNotChangeTheBits(t *testing.T) {
 	t.Parallel()
 	pure := *program
 	pure.Env = []string{"SQG_KERNELS=go"}
-	for _, name := range []string{"assortment1000", "ravine", "riskcap", "service", "tickets", "callout", "basestock"} {
+	for _, name := range []string{"assortment1000", "ravine", "riskcap", "service", "tickets", "callout", "basestock", "pooled", "fartail", "retention"} {
 		c := named(t, name)
 		want := solve(t, program, c, "--threads", "1")
 		for _, got := range []known.Result{solve(t, program, c, "--threads", "3"), solve(t, &pure, c, "--threads", "2")} {

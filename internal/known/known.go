@@ -31,7 +31,7 @@ type Case struct {
 
 // Cases returns every case.
 func Cases() []Case {
-	cases := slices.Concat(classics(), shapes(), large(), risks(), jumps(), quantiles(), structures())
+	cases := slices.Concat(classics(), shapes(), large(), risks(), jumps(), quantiles(), tails(), structures())
 	for k := range cases {
 		c := &cases[k]
 		if c.Model == "" {

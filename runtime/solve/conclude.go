@@ -103,6 +103,7 @@ func join(first, second string) string {
 func (e *Engine) report(x, multipliers []float64) bool {
 	final, l := e.oracle.Final(), e.oracle.Layout
 	copy(e.X, x)
+	e.warnOfTails(multipliers != nil)
 	e.Result.Objective = estimateOf(final.Objective)
 	for k, interval := range final.Reports {
 		e.Reports[k] = estimateOf(interval)
@@ -128,6 +129,9 @@ func (e *Engine) report(x, multipliers []float64) bool {
 }
 
 func estimateOf(i search.Interval) Estimate {
+	if i.Probability {
+		return Estimate{max(0, min(i.Value, 1)), max(0, min(i.Value-i.Margin, 1)), max(0, min(i.Value+i.Margin, 1))}
+	}
 	return Estimate{i.Value, i.Value - i.Margin, i.Value + i.Margin}
 }
 

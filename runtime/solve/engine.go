@@ -37,6 +37,9 @@ type Engine struct {
 	warm           bool
 	// misfit is the fault of the latest Start, which the next Solve reports.
 	misfit string
+	// warned is the longest recent text of warnings, and warning the room in which the next is written.
+	warned  Warnings
+	warning []byte
 }
 
 // NewEngine checks the settings and the bounds, and allocates all there is to allocate.

@@ -118,5 +118,5 @@ func (e *Engine) warnOfInfeasibility() {
 	for k+1 < len(texts) && scenarios >= 512<<(2*k+2) {
 		k++
 	}
-	e.Result.Warnings = Warnings(texts[k])
+	e.warn(texts[k])
 }

@@ -29,3 +29,18 @@ func (w *Warnings) UnmarshalJSON(text []byte) error {
 	*w = Warnings(strings.Join(list, "\n"))
 	return err
 }
+
+// warn adds a warning to the result. It allocates only for texts that the last result with warnings did not have.
+func (e *Engine) warn(pieces ...string) {
+	text := append(e.warning[:0], e.Result.Warnings...)
+	if len(text) > 0 {
+		text = append(text, '\n')
+	}
+	for _, piece := range pieces {
+		text = append(text, piece...)
+	}
+	if e.warning = text; len(text) > len(e.warned) || string(text) != string(e.warned[:len(text)]) {
+		e.warned = Warnings(text)
+	}
+	e.Result.Warnings = e.warned[:len(text)]
+}

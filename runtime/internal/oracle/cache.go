@@ -18,6 +18,8 @@ const (
 type identity struct {
 	key          uint64
 	quasi, exact bool
+	// proposal is the version of the one that it is drawn from, or 0.
+	proposal int
 }
 
 // cache keeps the first draws of a sample, since a search evaluates the same scenarios many times.
@@ -62,10 +64,14 @@ func (c *cache) expire(kind int) {
 
 // shelf returns where a block's first stream stands, or -1 if beyond the cache.
 func (c *cache) shelf(block int) int {
-	if c == nil || block*c.streams >= len(c.blocks) {
+	if c == nil {
 		return -1
 	}
-	return block * c.streams
+	// A weighted block has its weights after its streams.
+	if first := block * (c.streams + min(c.identity.proposal, 1)); first < len(c.blocks) {
+		return first
+	}
+	return -1
 }
 
 // find returns a draw if the cache holds it.

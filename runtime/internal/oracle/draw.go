@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	gauss "github.com/sqgc/sqgc/runtime/internal/normal"
 	"github.com/sqgc/sqgc/runtime/sample"
 	"github.com/sqgc/sqgc/runtime/vec"
 )
@@ -49,7 +50,9 @@ func (w *worker) standard(dst *vec.Block, stream int, kind variate) *vec.Block {
 	var ready bool
 	w.poll(1)
 	if w.job.shared {
-		stream &= sharedStreams - 1
+		if stream &= sharedStreams - 1; w.job.from == proposed || w.job.from == supplied {
+			stream = 0
+		}
 		dst, ready = &w.common[kind][stream], w.drawn[kind][stream]
 		w.drawn[kind][stream] = true
 	} else {
@@ -58,10 +61,9 @@ func (w *worker) standard(dst *vec.Block, stream int, kind variate) *vec.Block {
 	if ready {
 		return dst
 	}
-	switch w.Fresh(dst, stream); kind {
-	case normal:
-		sample.Normal(dst, dst)
-	case exponential:
+	if kind == normal {
+		w.FreshNormal(dst, stream)
+	} else if w.Fresh(dst, stream); kind == exponential {
 		sample.Exponential(dst, dst)
 	}
 	return dst
@@ -80,7 +82,12 @@ func (w *worker) Pick(dst *vec.Block, stream int, table *sample.Table) *vec.Bloc
 // Bernoulli implements model.Scenarios.
 func (w *worker) Bernoulli(dst *vec.Block, stream int, p float64) *vec.Block {
 	dst, ready := w.job.cache.take(dst, w.shelf, stream, fromData)
-	if !ready {
+	switch {
+	case ready:
+	case w.job.from != drawn:
+		w.FreshNormal(dst, stream)
+		vec.GreaterScalar(dst, dst, -gauss.Quantile(p))
+	default:
 		w.discrete(dst, stream, nil, 1-p)
 		vec.GreaterScalar(dst, dst, 1-p)
 	}
@@ -100,15 +107,26 @@ func (w *worker) discrete(dst *vec.Block, stream int, table *sample.Table, split
 	} else {
 		w.points(dst, stream)
 	}
+	switch l := &w.o.enumeration; {
+	case table == nil:
+	case w.job.everyRow:
+		spreadOverRows(dst, table)
+	case w.job.from != drawn && l.draws[l.drawOf[stream]-1].sorted:
+		sortByRarity(dst, table)
+	}
 }
 
 func (w *worker) points(dst *vec.Block, stream int) {
 	if w.poll(1); w.chosenPoints(dst, stream) {
 		return
 	}
-	if w.job.quasi {
+	switch {
+	case w.job.from != drawn:
+		w.normal(dst, stream)
+		vec.NormCDF(dst, dst)
+	case w.job.quasi:
 		sample.Quasi(dst, w.key, stream, w.block)
-	} else {
+	default:
 		sample.Plain(dst, w.key, stream, w.block)
 	}
 }
@@ -121,6 +139,11 @@ func (w *worker) Fresh(dst *vec.Block, stream int) {
 
 // FreshNormal implements model.Scenarios.
 func (w *worker) FreshNormal(dst *vec.Block, stream int) {
+	if w.job.from != drawn {
+		w.poll(1)
+		w.normal(dst, stream)
+		return
+	}
 	w.Fresh(dst, stream)
 	sample.Normal(dst, dst)
 }

@@ -26,6 +26,10 @@ type enumeration struct {
 	count    int // 0 where there is no enumeration
 	// rarest is the smallest probability of a value that is rare within its own draw.
 	rarest float64
+	// hidden is the smallest probability of one that a small sample misses and that lies in neither tail of a large table,
+	// or 1. rows is the size of the largest table with such a value.
+	hidden float64
+	rows   int
 }
 
 type discreteDraw struct {
@@ -34,6 +38,8 @@ type discreteDraw struct {
 	// points has a uniform number for each value that can occur, and chances its probability.
 	points, chances []float64
 	stride          int
+	// sorted says that weighted scenarios order its values by rarity, since a rare one lies in neither tail.
+	sorted bool
 }
 
 func (d *discreteDraw) cumulative() []float64 {
@@ -108,12 +114,19 @@ func (l *enumeration) reserve(additive bool, work int, values func(steps []float
 
 // refresh enumerates the outcomes on the present data.
 func (l *enumeration) refresh() {
-	l.rarest = 1
+	l.rarest, l.hidden, l.rows = 1, 1, 0
 	for k := range l.draws {
 		steps, below := l.draws[k].cumulative(), 0.0
+		l.draws[k].sorted = false
 		for _, step := range steps {
-			if p := step - below; p > 0 && p*float64(len(steps)) < 0.1 {
+			p := step - below
+			if p > 0 && p*float64(len(steps)) < 0.1 {
 				l.rarest = min(l.rarest, p)
+			}
+			if p > 0 && p*vec.Size < min(1.0/leastRowChances, 4*below, 4*(1-step)) {
+				if l.draws[k].sorted = len(steps) <= mostSorted; !l.draws[k].sorted {
+					l.hidden, l.rows = min(l.hidden, p), max(l.rows, len(steps))
+				}
 			}
 			below = step
 		}

@@ -13,6 +13,11 @@ type final struct {
 	all   []search.Interval
 	slots []int32
 	round uint64
+	// remainders has what each figure may lack beyond the draws' reach, most of all in the statistic of the slot heaviest.
+	remainders []float64
+	heaviest   int32
+	// probabilities marks the figures that are one.
+	probabilities []bool
 	// point holds the rows' gradients.
 	point search.Point
 }
@@ -32,6 +37,7 @@ func (o *Oracle) allocateEstimate() {
 		}
 	}
 	e.all = make([]search.Interval, len(e.slots))
+	e.remainders, e.probabilities = make([]float64, len(e.slots)), make([]bool, len(e.slots))
 	rows := len(o.Rows)
 	e.Rows, e.Lefts, e.Reports = e.all[1:1+rows], e.all[1+rows:1+2*rows], e.all[1+2*rows:]
 	e.point.C = make([]float64, rows)
@@ -62,6 +68,7 @@ func (o *Oracle) Estimate(x []float64, s search.Sample, late bool) bool {
 		}
 		o.total(false)
 		o.combine()
+		o.addRemainders()
 	}
 	o.finish()
 	return true
@@ -71,16 +78,18 @@ func (o *Oracle) Estimate(x []float64, s search.Sample, late bool) bool {
 func (o *Oracle) record() {
 	e := &o.final
 	for k, slot := range e.slots {
-		e.all[k] = search.Interval{Value: o.v[slot]}
+		e.all[k] = search.Interval{Value: o.v[slot], Probability: e.probabilities[k]}
 	}
+	clear(e.remainders)
 }
 
 // finish turns the rows, and the sums of squares into margins.
 func (o *Oracle) finish() {
 	e := &o.final
 	for k := range e.all {
-		e.all[k].Margin = search.Confidence * math.Sqrt(e.all[k].Margin)
+		e.all[k].Margin = search.Confidence*math.Sqrt(e.all[k].Margin) + e.remainders[k]
 	}
+	e.Remainder = e.remainders[0]
 	for row := range e.Rows {
 		e.Rows[row].Value *= o.functions[row+1].sign
 	}
@@ -107,6 +116,7 @@ func (o *Oracle) Conclude(x []float64, tolerance float64) {
 	e.round++
 	e.Violated = o.violated(x, tolerance)
 	o.concludeFeasibility(x)
+	o.weighRemainders(x, tolerance)
 	e.Fresh = true
 }
 
@@ -152,7 +162,9 @@ func (o *Oracle) nudgeCounts() bool {
 			sums := o.parts[r].sums[sumsEach*k:]
 			agree, span = agree && math.Abs(sums[0]-first) <= 1e-13*math.Abs(first), max(span, sums[1])
 		}
-		switch {
+		switch p := o.v[s.slot]; {
+		case s.kind == model.Prob && o.job.from == proposed:
+			span = math.Copysign(min(1, max(search.WeightedCount*min(p, 1-p), farthestTail)), 0.5-p)
 		case s.kind == model.Prob:
 			span = math.Copysign(1, 0.5-o.v[s.slot])
 		case s.kind != model.Mean || !agree || span == 0:

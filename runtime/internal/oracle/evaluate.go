@@ -17,6 +17,7 @@ const (
 	forPilots
 	forDirections
 	forOutcomes
+	forTails
 )
 
 // Size is the number of scenarios in a sample.
@@ -24,14 +25,21 @@ func (o *Oracle) Size(s search.Sample) int {
 	if s.Exact {
 		return o.enumeration.count
 	}
-	return s.Replicates * s.Blocks * vec.Size
+	return s.Replicates * o.blocksOf(s) * vec.Size
+}
+
+func (o *Oracle) blocksOf(s search.Sample) int {
+	if s.Weighted {
+		return max(s.Blocks, o.tails.Proposal.Period())
+	}
+	return s.Blocks
 }
 
 // plan sets the job to a sample.
 func (o *Oracle) plan(s search.Sample, use, round uint64) {
 	j := &o.job
 	*j = job{
-		parts: s.Replicates, end: s.Blocks * vec.Size, quasi: !s.Plain, exact: s.Exact,
+		parts: s.Replicates, end: o.blocksOf(s) * vec.Size, quasi: !s.Plain, exact: s.Exact,
 		size: o.Size(s), width: s.Width, stretched: s.Stretched, cache: &o.caches[use], halt: o.Halt,
 	}
 	j.shared = o.shares && j.quasi
@@ -46,13 +54,20 @@ func (o *Oracle) plan(s search.Sample, use, round uint64) {
 	for r := range j.parts {
 		j.keys[r] = sample.Key(key, uint64(r))
 	}
-	j.cache.hold(identity{key, j.quasi, j.exact})
+	if !s.Weighted || s.Exact || o.tails.Proposal.Period() == 1 {
+		j.cache.hold(identity{key, j.quasi, j.exact, 0})
+		return
+	}
+	j.cache.hold(identity{key, j.quasi, j.exact, o.tails.Version})
+	if j.from, j.shared = proposed, o.dimensions() == 1; o.tails.careful || use == forEstimate {
+		j.cache = nil
+	}
 }
 
 // Evaluate writes the functions at x on a sample; their gradients only if derive.
 func (o *Oracle) Evaluate(x []float64, s search.Sample, derive bool, out *search.Point) {
 	o.plan(s, forSearch, 0)
-	o.last = out
+	o.last, o.tails.Searched = out, s.Weighted
 	if derive && o.byDifferences() {
 		o.differences(x, true, out)
 	}
@@ -75,7 +90,9 @@ func (o *Oracle) values(x []float64, settle, derive bool) {
 	} else {
 		o.Samples++
 	}
-	o.combine()
+	if o.combine(); o.retryCarefully() {
+		o.values(x, settle, derive)
+	}
 }
 
 // read copies the functions out of the slots, and chains their gradients.

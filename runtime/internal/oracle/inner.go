@@ -29,6 +29,9 @@ func (o *Oracle) listInner() {
 
 // slotsOf returns the slots that a part of the job reads.
 func (o *Oracle) slotsOf(part int) []float64 {
+	if o.tails.elsewhere {
+		return o.tails.slots
+	}
 	if o.inner.apart && o.job.reports && o.job.phase == measuring {
 		return o.inner.own[part]
 	}

@@ -60,6 +60,7 @@ type Oracle struct {
 	inner       inner
 	second      *secondStage // nil for a model with no recourse block
 	probes      probes
+	tails       tails
 	last        *search.Point // of the latest Evaluate
 }
 
@@ -94,6 +95,7 @@ func NewFor(m model.Model, threads int, certifier bool) *Oracle {
 	o.allocateProbes()
 	o.allocateEstimate()
 	o.startWorkers(threads)
+	o.allocateTails()
 	o.refresh()
 	o.allocateCaches()
 	return o
@@ -126,6 +128,7 @@ func (o *Oracle) Reload() error {
 // Reset forgets all that earlier evaluations taught.
 func (o *Oracle) Reset() {
 	o.forgetRecourse()
+	o.forgetTails()
 	o.based = false
 	o.tracking.steps = 0
 	for k := range o.statistics {
@@ -141,7 +144,7 @@ func (o *Oracle) Reset() {
 
 // Begin readies the oracle for a search or an estimate.
 func (o *Oracle) Begin() {
-	o.Samples = 0
+	o.Samples, o.tails.round, o.tails.Searched = 0, 0, false
 	o.final.Fresh, o.final.round = false, 0
 	if !o.chain.broken {
 		o.Failure = nil
@@ -217,6 +220,7 @@ func (o *Oracle) refresh() {
 	o.findOpenRows()
 	o.chain.freezeLinearRows(o)
 	o.curved = o.isCurved()
+	o.findProbabilities()
 	// Sharing adds to the noise of values, which only the objective's can bear.
 	o.shares = o.Layout.Additive && o.Layout.Streams >= leastShared && !o.curved && len(o.inner.places) == 0
 	for _, s := range o.Layout.Statistics {

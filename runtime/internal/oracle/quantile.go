@@ -92,6 +92,8 @@ func (w *worker) Quantile(adjoint *vec.Block, slot int, y *vec.Block, level floa
 		if w.Derive {
 			t.kernel += w.weighByKernel(adjoint, turned, s.centre, w.job.width*kernelReach*s.excess)
 		}
+	case w.job.phase != settling:
+		w.look(w.o.place[slot], turned)
 	case !s.found:
 		t.collect(w, turned, &s.window)
 	}

@@ -42,6 +42,8 @@ type part struct {
 	sums      []float64
 	baselines []float64
 	tails     []tail
+	gauged    []gauged
+	weight    float64 // the sum of its likelihood ratios
 	failure   error
 	halted    bool
 	_         [64]byte // keeps threads off each other's cache lines
@@ -84,7 +86,7 @@ func (o *Oracle) allocateParts() {
 		p := &o.parts[r]
 		p.entries = floats(o.chain.recorded.sampleTo - o.chain.recorded.sampleFrom)
 		p.sums = floats(sumsEach * len(o.statistics))
-		p.baselines = floats(payoffs)
+		p.baselines, p.gauged = floats(payoffs), make([]gauged, len(o.statistics), len(o.statistics)+2)
 		p.tails = make([]tail, tails, tails+2)
 		for k := range p.tails {
 			p.tails[k].kept = make([]weighted, 0, room)
@@ -172,6 +174,18 @@ func (s *statistic) value(sum float64) float64 {
 	return sum
 }
 
+// look takes a statistic's values in a pass that does not sum them.
+func (w *worker) look(k int32, y *vec.Block) {
+	switch w.job.phase {
+	case observing:
+		w.observe(int(w.o.statistics[k].slot), y)
+	case screening:
+		w.screenValues(k, y)
+	case scoring:
+		w.scoreValues(k, y)
+	}
+}
+
 // Mean implements model.Scenarios.
 func (w *worker) Mean(slot int, y *vec.Block) {
 	k := w.o.place[slot]
@@ -179,11 +193,11 @@ func (w *worker) Mean(slot int, y *vec.Block) {
 	case measuring:
 		sums := w.part.sums[sumsEach*k:]
 		sums[0] += vec.Dot(w.Weight, y)
-		if w.job.reports {
+		if w.gaugeValues(k, y); w.job.reports {
 			sums[1] = max(sums[1], vec.Largest(y)-vec.Smallest(y))
 		}
-	case observing:
-		w.observe(slot, y)
+	default:
+		w.look(k, y)
 	}
 }
 
@@ -194,6 +208,7 @@ func (w *worker) Variance(adjoint *vec.Block, slot int, y *vec.Block) {
 	case settling:
 		w.part.sums[sumsEach*k+1] += vec.Dot(w.Weight, y)
 	case measuring:
+		w.gaugeValues(k, y)
 		sums := w.part.sums[sumsEach*k:]
 		vec.Affine(&t[0], y, 1, -s.centre)
 		vec.Mul(&t[1], &t[0], w.Weight)
@@ -202,8 +217,8 @@ func (w *worker) Variance(adjoint *vec.Block, slot int, y *vec.Block) {
 		if w.Derive {
 			vec.Add(adjoint, &t[1], &t[1])
 		}
-	case observing:
-		w.observe(slot, y)
+	default:
+		w.look(k, y)
 	}
 }
 
@@ -218,6 +233,7 @@ func (w *worker) CVaR(adjoint *vec.Block, slot int, y *vec.Block, level float64)
 			w.part.tails[s.tail].collect(w, y, &s.window)
 		}
 	case measuring:
+		w.gaugeValues(k, y)
 		sums := w.part.sums[sumsEach*k:]
 		if w.job.batch {
 			sums[1] += vec.DotGreaterScalar(w.Weight, y, s.centre)
@@ -226,8 +242,8 @@ func (w *worker) CVaR(adjoint *vec.Block, slot int, y *vec.Block, level float64)
 			adjoint = &w.scratch[0]
 		}
 		sums[0] += vec.Tail(adjoint, y, w.Weight, s.centre, s.tie, 1/s.mass)
-	case observing:
-		w.observe(slot, y)
+	default:
+		w.look(k, y)
 	}
 }
 

@@ -21,12 +21,17 @@ type halting struct{}
 type worker struct {
 	scratch [2]vec.Block
 	weight  vec.Block
+	// ratio has the likelihood ratios of the normals. score adds up the scores of the scenarios, and undefined is NaN
+	// where a value is not finite.
+	ratio, score, undefined vec.Block
+	normals
 	// common holds the block's shared variates, where drawn.
 	common [variates][sharedStreams]vec.Block
 	drawn  [variates][sharedStreams]bool
 	model.Block
 	o       *Oracle
 	job     *job
+	side    job // for a look at a block before it counts
 	sampler model.Sampler
 
 	part  *part
@@ -55,7 +60,10 @@ func newWorker(o *Oracle) *worker {
 // run computes one part of the job.
 func (w *worker) run(r int) {
 	j, p := w.job, &w.o.parts[r]
-	p.failure, p.halted = nil, false
+	p.failure, p.halted, p.weight, w.anyDeep = nil, false, 0, false
+	for k := 0; j.reports && k < len(p.gauged); k++ {
+		p.gauged[k].deep = 0
+	}
 	clear(p.sums)
 	if j.derive {
 		clear(p.entries)
@@ -73,6 +81,9 @@ func (w *worker) run(r int) {
 		w.enter(r, block)
 		w.AddTo(p.entries)
 		w.sampler.Sample(w.o.slotsOf(r), &w.Block)
+	}
+	if j.from == proposed {
+		w.normalise()
 	}
 }
 
@@ -99,6 +110,8 @@ func (w *worker) enter(r, block int) {
 	case j.exact:
 		w.shelf = j.cache.shelf(block)
 		w.Weight = &w.o.enumeration.weights[block]
+	case j.from == proposed:
+		w.enterWeighted()
 	case first < j.begin || first+vec.Size > j.end:
 		w.even = false
 		clear(w.weight[:])

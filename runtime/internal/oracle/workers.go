@@ -19,6 +19,8 @@ const (
 	tracing
 	observing
 	refuting // for the recourse blocks alone
+	screening
+	scoring
 )
 
 // job is one pass over scenarios. Each part covers the points from begin to end of its own sequence.
@@ -33,6 +35,10 @@ type job struct {
 	quasi, exact    bool
 	shared          bool // streams share their standard variates
 	batch           bool // a small batch, whose means and quantiles are tracked
+	from            provenance
+	supply          []vec.Block
+	outliers        bool // only the scenarios that have a score count
+	everyRow        bool // all outcomes of a table are equally likely
 	width           float64
 	cache           *cache
 	stretched       bool

@@ -48,7 +48,7 @@ func (c Claim) Judge(e *Estimate, tolerance float64) Verdict {
 	switch {
 	case e.Violated >= 0:
 		return Violated
-	case c.Evidence == None || c.Doubted || e.Short || !(c.Gap <= tolerance*max(math.Abs(e.Objective.Value), c.Zero)) || tolerance == 0:
+	case c.Evidence == None || c.Doubted || e.Doubted || e.Short || !(c.Gap <= tolerance*max(math.Abs(e.Objective.Value), c.Zero)) || tolerance == 0:
 		return Unproved
 	case !e.Objective.Precise(c.Zero):
 		return Imprecise

@@ -46,6 +46,8 @@ type Sample struct {
 	Plain bool
 	// Exact asks for every outcome with its probability, whatever the fields above say.
 	Exact bool
+	// Weighted asks for scenarios from the proposal of the latest Survey.
+	Weighted bool
 	// Width is the relative size of difference steps and smoothing kernels. Stretched widens the kernels until they
 	// touch some scenario, so that a probability of 0 or 1 still has a slope.
 	Width     float64
@@ -95,6 +97,13 @@ type Model interface {
 	Spend(scenarios int)
 	Tolerances
 
+	// Survey fills Tails. It leaves the latest evaluation out of date.
+	Survey(x []float64, r Survey)
+	Tails() *Tails
+	// Outliers writes the part of the objective's gradient that comes from the tails that the latest Survey found. It
+	// reports false if it cannot.
+	Outliers(x, gradient []float64) bool
+
 	// Final is the latest estimate.
 	Final() *Estimate
 	// Estimate fills Final's intervals from scenarios that no search sees, and reports whether it got through them. If
@@ -125,7 +134,16 @@ type Estimate struct {
 	Violated int
 	// Fresh says that nothing was evaluated since. Short says that a limit cut the sample below a size worth trusting.
 	Fresh, Short bool
+	// Remainder is the part of the objective's margin that no larger sample narrows. Doubted says that it, or a row's, is
+	// beyond the tolerance.
+	Remainder float64
+	Doubted   bool
+	Cautions
 }
 
 // Interval is a value and the half-width of its 95% interval.
-type Interval struct{ Value, Margin float64 }
+type Interval struct {
+	Value, Margin float64
+	// Probability says that the true value lies within 0 and 1.
+	Probability bool
+}

@@ -30,6 +30,9 @@ type hidden struct {
 	doubt float64
 	// rare says that the doubt is about a probability close to 0 or 1.
 	rare bool
+	// effort is the size of a sample on which all that would be small enough.
+	// margin is the half-width of the objective's interval.
+	effort, margin float64
 }
 
 func (h hidden) total() float64 { return h.noise + h.rows }
@@ -53,7 +56,8 @@ func (s *Search) judge(c saa.Certificate) (growth int, _ saa.Ending) {
 			continue
 		}
 		if !last && (h.total() > 0.95*s.target() || h.doubt > 1) {
-			return s.planNext(h, c.Gap()+h.total())
+			growth, end = s.planNext(h, c.Gap()+h.total())
+			return s.lookAhead(h, growth, end)
 		}
 		s.expected = h.total()
 		goal, before, epoch := s.goal(), it.Merit(it.Here), it.Epoch
@@ -110,10 +114,10 @@ func (s *Search) weigh() (h hidden, _ saa.Ending) {
 	s.noticeZero()
 	doubt, doubted := s.rowDoubt()
 	h = hidden{rows: s.rowLoss(), doubt: doubt, rare: doubt > 1 && s.Chance(doubted) > 0 && s.Chance(doubted) < 10*it.Accuracy()}
-	if margin := search.Confidence * it.Noise.Objective; margin > 0 && s.zero == 0 {
-		h.doubt = max(doubt, margin/(roughest*it.Magnitude()))
+	if h.margin = search.Confidence * it.Noise.Objective; h.margin > 0 && s.zero == 0 {
+		h.doubt = max(doubt, h.margin/(roughest*it.Magnitude()))
 	}
-	if s.kinked() {
+	if h.effort = s.effort(h); s.kinked() {
 		s.loss = 0 // there the metric only ranks the replicates
 	}
 	it.Noise.Floor, h.bias = s.loss, s.bias()
@@ -148,12 +152,18 @@ func (s *Search) conclude(c saa.Certificate, h hidden) (growth int, _ saa.Ending
 	if evidence == search.None || gap > s.target() || h.doubt > 1 || it.Tolerance == 0 {
 		return s.planNext(h, gap)
 	}
-	s.Measured(gap)
+	if growth, end := s.clearTails(h); growth > 0 || end != saa.Settled {
+		return growth, end
+	}
+	s.Measured(s.outcome.Gap)
 	s.outcome.Note, s.outcome.Doubted = "", false
 	switch final := s.estimate(); {
 	case s.contradicts(final):
 		s.outcome = search.Outcome{Note: "fresh scenarios contradict those of the search"}
 		return 4, saa.Settled
+	case final.Doubted:
+		s.outcome.Note = "a tail is too heavy to estimate within the tolerance"
+		return 0, saa.Settled
 	case s.outcome.Judge(final, it.Tolerance) == search.Unproved && !s.sample.Exact && !final.Short:
 		s.outcome.Doubted = true
 		return 2, saa.Settled
@@ -171,7 +181,10 @@ func (s *Search) test(c saa.Certificate, h *hidden) (gap float64, withstood bool
 			linalg.Scale(math.Sqrt(s.margin/2), e) // being among the worst supplies the rest of the margin
 			loss, ok := s.tester.Withstand(e, depth)
 			if worst = max(worst, loss); !ok {
-				return max(worst, c.Gap()+h.noise) + h.rows, false
+				if gap = max(worst, c.Gap()+h.noise) + h.rows; s.sample.Weighted { // a rare event's slope is noisy for long
+					h.noise = max(h.noise, worst)
+				}
+				return gap, false
 			}
 		}
 		return max(worst, c.Gap()+h.noise) + h.rows, true

@@ -70,12 +70,20 @@ func (s *Search) measure(weigh bool) {
 	}
 	for row := 0; it.Statistical && row < len(it.Rows); row++ {
 		if noise.Rows[row] = math.Sqrt(noise.Rows[row] / replicates); s.Chance(row) > 0 { // a count is never surer than one scenario
-			noise.Rows[row] = max(noise.Rows[row], 1/float64(s.size()))
+			noise.Rows[row] = max(noise.Rows[row], s.count(row)/float64(s.size()))
 		}
 	}
 	if weigh {
 		s.summarise()
 	}
+}
+
+// count is the most that one scenario adds to a row's probability, times the size of the sample.
+func (s *Search) count(row int) float64 {
+	if s.sample.Weighted {
+		return min(1, search.WeightedCount*s.Chance(row))
+	}
+	return 1
 }
 
 // summarise sets the expected loss and its margin. Losses vary the less between replicates, the more directions share them.

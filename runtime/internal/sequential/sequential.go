@@ -51,6 +51,10 @@ type Search struct {
 	expected float64
 	// growth is the factor by which the sample last grew, or 0.
 	growth float64
+	// surveyed is the size of the sample that the tails were last surveyed ahead of.
+	surveyed float64
+	// refits counts the stages that were solved again for a new proposal.
+	refits int
 	// futile counts the stages that more scenarios could not have helped.
 	futile int
 	// unexplored says that no other starts were tried yet. begun says that the iterate has its scales.
@@ -88,7 +92,8 @@ func (s *Search) Search(warm, stay bool) search.Outcome {
 		if end == saa.Settled {
 			growth, end = s.runStage()
 		}
-		doubtful := (end == saa.Infeasible && s.it.Statistical || end == saa.Diverged) && !s.sample.Exact && s.size() < trustedSize
+		doubtful := (end == saa.Infeasible && s.it.Statistical || end == saa.Diverged) && !s.sample.Exact &&
+			(s.size() < trustedSize || s.tailsMayExplain())
 		if end != saa.Settled && !doubtful || growth == 0 || stage == maxStages {
 			return s.finish(end)
 		}
@@ -107,6 +112,7 @@ func (s *Search) Search(warm, stay bool) search.Outcome {
 func (s *Search) begin(warm, stay bool) saa.Ending {
 	it := s.it
 	copy(s.origin, it.X)
+	s.surveyed, s.refits = 0, 0
 	s.outcome, s.zero, it.Zero, s.growth, s.futile, s.unexplored, s.checked = search.Outcome{}, 0, 0, 0, 0, !warm, warm
 	if warm && s.begun {
 		if end := it.Polish(model.Linear); end != saa.Settled || s.resume() {
