@@ -110,7 +110,17 @@ func (c *count) quantiles(dst, u *vec.Block) {
 		return
 	}
 	var z, x, k vec.Block
-	Normal(&z, u)
+	if Normal(&z, u); c.valid && c.variance < narrow && low <= high { // only the farthest lanes need a search
+		vec.MaxScalar(&x, u, sure)
+		vec.MinScalar(&x, &x, 1-sure)
+		c.list(&k, &x, vec.Smallest(&x), vec.Largest(&x))
+		for i, at := range u {
+			if dst[i] = k[i]; at <= sure || at >= 1-sure {
+				dst[i] = c.quantile(at, z[i])
+			}
+		}
+		return
+	}
 	margin := 0.0 // how near the middle of a step x must be for k to stand
 	if central {
 		terms := c.expansion()

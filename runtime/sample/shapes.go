@@ -7,8 +7,8 @@ import (
 	"github.com/sqgc/sqgc/runtime/vec"
 )
 
-// mostShapes bounds what a Shapes prepares: 17 MB, and a few tenths of a second.
-const mostShapes = 8192
+// mostShapes bounds what a Shapes prepares: 35 MB, and a few tenths of a second. The first mostFar cover the far tails too.
+const mostShapes, mostFar = 8192, 256
 
 // Shapes draws gamma, beta and Student numbers fast for arguments that were added beforehand, with a relative
 // error of about 1e-9. Equal arguments share their work. Arguments that were not added, or only after 8192
@@ -45,7 +45,11 @@ func (s *Shapes) AddBeta(a, b float64) {
 	if entry := s.find(a, b); *entry == 0 {
 		s.splines, *entry = s.splines[:n+1], uint16(n+1)
 		if next := &s.splines[n]; next.a != a || next.b != b {
-			next.fit(a, b)
+			reach := splineReach
+			if n >= mostFar {
+				reach = nearReach
+			}
+			next.fit(a, b, reach)
 		}
 	}
 }

@@ -7,8 +7,9 @@ import (
 )
 
 const (
-	// splineReach bounds the normal quantiles that a spline covers; all but one in 16,000 lie within it.
-	splineReach = 4
+	// splineReach bounds the normal quantiles that a spline covers, which are all that a weighted sample has. One that
+	// is to be quick to fit covers nearReach, and so all but one in 16,000 of a plain sample.
+	splineReach, nearReach = 8.25, 4
 	// perUnit is the number of pieces in a unit of the normal quantile.
 	perUnit = 4
 	// splineError is the most that a piece may be off, as a change of the normal quantile. Normal errs by as much.
@@ -27,14 +28,20 @@ type spline struct {
 type knot [4]float64
 
 // fit takes one root search for each knot, which the knot before it starts.
-func (s *spline) fit(a, b float64) {
+func (s *spline) fit(a, b, reach float64) {
 	s.a, s.b = a, b
 	l := newLogit(a, b)
 	var left knot
 	for k := range len(s.pieces) + 1 {
 		z := float64(k)/perUnit - splineReach
-		right := l.knot(z, left, k > 0)
 		if k > 0 {
+			s.pieces[k-1][0] = math.NaN()
+		}
+		if math.Abs(z) > reach {
+			continue
+		}
+		right := l.knot(z, left, z > -reach)
+		if z > -reach {
 			piece := &s.pieces[k-1]
 			if *piece = join(left, right); !l.follows(piece, z-1.0/perUnit) {
 				piece[0] = math.NaN()
