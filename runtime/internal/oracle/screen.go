@@ -18,6 +18,9 @@ import (
 const (
 	// fastGrowth is the ratio of the two from which a tail needs a closer look. Linear growth gives 3 or 4.
 	fastGrowth = 12
+	// A quadratic of normals passes that, and yet its tail is exponential. It is told by its growth falling to about a
+	// quarter each time that the scenarios are halved, and by being ordinary after two halvings.
+	quadraticFall, ordinaryGrowth, halvings = 4.5, 4, 2
 	// The screen takes a share of the scenarios spent so far, within bounds. An event of several draws needs the most.
 	screenShare               = 64
 	leastScreen, mostScreen   = 8, 64
@@ -116,7 +119,42 @@ func (o *Oracle) screenBlocks() int {
 // screen reports whether a statistic that passes a test grows fast in extreme scenarios.
 func (o *Oracle) screen(blocks int, wanted func(k int) bool) bool {
 	o.screenPass(stressed, 1, blocks)
-	return o.standsOut(wanted)
+	before := o.tails.Statistic
+	if !o.standsOut(wanted) {
+		return false
+	}
+	if !o.onlyQuadratics(blocks) {
+		return true
+	}
+	o.tails.Statistic = before
+	return false
+}
+
+// onlyQuadratics repeats the latest screen nearer the median, and reports whether all that stood out grow like quadratics.
+func (o *Oracle) onlyQuadratics(blocks int) bool {
+	t := &o.tails
+	defer func() { t.halved = 0 }()
+	for left := halvings; ; left-- {
+		for k := range t.gauges {
+			if t.gauges[k].growth > ordinaryGrowth*math.Pow(quadraticFall, float64(left)) {
+				return false
+			}
+		}
+		if left == 0 {
+			return true
+		}
+		t.round, t.halved = t.round-1, t.halved+1
+		o.screenPass(stressed, 1, blocks)
+		for k := range t.gauges {
+			if g := &t.gauges[k]; g.growth > 0 {
+				growth, _ := o.growth(k)
+				if quadraticFall*growth < g.growth {
+					return false
+				}
+				g.growth = growth
+			}
+		}
+	}
 }
 
 // screenRows is screen for the rows of tables, each of which it visits. If one stands out, every replicate must meet it.
@@ -135,28 +173,36 @@ func (o *Oracle) screenRows(wanted func(k int) bool) {
 	}
 }
 
+// standsOut reads a screen, and notes the growth of each statistic that stands out.
 func (o *Oracle) standsOut(wanted func(k int) bool) bool {
-	worst := float64(fastGrowth)
+	worst := 0.0
 	for k := range o.statistics {
-		s, g, seen := &o.statistics[k], &o.tails.gauges[k], o.parts[0].gauged[k]
-		if !wanted(k) || s.kind == model.Quantile {
+		s, g := &o.statistics[k], &o.tails.gauges[k]
+		if g.growth = 0; !wanted(k) || s.kind == model.Quantile {
 			continue
 		}
-		if math.IsNaN(seen.median - seen.median) {
-			seen.median = g.calm.low/2 + g.calm.high/2
-		}
-		all := span{min(seen.first.low, seen.inflated.low), max(seen.first.high, seen.inflated.high)}
-		if s.kind == model.CVaR && s.mass < 1 { // its low values do not count
-			all.low, seen.inflated.low = seen.median, max(seen.inflated.low, min(g.calm.low, seen.inflated.high))
-		}
-		// A long sum moves as a whole when all its terms are inflated, which would hide one of them; its spread does not.
-		rounding := valueRounding*math.Abs(seen.median) + math.SmallestNonzeroFloat64
-		growth := max(all.reach(seen.median)/(g.calm.reach(seen.median)+rounding), (seen.inflated.high-seen.inflated.low)/(g.calm.high-g.calm.low+rounding))
-		if g.extreme = all.reach(seen.median); growth > worst {
-			worst, o.tails.Statistic = growth, o.familyOf(s.slot)
+		if g.growth, g.extreme = o.growth(k); !(g.growth > fastGrowth) {
+			g.growth = 0
+		} else if g.growth > worst {
+			worst, o.tails.Statistic = g.growth, o.familyOf(s.slot)
 		}
 	}
-	return worst > fastGrowth
+	return worst > 0
+}
+
+// growth compares a statistic's values in the latest screen with its ordinary ones. It also returns the farthest.
+func (o *Oracle) growth(k int) (ratio, extreme float64) {
+	s, calm, seen := &o.statistics[k], o.tails.gauges[k].calm, o.parts[0].gauged[k]
+	if math.IsNaN(seen.median - seen.median) {
+		seen.median = calm.low/2 + calm.high/2
+	}
+	all := span{min(seen.first.low, seen.inflated.low), max(seen.first.high, seen.inflated.high)}
+	if s.kind == model.CVaR && s.mass < 1 { // its low values do not count
+		all.low, seen.inflated.low = seen.median, max(seen.inflated.low, min(calm.low, seen.inflated.high))
+	}
+	// A long sum moves as a whole when all its terms are inflated, which would hide one of them; its spread does not.
+	rounding, extreme := valueRounding*math.Abs(seen.median)+math.SmallestNonzeroFloat64, all.reach(seen.median)
+	return max(extreme/(calm.reach(seen.median)+rounding), (seen.inflated.high-seen.inflated.low)/(calm.high-calm.low+rounding)), extreme
 }
 
 // familyOf returns the place in the layout of the statistic that has a slot.

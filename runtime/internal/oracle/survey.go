@@ -38,9 +38,11 @@ type tails struct {
 	elsewhere      bool
 	// careful says that the model is undefined in some weighted scenarios.
 	careful bool
-	round   uint64
-	limit   int
-	halt    func() bool
+	// halved counts how often a screen's extreme scenarios are halved.
+	halved int
+	round  uint64
+	limit  int
+	halt   func() bool
 }
 
 // gauge is how a statistic's values are scored.
@@ -48,6 +50,8 @@ type gauge struct {
 	// calm is the span of 64 ordinary scenarios, and extreme the farthest that a screen saw.
 	calm    span
 	extreme float64
+	// growth is the ratio of the two in a screen where it stood out, and otherwise 0.
+	growth float64
 	// margin is the half-width of its interval, or 0 if unknown. weight is the reciprocal of the error that matters.
 	margin, weight float64
 	// Values count by their distance from the fence.

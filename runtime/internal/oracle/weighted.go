@@ -57,6 +57,7 @@ func (w *worker) normal(dst *vec.Block, stream int) {
 			dimensions = sharedStreams
 		}
 		importance.Stress(dst, w.key, stream, dimensions, w.block)
+		vec.Affine(dst, dst, math.Ldexp(1, -w.o.tails.halved), 0)
 		return
 	case proposed:
 		z = w.proposal()
