@@ -49,6 +49,8 @@ type searcher struct {
 	sequential *sequential.Search
 	iterate    *iterate.Iterate
 	declined   bool
+	// decomposed says that its solver is the one for convex models with recourse.
+	decomposed bool
 
 	origin []float64
 }

@@ -3,6 +3,7 @@ package auto
 import (
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/benders"
 	"github.com/sqgc/sqgc/runtime/internal/bundle"
 	"github.com/sqgc/sqgc/runtime/internal/iterate"
 	"github.com/sqgc/sqgc/runtime/internal/search"
@@ -36,7 +37,7 @@ func (a *searcher) Reload() error {
 		a.lifted = a.structured.Load(a.tapeLimit())
 	}
 	switch {
-	case a.sequential != nil, a.lifted && a.declined:
+	case a.sequential != nil && a.decomposed == a.decomposes(), a.lifted && a.declined:
 		return nil
 	case !a.lifted:
 		return a.prepareSequential(search.MaxLinks)
@@ -44,6 +45,9 @@ func (a *searcher) Reload() error {
 	a.declined = len(a.Rows) > secondRows || a.prepareSequential(secondLinks) != nil
 	return nil
 }
+
+// decomposes reports whether the model is one for Benders' method, on its present data.
+func (a *searcher) decomposes() bool { return a.model.Facts().Recourse && benders.Fits(a.Problem) }
 
 func (a *searcher) linear() bool {
 	for _, row := range a.Rows {
@@ -112,7 +116,10 @@ func (a *searcher) prepareSequential(links int) (err error) {
 	var solver sequential.Solver
 	n, cuts := len(a.Low), bundle.Fits(it)
 	apart := a.Separable && a.linear() && !it.Inexact() && len(a.Rows) <= max(2, n/decisionsPerRow)
+	a.decomposed = a.decomposes()
 	switch dense := cuts && (n <= fewSeparable || n <= fewDecisions && !apart); {
+	case a.decomposed:
+		solver = benders.New(it, a.model)
 	case apart && !dense:
 		solver = separable.New(it)
 	case !it.Inexact() && (dense || cuts && !a.Smooth):

@@ -50,10 +50,11 @@ func NewEngine(m model.Model, method Method, settings Settings) (*Engine, error)
 	if err := vec.Check(); err != nil {
 		return nil, err
 	}
-	o := oracle.New(m, settings.Threads)
+	_, certifies := method.(search.Certifier)
+	o := oracle.NewFor(m, settings.Threads, certifies)
 	n := len(o.Low)
 	e := &Engine{
-		X: make([]float64, n), Constraints: make([]Constraint, len(o.Rows)), Reports: make([]Estimate, len(o.Final().Reports)),
+		X: make([]float64, n), Constraints: make([]Constraint, o.StatedRows()), Reports: make([]Estimate, len(o.Final().Reports)),
 		Low: o.Low, High: o.High, oracle: o, x: make([]float64, n), multipliers: make([]float64, len(o.Rows)),
 	}
 	e.monitor.settings, e.monitor.oracle = settings, o
@@ -199,11 +200,14 @@ func (e *Engine) Evaluate(ctx context.Context, x []float64) error {
 	}
 	// With no search to pay for, the estimate can afford more digits.
 	final := holdout.Estimate(o, &e.monitor, e.X, holdout.Request{Blocks: min(128, (1<<14)/o.Facts().Work), Tolerance: e.problem.Tolerance})
+	if message := e.unboundedBlock(); message != "" {
+		return e.refuse(Unbounded, message)
+	}
 	if !e.report(e.X, nil) {
 		return e.refuse(Failed, e.fault(e.X))
 	}
-	if final.Violated >= 0 {
-		e.Result.Message = "the plan violates " + e.rowName(final.Violated)
+	if e.warnOfInfeasibility(); final.Violated >= 0 {
+		e.Result.Message = "the plan violates " + e.violation(e.X, final.Violated)
 	}
 	if final.Short {
 		return e.stop()

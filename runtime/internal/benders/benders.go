@@ -8,6 +8,7 @@
 package benders
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 
@@ -117,6 +118,9 @@ func (s *Solver) Solve(goal saa.Goal) saa.Certificate {
 
 func (s *Solver) gap() float64 { return max(s.Merit(s.Here)-s.lower, 0) }
 
+// magnitude is a positive size for the objective, even where that is zero.
+func (s *Solver) magnitude() float64 { return cmp.Or(max(s.Magnitude(), s.depth), 1) }
+
 func (s *Solver) iterations() int { return 1000 + 200*len(s.X) }
 
 // descend lowers the objective until the master proves it close to its least value.
@@ -172,7 +176,7 @@ func (s *Solver) adapt(depth, gain float64) {
 
 // firstDepth guesses what there is to gain: much from a start, and little from the solution of a smaller sample.
 func (s *Solver) firstDepth() float64 {
-	if s.solved {
+	if s.solved && s.Wanted() > 0 {
 		return 4 * s.Wanted()
 	}
 	s.solved = true
@@ -183,7 +187,7 @@ func (s *Solver) firstDepth() float64 {
 	if s.Here.F != 0 {
 		change = min(change, math.Abs(s.Here.F))
 	}
-	return change / 8
+	return cmp.Or(change/8, s.Wanted(), 1)
 }
 
 // stepToLevel sets the trial point to one where the cuts are about depth below top, and returns how far they

@@ -238,7 +238,7 @@ func (s *Solver) ToRows() project.Status {
 	}
 	m := &s.master
 	if m.radius == 0 {
-		m.radius = s.Magnitude() / float64(len(s.X))
+		m.radius = s.magnitude() / float64(len(s.X))
 	}
 	// The bundle has a cut of the objective, which may fall for ever, so only a box gives a point.
 	if _, status := m.solve(s, math.Inf(1)); status == simplex.Infeasible {

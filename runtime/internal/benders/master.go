@@ -84,14 +84,14 @@ func (m *master) load(s *Solver) {
 	n, p := len(s.X), &m.programme
 	m.state(s)
 	// A size that is too small would let a slope that matters pass for rounding, and the bound be too high.
-	largest := 0.0
+	largest, magnitude := 0.0, s.magnitude()
 	for _, x := range s.X {
 		largest = max(largest, math.Abs(x))
 	}
 	for i, x := range s.X {
-		p.Size[i] = max(math.Abs(x), s.unit[i]*s.Magnitude()/float64(n), min(s.Size[i], 1e3*largest))
+		p.Size[i] = max(math.Abs(x), s.unit[i]*magnitude/float64(n), min(s.Size[i], 1e3*largest))
 	}
-	p.Size[n] = s.Magnitude()
+	p.Size[n] = magnitude
 	m.lp.Load(p, simplex.Room{Rows: cap(s.cuts), Entries: cap(s.cuts) * (n + 1)})
 	m.lp.Halt, m.offset, m.cutOf, m.loaded = m.halt, s.Here.F, m.cutOf[:0], true
 	for k := range s.cuts {

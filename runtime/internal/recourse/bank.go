@@ -39,10 +39,11 @@ type shelf struct {
 	// bases has a basis for each lane that is marked in based.
 	bases []byte
 	based uint64
-	// The lanes marked in exact have their values at point, where the cuts named in latest are tight.
-	point, exact uint64
-	latest       [vec.Size]uint8
-	values       *vec.Block
+	// The lanes marked in seen have their values at point. In those also marked in exact the cuts named in latest are
+	// tight there, and nothing is left to solve.
+	point, seen, exact uint64
+	latest             [vec.Size]uint8
+	values             *vec.Block
 	// cuts has, for each cut, when it was last the best, its constant, and its slope in each moving datum. It is nil if
 	// there is no room. A lane has count cuts, and none more than most.
 	cuts  []vec.Block
@@ -129,7 +130,7 @@ func (in *Instance) solveKept(s *shelf, value *vec.Block, solutions bool) {
 		return
 	}
 	if s.point != pass.Point && len(in.moving) > 0 || solutions {
-		s.point, s.exact = pass.Point, 0
+		s.point, s.seen, s.exact = pass.Point, 0, 0
 	}
 	open := w.live &^ s.exact
 	for lane := 0; in.convex && !s.covered && !solutions && lane < vec.Size; lane++ {
@@ -143,24 +144,30 @@ func (in *Instance) solveKept(s *shelf, value *vec.Block, solutions bool) {
 		in.bestCuts(s, bound, &best)
 	}
 	s.clock++
-	width := 2 + len(in.moving)
 	for lanes := w.live &^ open; lanes != 0; lanes &= lanes - 1 {
 		lane := bits.TrailingZeros64(lanes)
 		if value[lane] = bound[lane]; s.exact>>lane&1 != 0 {
 			value[lane], best[lane] = s.values[lane], s.latest[lane]
 		}
-		cut := s.cuts[int(best[lane])*width:][:width]
-		cut[0][lane] = s.clock
-		for at := range in.slopes {
-			in.slopes[at][lane] = cut[2+at][lane]
-		}
+		in.readCut(s, lane, best[lane])
 	}
 	w.part.Inexact = w.part.Inexact || w.live&^open&^s.exact != 0
 	if open == 0 {
 		return
 	}
 	pivoted, failed := in.solveLanes(open, s, value, solutions)
-	if s.covered = pivoted == 0 && open == w.live; s.covered || math.IsNaN(value[bits.TrailingZeros64(open)]) {
+	if s.covered = pivoted == 0 && open == w.live; math.IsNaN(value[bits.TrailingZeros64(open)]) {
+		return
+	}
+	// A CVaR finds its quantile in one pass and compares with it in the next, so a value must repeat to the bit.
+	for lanes := open & s.seen; lanes != 0; lanes &= lanes - 1 {
+		lane := bits.TrailingZeros64(lanes)
+		if value[lane] = s.values[lane]; failed>>lane&1 != 0 && s.count[lane] > 0 {
+			in.readCut(s, lane, s.latest[lane])
+		}
+	}
+	if s.seen |= open; s.covered {
+		vec.Copy(s.values, value)
 		return
 	}
 	for lanes := open; lanes != 0; lanes &= lanes - 1 {
@@ -169,9 +176,18 @@ func (in *Instance) solveKept(s *shelf, value *vec.Block, solutions bool) {
 		if value[lane]-bound[lane] > 1e-13*math.Abs(value[lane]) {
 			in.addCut(s, lane, value[lane])
 		}
-		s.cuts[int(s.latest[lane])*width][lane] = s.clock
+		s.cuts[int(s.latest[lane])*(2+len(in.moving))][lane] = s.clock
 	}
 	s.exact |= open &^ failed
+}
+
+// readCut gives a lane the slopes of one of its cuts.
+func (in *Instance) readCut(s *shelf, lane int, k uint8) {
+	cut := s.cuts[int(k)*(2+len(in.moving)):]
+	cut[0][lane] = s.clock
+	for at := range in.slopes {
+		in.slopes[at][lane] = cut[2+at][lane]
+	}
 }
 
 // bestCuts finds each lane's largest cut.

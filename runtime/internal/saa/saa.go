@@ -106,6 +106,12 @@ type Tester interface {
 	Withstand(e []float64, depth float64) (loss float64, ok bool)
 }
 
+// Reweigher is a Tester that can put a replicate's whole error to the test, and not only that of its gradient.
+type Reweigher interface {
+	// Reweigh is Withstand for the sampled functions plus factor times the replicate's deviations.
+	Reweigh(replicate int, factor, depth float64) (loss float64, ok bool)
+}
+
 // ZeroScale returns what stands for the size of an objective that rounding cannot tell from zero beside the model's
 // own scale, or 0 if it can be told. The gap may then be as large as that rounding, but never above the tolerance itself.
 func ZeroScale(objective, scale, tolerance float64) float64 {

@@ -115,7 +115,7 @@ func (s *Search) weigh() (h hidden, _ saa.Ending) {
 	doubt, doubted := s.rowDoubt()
 	h = hidden{rows: s.rowLoss(), doubt: doubt, rare: doubt > 1 && s.Chance(doubted) > 0 && s.Chance(doubted) < 10*it.Accuracy()}
 	if h.margin = search.Confidence * it.Noise.Objective; h.margin > 0 && s.zero == 0 {
-		h.doubt = max(doubt, h.margin/(roughest*it.Magnitude()))
+		h.doubt = max(doubt, h.margin/(s.roughest()*it.Magnitude()))
 	}
 	if h.effort = s.effort(h); s.kinked() {
 		s.loss = 0 // there the metric only ranks the replicates
@@ -123,6 +123,14 @@ func (s *Search) weigh() (h hidden, _ saa.Ending) {
 	it.Noise.Floor, h.bias = s.loss, s.bias()
 	h.noise = s.noise(h.bias)
 	return h, saa.Settled
+}
+
+// roughest is the constant of that name, or for scenarios that are dear to solve as much more as a loose tolerance asks.
+func (s *Search) roughest() float64 {
+	if s.Facts().Recourse {
+		return max(roughest, min(10*s.it.Tolerance, 0.1))
+	}
+	return roughest
 }
 
 // noise is the 95% limit of the loss from the gradient's error, which is never less than the stage's gain implies.
@@ -177,9 +185,7 @@ func (s *Search) test(c saa.Certificate, h *hidden) (gap float64, withstood bool
 	if s.kinked() { // no metric holds there, so the cuts must prove the point good under each error
 		depth, worst := max(0.95*s.target()-h.rows, 3*c.Gap()), 0.0
 		for range errorsTested {
-			e, _ := s.takeWorst()
-			linalg.Scale(math.Sqrt(s.margin/2), e) // being among the worst supplies the rest of the margin
-			loss, ok := s.tester.Withstand(e, depth)
+			loss, ok := s.testWorst(math.Sqrt(s.margin/2), depth) // being among the worst supplies the rest of the margin
 			if worst = max(worst, loss); !ok {
 				if gap = max(worst, c.Gap()+h.noise) + h.rows; s.sample.Weighted { // a rare event's slope is noisy for long
 					h.noise = max(h.noise, worst)
@@ -277,6 +283,9 @@ func (s *Search) contradicts(final *search.Estimate) bool {
 	it, fresh := s.it, final.Objective
 	if s.sample.Exact || final.Short {
 		return false
+	}
+	if s.Facts().Recourse && final.Violated == len(it.Rows)-1 {
+		return true
 	}
 	if s.Facts().Maximize {
 		fresh.Value = -fresh.Value

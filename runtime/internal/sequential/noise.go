@@ -6,6 +6,7 @@ import (
 
 	"github.com/sqgc/sqgc/runtime/internal/iterate"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
+	"github.com/sqgc/sqgc/runtime/internal/saa"
 	"github.com/sqgc/sqgc/runtime/internal/search"
 	"github.com/sqgc/sqgc/runtime/model"
 )
@@ -103,6 +104,17 @@ func (s *Search) takeWorst() (e []float64, loss float64) {
 	r := max(slices.Index(s.losses[:], slices.Max(s.losses[:])), 0)
 	loss, s.losses[r] = s.losses[r], -1
 	return s.gradients[r], loss
+}
+
+// testWorst puts the worst error not taken yet to the solver, times a factor.
+func (s *Search) testWorst(factor, depth float64) (loss float64, ok bool) {
+	replicate := max(slices.Index(s.losses[:], slices.Max(s.losses[:])), 0)
+	e, _ := s.takeWorst()
+	if reweigher, can := s.solver.(saa.Reweigher); can {
+		return reweigher.Reweigh(replicate, factor, depth)
+	}
+	linalg.Scale(factor, e)
+	return s.tester.Withstand(e, depth)
 }
 
 // rowLoss is what the errors of the rows' values may cost, at their prices. Unlike the gradient's, it is first order.

@@ -87,7 +87,7 @@ func (s *Sampled) pilot() search.Sample {
 		sample.Exact, sample.Replicates = true, replicates
 	case s.problem.Inexact():
 		sample.Replicates = replicates // judging a step takes the noise
-	case f.Work > threadedWork:
+	case f.Work > threadedWork && !f.Recourse:
 		sample.Replicates = 2
 	}
 	return sample
@@ -102,6 +102,9 @@ func (s *Sampled) firstBlocks() int {
 		apart = apart && row.Form != model.Statistical
 	}
 	size, blocks := float64(min(2*len(p.Low), 2*f.Streams, 256))/f.Tail, 1
+	if f.Recourse { // such scenarios are too dear to draw on a guess
+		size = min(size, 8/f.Tail)
+	}
 	for !f.Additive && !apart && float64(blocks*vec.Size) < size && blocks < 64 {
 		blocks *= 2
 	}
