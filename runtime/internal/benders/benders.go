@@ -49,6 +49,8 @@ type Solver struct {
 
 	// lower bounds the sample's optimum, and depth is how far below the best value the next level is tried.
 	lower, depth float64
+	// left is the gap that the latest solve ended with.
+	left float64
 	// share is the most that the depth may be of the gap.
 	share float64
 	// trials counts the points tried on this sample.
@@ -80,7 +82,7 @@ func New(it *iterate.Iterate, m search.Model) *Solver {
 
 // Forget and Resample implement iterate.Learner.
 func (s *Solver) Forget() {
-	s.scaled, s.solved, s.turn, s.stepwise, s.master.radius = false, false, 0, true, 0
+	s.scaled, s.solved, s.turn, s.stepwise, s.master.radius, s.left = false, false, 0, true, 0, 0
 }
 func (s *Solver) Resample() {}
 
@@ -99,7 +101,7 @@ func (s *Solver) Solve(goal saa.Goal) saa.Certificate {
 			}
 		}
 		end := s.descend()
-		if end == saa.Settled && s.Noise.Scenarios == 0 {
+		if end == saa.Settled && s.Noise.Scenarios == 0 && !s.finished {
 			end = s.finishOnVertex()
 		}
 		if s.recourse.Refine(search.AllLanes); end > saa.Stalled {
@@ -108,7 +110,7 @@ func (s *Solver) Solve(goal saa.Goal) saa.Certificate {
 		if _, restored := s.RestoreAtCost(); restored != saa.Settled {
 			return s.Certify(restored, math.Inf(1), search.None)
 		}
-		if s.gap() <= 1.5*s.Wanted() || end == saa.Stalled {
+		if s.left = min(s.gap(), 2*s.Wanted()); s.gap() <= 1.5*s.Wanted() || end == saa.Stalled {
 			return s.Certify(end, s.gap(), search.Dual)
 		}
 		linalg.Scale(2, s.Penalty) // feasibility cost more than the merit allowed
@@ -177,7 +179,7 @@ func (s *Solver) adapt(depth, gain float64) {
 // firstDepth guesses what there is to gain: much from a start, and little from the solution of a smaller sample.
 func (s *Solver) firstDepth() float64 {
 	if s.solved && s.Wanted() > 0 {
-		return 4 * s.Wanted()
+		return max(4*s.Wanted(), s.left)
 	}
 	s.solved = true
 	change := 0.0
@@ -326,6 +328,7 @@ func (s *Solver) penalties(at *search.Point, gain float64) (sum float64) {
 // finishOnVertex tries the master's own solutions. A piecewise linear function is least at one of them, and close to
 // it they soon find it. It gives up after a fraction of the work so far.
 func (s *Solver) finishOnVertex() saa.Ending {
+	s.finished = true
 	for left := 6 + s.trials/4; left > 0 && s.Affordable(); left-- {
 		s.prepare()
 		bound, status := s.master.solve(s, math.Inf(1))

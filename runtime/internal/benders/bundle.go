@@ -34,7 +34,9 @@ type bundle struct {
 	posed bool
 	// solved says that some sample has been worked on, and onVertex that the centre is a solution of the master.
 	solved, onVertex bool
-	point            []float64
+	// finished says that a vertex was sought on this sample.
+	finished bool
+	point    []float64
 }
 
 // cut says that constant + slope'x is at most the objective, or for a row at most zero.
@@ -66,7 +68,7 @@ func (s *Solver) slope(k int) []float64 { return s.slopes[k*len(s.X) : (k+1)*len
 
 // Clear implements iterate.Cuts.
 func (s *Solver) Clear() {
-	s.cuts, s.posed, s.onVertex = s.cuts[:0], false, false
+	s.cuts, s.posed, s.onVertex, s.finished = s.cuts[:0], false, false, false
 	s.lower, s.depth, s.share, s.trials = math.Inf(-1), 0, levelShare, 0
 }
 

@@ -82,8 +82,12 @@ func (s *Sampled) useExact() {
 // pilot returns the first sample.
 func (s *Sampled) pilot() search.Sample {
 	sample := search.Sample{Replicates: 1, Blocks: s.firstBlocks(), Plain: s.plain}
-	switch f := s.Facts(); {
-	case f.Outcomes > 0 && f.Outcomes <= max(exactAtOnce, s.Size(sample)):
+	f, few := s.Facts(), exactAtOnce
+	if f.Recourse { // a pilot saves solving every programme far from the optimum
+		few = 2 * s.Size(sample)
+	}
+	switch {
+	case f.Outcomes > 0 && f.Outcomes <= max(few, s.Size(sample)):
 		sample.Exact, sample.Replicates = true, replicates
 	case s.problem.Inexact():
 		sample.Replicates = replicates // judging a step takes the noise
