@@ -10,6 +10,8 @@ type Programme struct {
 	Equal     []bool
 	// Quadratic says that the rows are linear and the Hessian is constant. Convex says that a local optimum is global.
 	Quadratic, Convex bool
+	// Sizing is set while the scales are fitted. A function that is all but zero there may give its asymptote instead.
+	Sizing bool
 
 	F    float64
 	G, C []float64

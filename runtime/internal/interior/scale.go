@@ -63,7 +63,7 @@ func (s *Solver) scale() {
 		if constants[i] = c - p.Gradients.Times(i, s.z); math.Abs(constants[i]) <= 1e-13*p.Gradients.AbsTimes(i, s.z) {
 			constants[i] = 0
 		}
-		if s.remote[s.n+i] && constants[i] < 0 {
+		if s.remote[s.n+i] && constants[i] < 0 && !p.Equal[i] {
 			constants[i] = 0
 		}
 	}

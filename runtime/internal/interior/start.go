@@ -17,6 +17,8 @@ func (s *Solver) begin(start []float64) Status {
 	s.reset()
 	clear(s.lambda)
 	clear(s.z[copy(s.z, start):])
+	p.Sizing = true
+	defer func() { p.Sizing = false }()
 	for j, z := range s.z {
 		s.z[j] = max(p.Low[j], min(z, p.High[j]))
 		if s.size[j] = max(math.Abs(s.z[j]), 1e-3*min(p.High[j]-p.Low[j], 1)); !s.guarded() {
@@ -40,6 +42,9 @@ func (s *Solver) begin(start []float64) Status {
 		return Undefined
 	}
 	s.scale()
+	if p.Sizing = false; !s.defined() {
+		return Undefined
+	}
 	s.centre(5*inset, max(s.unit, max(linalg.AbsDot(p.G, s.size), linalg.AbsDot(p.G, s.z))/float64(s.n))*5*inset)
 	return Solved
 }

@@ -101,8 +101,10 @@ func (p *Programme) countReads(n *tape.Node, use *usage) {
 			operand.readers++
 			continue
 		}
-		operand.isArgument = true
-		operand.restricted = operand.restricted || n.Op != tape.Product && t.Range(a).Low < tape.Function{Op: n.Op, Exponent: n.Exponent}.Floor()
+		if operand.isArgument = true; n.Op == tape.Applied && t.Varying(n) > 1 {
+			operand.readers++ // each pair of arguments brings the product of their gradients
+		}
+		operand.restricted = operand.restricted || a.Node != 0 && t.Range(a).Low < t.Floor(n)
 	}
 }
 

@@ -85,15 +85,19 @@ func (p *Programme) spreadCell(k int, smooth bool) bool {
 		p.spread(c.form, &p.inner, c.gradient, sign, smooth)
 		return true
 	}
-	slopes, curvature := [2]tape.Interval{c.args[1].span, c.args[0].span}, tape.Whole()
-	if c.Op != tape.Product {
-		shape := c.On(c.args[0].span)
-		slopes[0], curvature = shape.Slope, shape.Curvature
-	}
+	var shape tape.Shape
 	for i, a := range c.arguments() {
-		p.raise(a.place, sign.Times(slopes[i]).Times(tape.Point(a.scale)), false)
+		switch c.Op {
+		case tape.Product:
+			shape = tape.Shape{Slope: c.args[1-i].span, Curvature: tape.Whole()}
+		case tape.Applied:
+			shape = c.applied.formula.Shape(c.applied.positions[i])
+		default:
+			shape = c.On(a.span)
+		}
+		p.raise(a.place, sign.Times(shape.Slope).Times(tape.Point(a.scale)), false)
 	}
-	return !smooth || p.unexplained[len(p.Low)+k].Times(curvature).Low >= 0
+	return !smooth || p.unexplained[len(p.Low)+k].Times(shape.Curvature).Low >= 0
 }
 
 func (p *Programme) raise(place int32, by tape.Interval, explained bool) {

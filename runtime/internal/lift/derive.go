@@ -53,10 +53,20 @@ func (p *Programme) gradient(place int32) ([]int32, []float64) {
 }
 
 func (c *cell) arguments() []argument {
-	if c.Op == tape.Product {
+	switch c.Op {
+	case tape.Product:
 		return c.args[:]
+	case tape.Applied:
+		return c.applied.args
 	}
 	return c.args[:1]
+}
+
+func (c *cell) slopes() []float64 {
+	if c.Op == tape.Applied {
+		return c.applied.slopes
+	}
+	return c.slope[:]
 }
 
 // cover marks the variables that a place reads.
@@ -87,14 +97,17 @@ func (p *Programme) layOutHessian() bool {
 			continue
 		}
 		p.Quadratic = p.Quadratic && p.isQuadratic(c)
-		if place := c.args[0].place; c.Op == tape.Product {
-			a, _ := p.gradient(place)
-			b, _ := p.gradient(c.args[1].place)
-			if p.room -= min(len(a)*min(len(b), 1<<30/max(len(a), 1)), 1<<30); p.room < 0 {
-				return false
+		for i, first := range c.arguments() {
+			a, _ := p.gradient(first.place)
+			for _, second := range c.arguments()[:i] {
+				b, _ := p.gradient(second.place)
+				if p.room -= min(len(a)*min(len(b), 1<<30/max(len(a), 1)), 1<<30); p.room < 0 {
+					return false
+				}
 			}
-		} else if p.weights[place] == 0 {
-			p.weights[place], p.curved = 1, append(p.curved, place)
+			if c.Op != tape.Product && p.weights[first.place] == 0 {
+				p.weights[first.place], p.curved = 1, append(p.curved, first.place)
+			}
 		}
 	}
 	for _, place := range p.curved {
@@ -131,6 +144,8 @@ func (p *Programme) compute(k int) {
 		*value = p.valueOf(c.form, &p.inner, c.gradient)
 	case tape.Product:
 		*value = p.read(c.args[0]) * p.read(c.args[1])
+	case tape.Applied:
+		*value = p.apply(c.applied)
 	default:
 		*value = c.Value(p.read(c.args[0]))
 	}
@@ -165,7 +180,7 @@ func (p *Programme) scatter(place int32, factor float64, dense []float64) {
 
 func (p *Programme) scatterCell(c *cell, factor float64, dense []float64) {
 	for i, a := range c.arguments() {
-		p.scatter(a.place, factor*c.slope[i], dense)
+		p.scatter(a.place, factor*c.slopes()[i], dense)
 	}
 }
 
@@ -200,6 +215,8 @@ func (p *Programme) Differentiate(weight float64, multipliers []float64) bool {
 			continue
 		case tape.Product:
 			c.slope, c.curvature = [2]float64{a.scale * p.read(b), b.scale * p.read(a)}, a.scale*b.scale
+		case tape.Applied:
+			check += c.applied.differentiate(p.Sizing)
 		default:
 			first, second := c.Derivatives(p.read(a), p.values[len(p.Low)+k])
 			c.slope[0], c.curvature = a.scale*first, a.scale*a.scale*second
@@ -244,10 +261,11 @@ func (p *Programme) sweep(weight float64, multipliers []float64) {
 			continue
 		}
 		for i, a := range c.arguments() {
-			p.adjoints[a.place] += adjoint * c.slope[i]
-		}
-		if c.Op != tape.Product {
-			p.weights[c.args[0].place] += adjoint * c.curvature
+			if p.adjoints[a.place] += adjoint * c.slopes()[i]; c.Op == tape.Applied {
+				p.weights[a.place] += adjoint * c.applied.bends[triangle(i, i)]
+			} else if c.Op != tape.Product {
+				p.weights[a.place] += adjoint * c.curvature
+			}
 		}
 	}
 }
@@ -278,6 +296,8 @@ func (p *Programme) assemble() {
 			a, left := p.gradient(c.args[0].place)
 			b, right := p.gradient(c.args[1].place)
 			addProduct(&p.Hessian, p.adjoints[len(p.Low)+k]*c.curvature, a, left, b, right)
+		} else if c.Op == tape.Applied {
+			p.addCrossTerms(c.applied, p.adjoints[len(p.Low)+k])
 		}
 	}
 }

@@ -38,6 +38,8 @@ type Programme struct {
 	// added lists the further variables, in the order of the tape.
 	added []added
 
+	pool pool
+
 	derivatives
 	classifier
 	builder
@@ -56,7 +58,8 @@ const none = -1
 type cell struct {
 	tape.Function
 	form
-	args [2]argument
+	args    [2]argument
+	applied *applied
 	// gradient is its row of inner, if it has one.
 	gradient int32
 	// slope and curvature are its derivatives in its arguments, at the latest point.
@@ -152,6 +155,7 @@ func (p *Programme) defineCells() {
 	p.cells, p.added = p.cells[:0], p.added[:0]
 	p.forms.Reset()
 	p.inner.Reset()
+	p.pool.reset()
 	for k := range t.Nodes {
 		n, use := &t.Nodes[k], &p.uses[k]
 		if use.role.isVariable() && n.Op != tape.Decision {
@@ -167,11 +171,8 @@ func (p *Programme) defineCells() {
 			p.cells = append(p.cells, c)
 			continue
 		}
-		for i, a := range t.Args(n) {
-			c.args[i] = argument{p.uses[a.Node].place, a.Scale, a.Shift, t.Range(a)}
-			p.broken = p.broken || !linalg.Finite(a.Scale+a.Shift)
-		}
-		p.keepInDomain(&c)
+		p.readArguments(&c, n)
+		p.keepInDomain(c.arguments()[0], t.Floor(n))
 		if p.cells = append(p.cells, c); use.isArgument {
 			p.cover(use.place)
 			p.cells[len(p.cells)-1].gradient = p.drain(&p.inner)
@@ -180,12 +181,11 @@ func (p *Programme) defineCells() {
 }
 
 // keepInDomain bounds a variable to where a function of it is defined. The barrier then keeps it there.
-func (p *Programme) keepInDomain(c *cell) {
-	a := c.args[0]
-	if c.Op == tape.Product || int(a.place) >= len(p.Low) || math.IsInf(c.Floor(), 0) {
+func (p *Programme) keepInDomain(a argument, floor float64) {
+	if int(a.place) >= len(p.Low) || math.IsInf(floor, 0) {
 		return
 	}
-	if edge := (c.Floor() - a.shift) / a.scale; a.scale > 0 {
+	if edge := (floor - a.shift) / a.scale; a.scale > 0 {
 		p.Low[a.place] = max(p.Low[a.place], edge)
 	} else {
 		p.High[a.place] = min(p.High[a.place], edge)

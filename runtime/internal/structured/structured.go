@@ -39,6 +39,15 @@ func New(p *search.Problem, m search.Model, clock search.Clock) *Solver {
 
 // Load builds the programme on the present data, within a limit on its entries. It reports whether there is one.
 func (s *Solver) Load(limit int) bool {
+	s.tape.Bare = false
+	if loaded := s.load(limit); loaded || !s.tape.Fenced || s.tape.Full() {
+		return loaded
+	}
+	s.tape.Bare = true // a fence is a kink, which the model may not push down
+	return s.load(limit)
+}
+
+func (s *Solver) load(limit int) bool {
 	p := s.problem
 	if !s.model.Trace(&s.tape, limit, s.terms) {
 		return false

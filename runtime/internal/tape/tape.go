@@ -43,12 +43,16 @@ const (
 	Erf
 	NormCDF
 	NormInv
+	// Applied is the Formula whose number is Exponent.
+	Applied
 )
 
 // Node is an operation on earlier nodes. The decisions are the nodes from 1.
 type Node struct {
 	Op   Op
 	bend bend
+	// Fenced marks a hinge that Fence was given.
+	Fenced bool
 	// The operands of a Sum are these of the tape's Summands, and those of others these of its Arguments.
 	From, To int32
 	Exponent float64
@@ -80,6 +84,8 @@ type Tape struct {
 	Nodes     []Node
 	Summands  linalg.Matrix // whose rows are not marked off
 	Arguments []Term
+	// Bare has Fence add nothing, and Fenced says that it did.
+	Bare, Fenced bool
 
 	outcomes
 	// room is how many more nodes and operands may be recorded.
@@ -87,6 +93,8 @@ type Tape struct {
 	stack       []Term
 	table       []int32 // a hash table of the nodes
 	scratch     [][]Term
+	formulas    []Formula
+	numbers     []float64
 }
 
 // Begin empties the tape for a model with these bounds and outcomes, and lets it grow to a limit on its operands.
@@ -95,6 +103,7 @@ func (t *Tape) Begin(low, high []float64, slots int, source Outcomes, limit int)
 	t.Nodes, t.Arguments, t.stack = append(t.Nodes[:0], Node{}), t.Arguments[:0], t.stack[:0]
 	t.Summands.Reset()
 	clear(t.table)
+	t.formulas, t.Fenced = t.formulas[:0], false
 	t.room, t.limit, t.source, t.observed = limit, limit, source, t.observed[:0]
 	for j := range low {
 		t.Slots[j] = Term{Node: int32(len(t.Nodes)), Scale: 1}

@@ -1,0 +1,130 @@
+package integral
+
+import (
+	"math"
+	"slices"
+)
+
+// tail finds a quantile of a term f, or its CVaR. Each of its means takes a threshold before the other arguments.
+type tail struct {
+	// beyond is prob(f > threshold). atom is prob(f == threshold), and level has the derivatives of f there.
+	// plain is beyond with no derivatives, which is quicker.
+	beyond, plain, atom, level *mean
+	// excess is E[max(f - threshold, 0)]. It is nil for a quantile.
+	excess *mean
+	whole  *mean
+
+	moved  []int // counted with the threshold
+	inputs int
+	args   [mostArgs]float64
+	// threshold is the quantile as a function of the arguments.
+	threshold, part jet
+}
+
+func newTail(k kind, f Family, inputs int, moved []int, term Term) *Integral {
+	made := newIntegral(k, f, inputs)
+	t := &tail{inputs: inputs}
+	for _, k := range moved {
+		t.moved = append(t.moved, 1+k)
+	}
+	build := func(moved []int, whole bool, of func(p *Program, term, threshold Value) Value) *mean {
+		return newMean(f, 1+made.arity, moved, whole, func(p *Program, y Value, args []Value) Value {
+			return of(p, term(p, y, args[1:1+inputs]), args[0])
+		})
+	}
+	all := slices.Concat([]int{0}, t.moved)
+	exceeds := func(p *Program, f, threshold Value) Value { return p.Less(threshold, f) }
+	t.beyond, t.plain = build(all, true, exceeds), build(nil, false, exceeds)
+	t.atom = build(nil, false, func(p *Program, f, threshold Value) Value { return p.Equal(f, threshold) })
+	t.level = build(t.moved, false, func(p *Program, f, threshold Value) Value { return p.If(p.Equal(f, threshold), f, zero) })
+	if k == termCVaR {
+		t.excess = build(all, true, func(p *Program, f, threshold Value) Value { return p.Max(zero, p.Sub(f, threshold)) })
+		t.whole = f.Mean(inputs, moved, term).term
+	}
+	made.term, made.tail = t.beyond, t
+	return made
+}
+
+func (t *tail) evaluate(l *law, given []float64, order int, out *jet) {
+	level := given[t.inputs-1]
+	if t.excess != nil && level == 0 {
+		t.whole.evaluate(l, given, order, out)
+		return
+	}
+	args := t.args[:1+copy(t.args[1:], given)]
+	t.search(l, args, 1-level)
+	t.follow(l, args, order)
+	q, share := &t.threshold, 1.0
+	out.fill(len(given), 0)
+	if t.excess != nil {
+		// Rockafellar and Uryasev's (2000) form, whose slope in the threshold is zero except on an atom.
+		t.excess.evaluate(l, args, order, &t.part)
+		e := &t.part
+		out.value, share = e.value/(1-level), 1+e.slope[0]/(1-level)
+		for _, i := range t.moved {
+			out.slope[i-1] = e.slope[i] / (1 - level)
+			for _, j := range t.moved {
+				out.bend[pair(i-1, j-1)] = e.along(q, i, j) / (1 - level)
+			}
+		}
+	}
+	out.value += args[0]
+	for n, i := range t.moved {
+		out.slope[i-1] += share * q.slope[i]
+		for _, j := range t.moved[:n+1] {
+			out.bend[pair(i-1, j-1)] += share * q.bend[pair(i, j)]
+		}
+	}
+}
+
+// along returns a second derivative when the threshold follows q, less the part that q's own second derivative brings.
+func (f *jet) along(q *jet, i, j int) float64 {
+	return f.bend[pair(i, j)] + f.bend[pair(i, 0)]*q.slope[j] + f.bend[pair(j, 0)]*q.slope[i] + f.bend[0]*q.slope[i]*q.slope[j]
+}
+
+// search sets the threshold to the least float that the term exceeds with at most the given probability. It bisects
+// the floats in their order, which ends exactly on an atom.
+func (t *tail) search(l *law, args []float64, mass float64) {
+	number := func(rank int64) float64 {
+		return math.Copysign(math.Float64frombits(uint64(max(rank, -rank))), float64(rank))
+	}
+	high := int64(math.Float64bits(math.Inf(1)))
+	for low := -high; low+1 < high; {
+		middle := low>>1 + high>>1 + low&high&1
+		args[0] = number(middle)
+		if t.plain.evaluate(l, args, 0, &t.part); t.part.value <= mass*(1+tie) {
+			high = middle
+		} else {
+			low = middle
+		}
+	}
+	args[0] = number(high)
+}
+
+// follow finds the threshold's derivatives: the term's own on an atom, and elsewhere those that keep the probability.
+func (t *tail) follow(l *law, args []float64, order int) {
+	q, f := &t.threshold, &t.part
+	t.atom.evaluate(l, args, 0, f)
+	if atom := f.value; atom > 0 {
+		t.level.evaluate(l, args, order, f)
+		for _, i := range t.moved {
+			q.slope[i] = f.slope[i] / atom
+			for _, j := range t.moved {
+				q.bend[pair(i, j)] = f.bend[pair(i, j)] / atom
+			}
+		}
+		return
+	}
+	t.beyond.evaluate(l, args, order, f)
+	if q.fill(len(args), 0); f.slope[0] == 0 {
+		return
+	}
+	for _, i := range t.moved {
+		q.slope[i] = -f.slope[i] / f.slope[0]
+	}
+	for _, i := range t.moved {
+		for _, j := range t.moved {
+			q.bend[pair(i, j)] = -f.along(q, i, j) / f.slope[0]
+		}
+	}
+}
