@@ -41,6 +41,10 @@ func (g *generator) modelType() {
 		Params(values(), partials).Block(g.body(g.Prepare, "m", "v", "d")...)
 	g.method("m", "model", "Combine", "Combine computes what needs the statistics, with its partial derivatives.").
 		Params(values(), partials).Block(g.body(g.Combine, "m", "v", "d")...)
+	if g.Report != nil && len(g.Report.Body) > 0 {
+		g.method("m", "model", "Report", "Report computes what only a result shows, and needs no scenario.").Params(values()).Block(g.body(g.Report, "m", "v")...)
+	}
+	g.chances("m", "model")
 	if g.Trace != nil {
 		g.method("m", "model", "Trace", "Trace records the structure of the objective and the constraints, outcome by outcome.").
 			Params(jen.Id("v").Index().Add(g.of("model", "Term")), jen.Id("tape").Op("*").Add(g.of("model", "Tape"))).
@@ -59,11 +63,16 @@ func (g *generator) samplerType() {
 	g.method("m", "model", "NewSampler", "NewSampler allocates what one thread needs.").Params().Add(g.of("model", "Sampler")).BlockFunc(func(body *jen.Group) {
 		body.Id("s").Op(":=").Op("&").Add(g.top("sampler")).Values(keyed(
 			pair{topName("model", g.Options), jen.Id("m")}, pair{"block", jen.New(scratch)})...)
+		for _, integral := range g.integrals(true) {
+			body.Id("s").Dot(integral.key).Op("=").Add(integral.value)
+		}
 		for _, statement := range g.body(g.NewSampler, "s", "m") {
 			body.Add(statement)
 		}
 		body.Return(jen.Id("s"))
 	})
+
+	g.chances("s", "sampler")
 
 	block := jen.Id("b").Op("*").Add(g.of("model", "Block"))
 	g.method("s", "sampler", "Sample", "Sample computes the statistics on one block of scenarios, with their partial derivatives.").
@@ -84,7 +93,7 @@ func (g *generator) newModel() {
 	for _, set := range g.model.Sets {
 		sets = append(sets, jen.Values(keyed(line(set.Span.Start))...))
 	}
-	limits := g.model.Limits()
+	limits := g.Plan.Written.Limits()
 	for _, p := range g.symbols(graph.Param) {
 		params = append(params, jen.Values(keyed(line(p.Span.Start),
 			pair{"Formula", unlessZero(p.Formula != nil)}, pair{"Unlimited", unlessZero(stage.Unlimited(p) || limits[p])})...))
@@ -92,6 +101,10 @@ func (g *generator) newModel() {
 	fields := []pair{{"data", g.of("load", "New").Call(jen.Id("layout"), jen.Op("&").Id("defaults"), jen.Id("sets"), jen.Id("params"))}}
 	for _, start := range g.Starts {
 		fields = append(fields, pair{g.fields[start.Field], jen.Index().Float64().Add(g.table(start.Values, nil))})
+	}
+	literal := jen.Values(keyed(fields...)...)
+	if integrals := g.integrals(false); len(integrals) > 0 {
+		literal = stacked(keyed(append(fields, integrals...)...)...)
 	}
 	declarations := func(elements []jen.Code) *jen.Statement {
 		return jen.Index().Add(g.of("load", "Declaration")).Values(elements...)
@@ -101,7 +114,7 @@ func (g *generator) newModel() {
 		jen.Id("sets").Op(":=").Add(declarations(sets)),
 		jen.Id("params").Op(":=").Add(declarations(params)),
 		jen.Id("defaults").Op(":=").Add(g.top("DefaultParams")).Call(),
-		jen.Return(jen.Op("&").Add(g.top("model")).Values(keyed(fields...)...)),
+		jen.Return(jen.Op("&").Add(g.top("model")).Add(literal)),
 	)
 }
 
@@ -147,12 +160,13 @@ func (g *generator) layout() *jen.Statement {
 	for _, s := range plan.Statistics {
 		kind := map[graph.Op]string{graph.Mean: "Mean", graph.Prob: "Prob", graph.Variance: "Variance", graph.CVaR: "CVaR", graph.Quantile: "Quantile"}[s.Op]
 		statistics = append(statistics, jen.Values(keyed(pair{"Family", g.of("model", "Family").Add(array(s.Name, s.Array))},
-			pair{"Kind", g.of("model", kind)}, pair{"Report", unlessZero(s.Report)}, pair{"Inner", unlessZero(s.Inner)})...))
+			pair{"Kind", g.of("model", kind)}, pair{"Report", unlessZero(s.Report)}, pair{"Inner", unlessZero(s.Inner)},
+			pair{"Shown", unlessZero(s.Shown)}, pair{"Whole", unlessZero(s.Whole)})...))
 	}
 	for k, f := range plan.Constraints {
 		sense := [...]string{graph.AtMost: "AtMost", graph.AtLeast: "AtLeast", graph.Exactly: "Exactly"}[g.model.Constraints[k].Sense]
 		constraints = append(constraints, jen.Values(keyed(pair{"Function", function(f, facts.Constraints[k])}, pair{"Sense", g.of("model", sense)},
-			pair{"LowerSide", unlessZero(f.LowerSide)})...))
+			pair{"Integrated", unlessZero(f.Integrated)}, pair{"LowerSide", unlessZero(f.LowerSide)})...))
 	}
 	for _, f := range plan.Reports {
 		reports = append(reports, rows(f))

@@ -243,6 +243,8 @@ func (g *generator) fieldType(t ir.Type) *jen.Statement {
 		return g.of("sample", "Shapes")
 	case ir.Groups:
 		return g.of("load", "Groups")
+	case ir.Integral:
+		return jen.Op("*").Add(g.of("formula", "Integral"))
 	case ir.Normals:
 		return g.of("formula", "Normals")
 	}

@@ -25,27 +25,49 @@ func (c *checker) settled(v value, rule, help string) value {
 func (c *checker) constraint(s *parser.Constraint) {
 	c.declare(c.begin(s.Name, "constraint"))
 	c.user = c.goals
-	constraint := &graph.Constraint{Name: s.Name.Text, Doc: s.Doc, Span: s.Span, Domain: c.rows(&s.Head)}
+	constraint := graph.Constraint{Name: s.Name.Text, Doc: s.Doc, Span: s.Span, Domain: c.rows(&s.Head)}
 	relation := c.relation(s.Relation, &constraint.Sense)
 	if relation == nil {
 		return
 	}
 	const rule = "a constraint must not be"
 	const help = "bound it on average with `E[...]`, or ask that it mostly holds: `prob(a <= b) >= 0.95`"
-	left, right := c.sides(relation.Operands[0], relation.Operands[1])
-	if left.depends(graph.OnChance) {
-		right = value{}
+	sides := make([]value, 2, 3)
+	if sides[0], sides[1] = c.sides(relation.Operands[0], relation.Operands[1]); len(relation.Operands) > 2 {
+		sides = append(sides, c.number(relation.Operands[2]))
 	}
-	left, right = c.settled(left, rule, help), c.settled(right, rule, help)
-	if left.bad() || right.bad() {
+	var depends graph.Depends
+	for _, side := range sides {
+		if side.depends(graph.OnChance) {
+			c.settled(side, rule, help)
+			return
+		} else if !side.bad() {
+			depends |= side.Depends
+		}
+	}
+	if slices.ContainsFunc(sides, value.bad) {
 		return
 	}
-	if !(left.Depends | right.Depends).Has(graph.OnDecision) {
+	if !depends.Has(graph.OnDecision) {
 		c.warnings.Warnf(s.Name.Span, "the constraint `%s` holds no decision", s.Name.Text).
 			Helpf("the solver cannot change whether it holds; to check an input, give the param a range: `in [low, high]`")
 	}
-	constraint.Left, constraint.Right = left.Node, right.Node
-	c.model.Constraints = append(c.model.Constraints, constraint)
+	c.model.Constraints = append(c.model.Constraints, sided(constraint, sides)...)
+}
+
+// sided completes a constraint with its sides. A value between two limits makes two: the upper side, then the lower.
+func sided(c graph.Constraint, sides []value) []*graph.Constraint {
+	if len(sides) == 2 {
+		c.Left, c.Right = sides[0].Node, sides[1].Node
+		return []*graph.Constraint{&c}
+	}
+	if c.Sense == graph.AtLeast {
+		slices.Reverse(sides)
+	}
+	lower := c
+	c.Left, c.Right, c.Sense = sides[1].Node, sides[2].Node, graph.AtMost
+	lower.Left, lower.Right, lower.Sense, lower.LowerSide = sides[1].Node, sides[0].Node, graph.AtLeast, true
+	return []*graph.Constraint{&c, &lower}
 }
 
 // relation returns a constraint's comparison and sets its sense. It returns nil if there are no two sides to check.
@@ -58,9 +80,10 @@ func (c *checker) relation(e parser.Expr, sense *graph.Sense) *parser.Chain {
 		}
 		return nil
 	}
-	if len(chain.Operators) > 1 {
-		c.diags.Errorf(chain.Operators[1].Span, "a constraint has two sides, not three").
-			Helpf("write two constraints, or give a decision bounds with `var x in [low, high]`")
+	signs := chain.Operators
+	if len(signs) > 2 || len(signs) == 2 && (signs[0].Text != signs[1].Text || signs[0].Text != "<=" && signs[0].Text != ">=") {
+		c.diags.Errorf(signs[len(signs)-1].Span, "a chained constraint is one value between two limits").
+			Helpf("write `low <= value <= high`, or give each comparison its own constraint")
 		return nil
 	}
 	switch sign := chain.Operators[0]; sign.Text {

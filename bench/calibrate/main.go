@@ -47,7 +47,7 @@ func run(ctx context.Context) error {
 		}
 		return calibratePlanted(ctx, program, dir, *first, *count, []string{"--time-limit", *limit})
 	}
-	cases := slices.DeleteFunc(known.Cases(), func(c known.Case) bool {
+	cases := slices.DeleteFunc(known.BothWays(known.Cases()), func(c known.Case) bool {
 		return flag.NArg() > 0 && !slices.Contains(flag.Args(), c.Name)
 	})
 	if len(cases) == 0 || *seeds < 1 {

@@ -15,7 +15,13 @@ import (
 // Analyze returns the facts about a model that the checker accepted. The facts are complete even where the
 // diagnostics hold errors.
 func Analyze(m *graph.Model) (*graph.Facts, diag.List) {
-	a := newAnalyzer(m)
+	var list diag.List
+	facts := newAnalyzer(m).facts(&list)
+	return facts, list
+}
+
+func (a *analyzer) facts(list *diag.List) *graph.Facts {
+	m := a.model
 	facts := &graph.Facts{Objective: a.shape(a.objective())}
 	for _, c := range m.Constraints {
 		facts.Constraints = append(facts.Constraints, a.shape(constraint(c)))
@@ -28,13 +34,12 @@ func Analyze(m *graph.Model) (*graph.Facts, diag.List) {
 	facts.Separable = a.decisions.of(m.Objective.Value).level <= severalTerms
 	facts.Additive = a.additive() && m.Programmes() == nil
 
-	var list diag.List
-	a.checkConstraintJumps(&list)
-	if facts.Estimator = a.estimator(&list); facts.Estimator == graph.Smoothing {
+	a.checkConstraintJumps(list)
+	if facts.Estimator = a.estimator(list); facts.Estimator == graph.Smoothing {
 		facts.Steps = a.smoothedSteps()
 	}
-	checkMethod(m, facts, &list)
-	return facts, list
+	checkMethod(m, facts, list)
+	return facts
 }
 
 // analyzer holds what is known of each node and symbol, so that nothing is worked out twice.
@@ -57,6 +62,8 @@ type analyzer struct {
 	curvatures *prover[curvature]
 	regularity *prover[regularity]
 
+	// equals has values that some statistics are known to equal.
+	equals   map[*graph.Node]*graph.Node
 	formulas map[*graph.Symbol]*graph.Node
 	bounds   map[boundKey]*graph.Node
 	blocks   map[*graph.Index]*graph.Block

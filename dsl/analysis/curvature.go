@@ -78,9 +78,14 @@ func (a *analyzer) curvatureOfOperation(n *graph.Node, c curvature) *proof {
 		return a.curvatures.through(n.Symbol, c)
 	case graph.Add:
 		return a.orMerged(a.curvatures.each(n.Args, c), n, c)
-	case graph.Mean:
+	case graph.Mean, graph.Nonnegative:
 		return is(n.Args[0], c)
+	case graph.Integrated:
+		return a.curvatureOfIntegral(n, c)
 	case graph.Quantile:
+		if equal := a.equals[n]; equal != nil {
+			return is(equal, c)
+		}
 		if c > concave || !a.isShifted(n.Args[0]) {
 			return fail(n, "a quantile keeps its curvature only where decisions move all scenarios alike")
 		}

@@ -29,6 +29,9 @@ type Explanation struct {
 	Smooth bool  `json:"smooth"`
 	Kink   *Term `json:"kink,omitempty"`
 
+	// Statistics says which are integrated exactly. It is empty where none is.
+	Statistics []Treatment `json:"statistics,omitempty"`
+
 	Estimator Choice `json:"estimator"`
 	Method    Choice `json:"method"`
 }
@@ -74,12 +77,18 @@ type Term struct {
 
 // Explain describes a model and the facts that Analyze returned for it.
 func Explain(m *graph.Model, facts *graph.Facts) Explanation {
+	// Curvature is explained on the model as it is written, and kinks and jumps on what is computed.
 	a := newAnalyzer(m)
+	computed := a
+	if in := facts.Integration; in != nil {
+		m, a, computed = in.Judged, newAnalyzer(in.Judged), newAnalyzer(in.Model)
+		a.equals = in.Equal
+	}
 	e := Explanation{
 		Model: m.Name, Sets: []Set{}, Constraints: []Function{}, Smooth: facts.Smooth,
 		Decisions: entries(m, graph.Var), Draws: entries(m, graph.Random),
 		Objective: a.describe("minimize", a.objective(), facts.Objective),
-		Estimator: a.explainEstimator(facts), Method: explainMethod(m, facts),
+		Estimator: computed.explainEstimator(facts), Method: explainMethod(m, facts),
 	}
 	if m.Objective.Maximize {
 		e.Objective.Name = "maximize"
@@ -95,8 +104,12 @@ func Explain(m *graph.Model, facts *graph.Facts) Explanation {
 		}
 		e.Constraints, e.Convex = append(e.Constraints, f), e.Convex && f.Convex
 	}
-	if p := a.smoothness(); p.failed() {
+	if !facts.Smooth {
+		p := computed.smoothness()
 		e.Kink = a.term(p.broken.Span, p.why)
+	}
+	if facts.Integration != nil {
+		e.Statistics = a.treatments(facts.Integration)
 	}
 	return e
 }
@@ -111,7 +124,7 @@ func (a *analyzer) describe(name string, f function, shape graph.Shape) Function
 			d.Conditions = append(d.Conditions, condition.Text)
 		}
 	}
-	if p := a.convexity(f); p.failed() {
+	if p := a.convexity(f); !shape.Proved {
 		d.Broken = a.term(cmp.Or(p.broken.Span, f.value.Span), p.why)
 	} else if c := firstUnlikely(p, map[*proof]bool{}); c != nil {
 		_, text := comparison(c.value, c.sign)

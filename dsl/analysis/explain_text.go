@@ -22,6 +22,10 @@ func (e Explanation) Text() string {
 	}
 	line("decisions", e.Decisions)
 	line("draws", e.Draws+" a scenario")
+	for _, t := range e.Statistics {
+		line(t.Message, fmt.Sprintf("%s:%d:%d: %s", t.File, t.Line, t.Column, t.Excerpt))
+		cause(t.Rest)
+	}
 	line("objective", e.Objective.Name+": "+e.Objective.text())
 	cause(cmp.Or(e.Objective.Broken, e.Objective.Unlikely))
 	for _, c := range e.Constraints {

@@ -132,7 +132,7 @@ func (t *intervals) node(n *graph.Node) interval {
 	case graph.If:
 		x, y := t.of(n.Args[1]), t.of(n.Args[2])
 		return between(min(x.low(), y.low()), max(x.high(), y.high()))
-	case graph.Whole, graph.Call:
+	case graph.Whole, graph.Call, graph.Integrated:
 		return interval{}
 	}
 	if n.Op.IsCondition() {
@@ -168,13 +168,15 @@ func (v interval) unary(op graph.Op) interval {
 		return v.rising(math.Erf)
 	case graph.NormCDF:
 		return v.rising(func(x float64) float64 { return math.Erfc(-x/math.Sqrt2) / 2 })
+	case graph.NormInv:
+		return v.rising(func(p float64) float64 { return math.Sqrt2 * math.Erfinv(2*min(max(p, 0), 1)-1) })
 	case graph.Floor:
 		return v.rising(math.Floor)
 	case graph.Ceil:
 		return v.rising(math.Ceil)
 	case graph.Sin, graph.Cos:
 		return between(-1, 1)
-	case graph.Norm:
+	case graph.Norm, graph.Nonnegative:
 		return atLeast(0)
 	case graph.Sum:
 		return v.times(atLeast(0))

@@ -123,6 +123,10 @@ func (a *analyzer) jumpsOfNode(n *graph.Node) jumps {
 		}
 	case graph.Call:
 		return j.with(site{span: n.Span, what: "a decision moves the arguments of " + n.Symbol.Name + ", which has no derivative"})
+	case graph.Integrated:
+		if n.Integral.Jumps {
+			return j.with(site{span: n.Span, what: "a decision moves a jump that no continuous draw averages out"})
+		}
 	case graph.Floor, graph.Ceil:
 		if j.slides {
 			return j.with(site{span: n.Span, what: "a decision moves the argument of " + n.Op.String()})

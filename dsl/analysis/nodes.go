@@ -138,13 +138,14 @@ type interner struct {
 }
 
 type shapeKey struct {
-	op     graph.Op
-	value  uint64
-	index  *graph.Index
-	set    *graph.Set
-	symbol *graph.Symbol
-	domain *graph.Domain
-	args   *argList
+	op       graph.Op
+	value    uint64
+	index    *graph.Index
+	set      *graph.Set
+	symbol   *graph.Symbol
+	domain   *graph.Domain
+	integral *graph.Integral
+	args     *argList
 }
 
 type argList struct {
@@ -176,7 +177,7 @@ func (in *interner) canonical(n *graph.Node) *graph.Node {
 	if known, ok := in.of[n]; ok {
 		return known
 	}
-	key := shapeKey{n.Op, math.Float64bits(n.Value), n.Index, n.Set, n.Symbol, n.Domain, nil}
+	key := shapeKey{n.Op, math.Float64bits(n.Value), n.Index, n.Set, n.Symbol, n.Domain, n.Integral, nil}
 	for _, arg := range n.Args {
 		list := argList{in.canonical(arg), key.args}
 		if in.argLists[list] == nil {

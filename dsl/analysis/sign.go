@@ -143,7 +143,7 @@ func (a *analyzer) signOfMagnitude(n *graph.Node, s sign) *proof {
 		}
 		return either(a.signs.prove(n.Args[0], s), a.signs.prove(n.Args[len(n.Args)-1], s))
 	}
-	if s == nonnegative && (n.Op == graph.Norm || n.Op == graph.Variance || n.Op == graph.Prob || n.Op.IsCondition()) {
+	if s == nonnegative && (n.Op == graph.Norm || n.Op == graph.Nonnegative || n.Op == graph.Variance || n.Op == graph.Prob || n.Op.IsCondition()) {
 		return nil
 	}
 	return unknownSign(n)

@@ -88,6 +88,8 @@ func (a *analyzer) ownKink(n *graph.Node) *proof {
 		return nil
 	}
 	switch n.Op {
+	case graph.Integrated:
+		return a.kinkOfIntegral(n)
 	case graph.Min, graph.Max:
 		return a.noTies(n)
 	case graph.Less, graph.LessEq, graph.Equal, graph.NotEqual:

@@ -11,7 +11,7 @@ import (
 func linearIn(n *graph.Node, on graph.Depends) ([]*graph.Node, bool) {
 	varies := func(k int) bool { return n.Args[k].Depends.Has(on) }
 	switch n.Op {
-	case graph.Neg, graph.Add, graph.Sub, graph.Sum, graph.Mean:
+	case graph.Neg, graph.Add, graph.Sub, graph.Sum, graph.Mean, graph.Nonnegative:
 		return n.Args, true
 	case graph.Mul:
 		return n.Args, !varies(0) || !varies(1)

@@ -10,6 +10,7 @@ import (
 	"math"
 
 	"github.com/sqgc/sqgc/runtime/auto"
+	"github.com/sqgc/sqgc/runtime/formula"
 	"github.com/sqgc/sqgc/runtime/load"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/solve"
@@ -176,18 +177,19 @@ type sqgModel struct {
 	given Params
 	data  *load.Loader
 
-	nItem             int
-	price             []float64
-	cost              []float64
-	mean              []float64
-	sd                []float64
-	budget            float64
-	objectiveMeanSlot int
-	orderSlot         int
-	demandStream      int
-	objectiveSlot     int
-	spendSlot         int
-	spendLeft         int
+	nItem                int
+	price                []float64
+	cost                 []float64
+	mean                 []float64
+	sd                   []float64
+	budget               float64
+	objectiveOutcomeSlot int
+	demandStream         int
+	orderSlot            int
+	objectiveSlot        int
+	spendSlot            int
+	spendLeft            int
+	demandMeanMax        *formula.Integral
 }
 
 func sqgNewModel() *sqgModel {
@@ -196,9 +198,9 @@ func sqgNewModel() *sqgModel {
 			{Name: "order", Line: 11, Sets: []int{0}},
 		},
 		Statistics: []model.Statistic{
-			{Family: model.Family{Name: "objective", Line: 14}, Kind: model.Mean},
+			{Family: model.Family{Name: "objective", Line: 14}, Kind: model.Mean, Report: true, Shown: true, Whole: true},
 		},
-		Objective: model.Function{Family: model.Family{Name: "objective", Line: 14}, Form: model.Statistical, Convex: true},
+		Objective: model.Function{Family: model.Family{Name: "objective", Line: 14}, Form: model.Separable, Convex: true},
 		Maximize:  true,
 		Constraints: []model.Constraint{
 			{Function: model.Function{Family: model.Family{Name: "spend", Line: 15}, Form: model.Linear, Convex: true}, Sense: model.AtMost},
@@ -211,7 +213,10 @@ func sqgNewModel() *sqgModel {
 	sets := []load.Declaration{{Line: 4}}
 	params := []load.Declaration{{Line: 5}, {Line: 6}, {Line: 7}, {Line: 8}, {Line: 9, Unlimited: true}}
 	defaults := DefaultParams()
-	return &sqgModel{data: load.New(layout, &defaults, sets, params)}
+	return &sqgModel{
+		data:          load.New(layout, &defaults, sets, params),
+		demandMeanMax: formula.Normal.MeanMax(),
+	}
 }
 
 // Load checks and copies the data, and works out all that follows from it alone.
@@ -252,11 +257,15 @@ func (m *sqgModel) Load(p Params) error {
 
 	// Lay out the slots and the random streams.
 	m.orderSlot = m.data.Place(&m.data.Variables[0])
-	m.objectiveMeanSlot = m.data.Place(&m.data.Statistics[0].Family)
+	m.objectiveOutcomeSlot = m.data.Place(&m.data.Statistics[0].Family)
 	m.objectiveSlot = m.data.Place(&m.data.Objective.Family)
 	m.spendSlot = m.data.Place(&m.data.Constraints[0].Family)
 	m.spendLeft = m.data.PlaceLeft(&m.data.Constraints[0])
-	m.demandStream = m.data.PlaceStreams("demand", 12, 1, m.nItem)
+	m.demandStream = m.data.PlaceShownStreams("demand", 12, 1, m.nItem)
+	if err := m.data.Reserve("demand", 14, 40, m.nItem); err != nil {
+		return err
+	}
+	m.demandMeanMax.Resize(m.nItem)
 	sum := 0.0
 	for i := range m.nItem {
 		if !(m.sd[i] > 0.0) {
@@ -283,13 +292,28 @@ func (m *sqgModel) Bounds(low, high, start []float64) {
 
 // Prepare computes what needs only the decisions, with its partial derivatives.
 func (m *sqgModel) Prepare(v []float64, d *model.Partials) {
-	// Compute spend (line 15).
+	// Compute objective (line 14).
+	for i := range m.nItem {
+		m.demandMeanMax.Put(i, -v[m.orderSlot+i], 0.0, -m.mean[i], -m.sd[i])
+	}
+	m.demandMeanMax.Flush()
 	sum := 0.0
 	for i := range m.nItem {
-		sum += m.cost[i] * v[m.orderSlot+i]
+		sum += -(m.price[i] * m.demandMeanMax.Of(i)) - m.cost[i]*v[m.orderSlot+i]
 	}
-	v[m.spendLeft] = sum
-	v[m.spendSlot] = sum - m.budget
+	v[m.objectiveSlot] = sum
+	d.Begin(m.objectiveSlot)
+	for i := range m.nItem {
+		d.Add(m.orderSlot+i, m.price[i]*m.demandMeanMax.SlopeOf(i, 0)-m.cost[i])
+	}
+
+	// Compute spend (line 15).
+	sum2 := 0.0
+	for i := range m.nItem {
+		sum2 += m.cost[i] * v[m.orderSlot+i]
+	}
+	v[m.spendLeft] = sum2
+	v[m.spendSlot] = sum2 - m.budget
 	d.Begin(m.spendSlot)
 	for i := range m.nItem {
 		d.Add(m.orderSlot+i, m.cost[i])
@@ -297,57 +321,55 @@ func (m *sqgModel) Prepare(v []float64, d *model.Partials) {
 }
 
 // Combine computes what needs the statistics, with its partial derivatives.
-func (m *sqgModel) Combine(v []float64, d *model.Partials) {
-	// Compute objective (line 14).
-	v[m.objectiveSlot] = v[m.objectiveMeanSlot]
-	d.Begin(m.objectiveSlot)
-	d.Add(m.objectiveMeanSlot, 1.0)
+func (m *sqgModel) Combine(v []float64, d *model.Partials) {}
+
+// Trace records the structure of the objective and the constraints, outcome by outcome.
+func (m *sqgModel) Trace(v []model.Term, tape *model.Tape) {
+	// Trace objective (line 14).
+	mark := tape.Mark()
+	for i := range m.nItem {
+		integral := m.demandMeanMax.Trace(tape, v[m.orderSlot+i].Times(-1.0), tape.Constant(0.0), tape.Constant(-m.mean[i]), tape.Constant(-m.sd[i]))
+		tape.Push(integral.Times(m.price[i]).Times(-1.0))
+		tape.Push(v[m.orderSlot+i].Times(m.cost[i]).Times(-1.0))
+	}
+	sum := tape.Sum(mark)
+	v[m.objectiveSlot] = sum
+
+	// Trace spend (line 15).
+	mark2 := tape.Mark()
+	for i := range m.nItem {
+		tape.Push(v[m.orderSlot+i].Times(m.cost[i]))
+	}
+	sum2 := tape.Sum(mark2)
+	v[m.spendSlot] = sum2.Plus(-m.budget)
 }
 
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel
-	block *[4]vec.Block // allocated apart, which aligns it
+	block *[2]vec.Block // allocated apart, which aligns it
 }
 
 // NewSampler allocates what one thread needs.
 func (m *sqgModel) NewSampler() model.Sampler {
-	s := &sqgSampler{sqgModel: m, block: new([4]vec.Block)}
+	s := &sqgSampler{sqgModel: m, block: new([2]vec.Block)}
 	return s
 }
 
 // Sample computes the statistics on one block of scenarios, with their partial derivatives.
 func (s *sqgSampler) Sample(v []float64, b *model.Block) {
-	if b.Audit {
-		s.audit(v, b)
+	// The outcomes that a report shows, which no search needs.
+	if b.Observer == nil {
+		return
 	}
-
-	// The mean in objective (line 14).
-	if b.Derive {
-		b.Begin(s.objectiveMeanSlot)
-	}
-	y := &s.block[0]
-	vec.Fill(y, 0.0)
+	sum := &s.block[0]
+	vec.Fill(sum, 0.0)
 	shared := 0.0
-	total := vec.Sum(b.Weight)
 	for i := range s.nItem {
-		shared -= s.cost[i] * v[s.orderSlot+i]
 		z := b.Normal(&s.block[1], s.demandStream+i)
-		share := vec.AddMaxLines(y, z, b.Weight, -s.price[i], -s.sd[i], -s.mean[i], 0.0, -v[s.orderSlot+i])
-		if b.Derive {
-			b.Add(s.orderSlot+i, (total-share)*s.price[i]-total*s.cost[i])
-		}
+		vec.AddMaxLines(sum, z, b.Weight, -s.price[i], -s.sd[i], -s.mean[i], 0.0, -v[s.orderSlot+i])
+		shared -= s.cost[i] * v[s.orderSlot+i]
 	}
-	vec.Affine(y, y, 1.0, shared)
-	b.Mean(s.objectiveMeanSlot, y)
-}
-
-// audit shows the random values to the runtime, which looks for the first NaN.
-func (s *sqgSampler) audit(v []float64, b *model.Block) {
-	for i := range s.nItem {
-		z := b.Normal(&s.block[2], s.demandStream+i)
-		demand := &s.block[3]
-		vec.Affine(demand, z, s.sd[i], s.mean[i])
-		b.Inspect(demand, 12, "demand", []int{0}, i+1)
-	}
+	vec.Affine(sum, sum, 1.0, shared)
+	b.Observer.Observe(s.objectiveOutcomeSlot, sum)
 }

@@ -10,6 +10,7 @@ import (
 	"math"
 
 	"github.com/sqgc/sqgc/runtime/auto"
+	"github.com/sqgc/sqgc/runtime/formula"
 	"github.com/sqgc/sqgc/runtime/load"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/solve"
@@ -181,19 +182,20 @@ type sqgModel struct {
 	given Params
 	data  *load.Loader
 
-	nItem             int
-	over              []float64
-	under             []float64
-	top               []float64
-	cap2              []float64
-	size              []float64
-	room              float64
-	objectiveMeanSlot int
-	demandStream      int
-	stockSlot         int
-	objectiveSlot     int
-	spaceSlot         int
-	spaceLeft         int
+	nItem                int
+	over                 []float64
+	under                []float64
+	top                  []float64
+	cap2                 []float64
+	size                 []float64
+	room                 float64
+	objectiveOutcomeSlot int
+	demandStream         int
+	stockSlot            int
+	objectiveSlot        int
+	spaceSlot            int
+	spaceLeft            int
+	demandMeanMax        *formula.Integral
 }
 
 func sqgNewModel() *sqgModel {
@@ -202,9 +204,9 @@ func sqgNewModel() *sqgModel {
 			{Name: "stock", Line: 12, Sets: []int{0}},
 		},
 		Statistics: []model.Statistic{
-			{Family: model.Family{Name: "objective", Line: 17}, Kind: model.Mean},
+			{Family: model.Family{Name: "objective", Line: 17}, Kind: model.Mean, Report: true, Shown: true, Whole: true},
 		},
-		Objective: model.Function{Family: model.Family{Name: "objective", Line: 17}, Form: model.Statistical, Convex: true},
+		Objective: model.Function{Family: model.Family{Name: "objective", Line: 17}, Form: model.Separable, Convex: true},
 		Constraints: []model.Constraint{
 			{Function: model.Function{Family: model.Family{Name: "space", Line: 18}, Form: model.Linear, Convex: true}, Sense: model.Exactly},
 		},
@@ -216,7 +218,10 @@ func sqgNewModel() *sqgModel {
 	sets := []load.Declaration{{Line: 4}}
 	params := []load.Declaration{{Line: 5}, {Line: 6}, {Line: 7}, {Line: 8, Unlimited: true}, {Line: 9}, {Line: 10, Formula: true}}
 	defaults := DefaultParams()
-	return &sqgModel{data: load.New(layout, &defaults, sets, params)}
+	return &sqgModel{
+		data:          load.New(layout, &defaults, sets, params),
+		demandMeanMax: formula.Uniform.MeanMax(),
+	}
 }
 
 // Load checks and copies the data, and works out all that follows from it alone.
@@ -243,11 +248,15 @@ func (m *sqgModel) Load(p Params) error {
 
 	// Lay out the slots and the random streams.
 	m.stockSlot = m.data.Place(&m.data.Variables[0])
-	m.objectiveMeanSlot = m.data.Place(&m.data.Statistics[0].Family)
+	m.objectiveOutcomeSlot = m.data.Place(&m.data.Statistics[0].Family)
 	m.objectiveSlot = m.data.Place(&m.data.Objective.Family)
 	m.spaceSlot = m.data.Place(&m.data.Constraints[0].Family)
 	m.spaceLeft = m.data.PlaceLeft(&m.data.Constraints[0])
-	m.demandStream = m.data.PlaceStreams("demand", 13, 1, m.nItem)
+	m.demandStream = m.data.PlaceShownStreams("demand", 13, 1, m.nItem)
+	if err := m.data.Reserve("demand", 15, 40, m.nItem); err != nil {
+		return err
+	}
+	m.demandMeanMax.Resize(m.nItem)
 	sum := 0.0
 	for i := range m.nItem {
 		if !(m.top[i] > 0.0) {
@@ -275,13 +284,28 @@ func (m *sqgModel) Bounds(low, high, start []float64) {
 
 // Prepare computes what needs only the decisions, with its partial derivatives.
 func (m *sqgModel) Prepare(v []float64, d *model.Partials) {
-	// Compute space (line 18).
+	// Compute objective (line 17).
+	for i := range m.nItem {
+		m.demandMeanMax.Put(i, m.over[i]*v[m.stockSlot+i], -(m.over[i] * m.top[i]), -(m.under[i] * v[m.stockSlot+i]), m.under[i]*m.top[i])
+	}
+	m.demandMeanMax.Flush()
 	sum := 0.0
 	for i := range m.nItem {
-		sum += m.size[i] * v[m.stockSlot+i]
+		sum += m.demandMeanMax.Of(i)
 	}
-	v[m.spaceLeft] = sum
-	v[m.spaceSlot] = sum - m.room
+	v[m.objectiveSlot] = sum
+	d.Begin(m.objectiveSlot)
+	for i := range m.nItem {
+		d.Add(m.stockSlot+i, m.demandMeanMax.SlopeOf(i, 0)*m.over[i]-m.demandMeanMax.SlopeOf(i, 2)*m.under[i])
+	}
+
+	// Compute space (line 18).
+	sum2 := 0.0
+	for i := range m.nItem {
+		sum2 += m.size[i] * v[m.stockSlot+i]
+	}
+	v[m.spaceLeft] = sum2
+	v[m.spaceSlot] = sum2 - m.room
 	d.Begin(m.spaceSlot)
 	for i := range m.nItem {
 		d.Add(m.stockSlot+i, m.size[i])
@@ -289,64 +313,51 @@ func (m *sqgModel) Prepare(v []float64, d *model.Partials) {
 }
 
 // Combine computes what needs the statistics, with its partial derivatives.
-func (m *sqgModel) Combine(v []float64, d *model.Partials) {
-	// Compute objective (line 17).
-	v[m.objectiveSlot] = v[m.objectiveMeanSlot]
-	d.Begin(m.objectiveSlot)
-	d.Add(m.objectiveMeanSlot, 1.0)
+func (m *sqgModel) Combine(v []float64, d *model.Partials) {}
+
+// Trace records the structure of the objective and the constraints, outcome by outcome.
+func (m *sqgModel) Trace(v []model.Term, tape *model.Tape) {
+	// Trace objective (line 17).
+	mark := tape.Mark()
+	for i := range m.nItem {
+		integral := m.demandMeanMax.Trace(tape, v[m.stockSlot+i].Times(m.over[i]), tape.Constant(-(m.over[i] * m.top[i])), v[m.stockSlot+i].Times(m.under[i]).Times(-1.0), tape.Constant(m.under[i]*m.top[i]))
+		tape.Push(integral)
+	}
+	sum := tape.Sum(mark)
+	v[m.objectiveSlot] = sum
+
+	// Trace space (line 18).
+	mark2 := tape.Mark()
+	for i := range m.nItem {
+		tape.Push(v[m.stockSlot+i].Times(m.size[i]))
+	}
+	sum2 := tape.Sum(mark2)
+	v[m.spaceSlot] = sum2.Plus(-m.room)
 }
 
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel
-	block *[5]vec.Block // allocated apart, which aligns it
+	block *[2]vec.Block // allocated apart, which aligns it
 }
 
 // NewSampler allocates what one thread needs.
 func (m *sqgModel) NewSampler() model.Sampler {
-	s := &sqgSampler{sqgModel: m, block: new([5]vec.Block)}
+	s := &sqgSampler{sqgModel: m, block: new([2]vec.Block)}
 	return s
 }
 
 // Sample computes the statistics on one block of scenarios, with their partial derivatives.
 func (s *sqgSampler) Sample(v []float64, b *model.Block) {
-	if b.Audit {
-		s.audit(v, b)
+	// The outcomes that a report shows, which no search needs.
+	if b.Observer == nil {
+		return
 	}
-
-	// The mean in objective (line 17).
-	if b.Derive {
-		b.Begin(s.objectiveMeanSlot)
-	}
-	y := &s.block[0]
-	vec.Fill(y, 0.0)
-	total := vec.Sum(b.Weight)
+	sum := &s.block[0]
+	vec.Fill(sum, 0.0)
 	for i := range s.nItem {
 		u := b.Uniform(&s.block[1], s.demandStream+i)
-		share := vec.AddMaxLines(y, u, b.Weight, 1.0, -(s.over[i] * s.top[i]), s.over[i]*v[s.stockSlot+i], s.under[i]*s.top[i], -(s.under[i] * v[s.stockSlot+i]))
-		if b.Derive {
-			b.Add(s.stockSlot+i, share*s.over[i]-(total-share)*s.under[i])
-		}
+		vec.AddMaxLines(sum, u, b.Weight, 1.0, -(s.over[i] * s.top[i]), s.over[i]*v[s.stockSlot+i], s.under[i]*s.top[i], -(s.under[i] * v[s.stockSlot+i]))
 	}
-	b.Mean(s.objectiveMeanSlot, y)
-}
-
-// audit shows the random values to the runtime, which looks for the first NaN.
-func (s *sqgSampler) audit(v []float64, b *model.Block) {
-	for i := range s.nItem {
-		u := b.Uniform(&s.block[2], s.demandStream+i)
-		demand := &s.block[3]
-		vec.Affine(demand, u, s.top[i], 0.0)
-		b.Inspect(demand, 13, "demand", []int{0}, i+1)
-	}
-	for i := range s.nItem {
-		u := b.Uniform(&s.block[3], s.demandStream+i)
-		product := &s.block[2]
-		vec.Affine(product, u, -(s.over[i] * s.top[i]), s.over[i]*v[s.stockSlot+i])
-		product2 := &s.block[4]
-		vec.Affine(product2, u, s.under[i]*s.top[i], -(s.under[i] * v[s.stockSlot+i]))
-		cost := &s.block[3]
-		vec.Max(cost, product, product2)
-		b.Inspect(cost, 15, "cost", []int{0}, i+1)
-	}
+	b.Observer.Observe(s.objectiveOutcomeSlot, sum)
 }

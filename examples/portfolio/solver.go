@@ -184,22 +184,25 @@ type sqgModel struct {
 	given Params
 	data  *load.Loader
 
-	nAsset                int
-	mean                  []float64
-	cov                   []float64
-	level                 float64
-	wanted                float64
-	gainFactor            []*sample.Factor
-	gainStream            int
-	objectiveCvarSlot     int
-	weightSlot            int
-	losingProbabilitySlot int
-	objectiveSlot         int
-	investedSlot          int
-	investedLeft          int
-	earningSlot           int
-	earningLeft           int
-	losingSlot            int
+	nAsset               int
+	mean                 []float64
+	cov                  []float64
+	level                float64
+	wanted               float64
+	gainFactor           []*sample.Factor
+	gainStream           int
+	objectiveOutcomeSlot int
+	weightSlot           int
+	objectivePart        float64
+	gainLineCVaR         *formula.Integral
+	lossMeanSlot         int
+	objectiveSlot        int
+	investedSlot         int
+	investedLeft         int
+	earningSlot          int
+	earningLeft          int
+	losingSlot           int
+	gainAbove            *formula.Integral
 }
 
 func sqgNewModel() *sqgModel {
@@ -207,11 +210,13 @@ func sqgNewModel() *sqgModel {
 		Variables: []model.Family{
 			{Name: "weight", Line: 14, Sets: []int{0}},
 		},
-		Statistics: []model.Statistic{
-			{Family: model.Family{Name: "objective", Line: 19}, Kind: model.CVaR},
-			{Family: model.Family{Name: "losing", Line: 22}, Kind: model.Prob, Report: true},
+		Lets: []model.Family{
+			{Name: "loss_mean", Line: 17},
 		},
-		Objective: model.Function{Family: model.Family{Name: "objective", Line: 19}, Form: model.Statistical, Convex: true},
+		Statistics: []model.Statistic{
+			{Family: model.Family{Name: "objective", Line: 19}, Kind: model.CVaR, Report: true, Shown: true},
+		},
+		Objective: model.Function{Family: model.Family{Name: "objective", Line: 19}, Form: model.General, Convex: true},
 		Constraints: []model.Constraint{
 			{Function: model.Function{Family: model.Family{Name: "invested", Line: 20}, Form: model.Linear, Convex: true}, Sense: model.Exactly},
 			{Function: model.Function{Family: model.Family{Name: "earning", Line: 21}, Form: model.Linear, Convex: true}, Sense: model.AtLeast},
@@ -221,11 +226,16 @@ func sqgNewModel() *sqgModel {
 		},
 		Estimator: model.Pathwise,
 		Smooth:    true,
+		Additive:  true,
 	}
 	sets := []load.Declaration{{Line: 4}}
 	params := []load.Declaration{{Line: 5}, {Line: 6}, {Line: 11, Formula: true}, {Line: 12, Formula: true, Unlimited: true}}
 	defaults := DefaultParams()
-	return &sqgModel{data: load.New(layout, &defaults, sets, params)}
+	return &sqgModel{
+		data:         load.New(layout, &defaults, sets, params),
+		gainLineCVaR: formula.Normal.LineCVaR(),
+		gainAbove:    formula.Normal.Above(),
+	}
 }
 
 // Load checks and copies the data, and works out all that follows from it alone.
@@ -262,18 +272,19 @@ func (m *sqgModel) Load(p Params) error {
 	if err := load.Covariance(&m.gainFactor[0], m.nAsset, row); err != nil {
 		return m.data.Fault("cov", 6, err.Error(), load.All(), load.All())
 	}
+	m.objectivePart = m.gainLineCVaR.At(1.0, m.level)
 
 	// Lay out the slots and the random streams.
 	m.weightSlot = m.data.Place(&m.data.Variables[0])
-	m.objectiveCvarSlot = m.data.Place(&m.data.Statistics[0].Family)
-	m.losingProbabilitySlot = m.data.Place(&m.data.Statistics[1].Family)
+	m.lossMeanSlot = m.data.Place(&m.data.Lets[0])
+	m.objectiveOutcomeSlot = m.data.Place(&m.data.Statistics[0].Family)
 	m.objectiveSlot = m.data.Place(&m.data.Objective.Family)
 	m.investedSlot = m.data.Place(&m.data.Constraints[0].Family)
 	m.investedLeft = m.data.PlaceLeft(&m.data.Constraints[0])
 	m.earningSlot = m.data.Place(&m.data.Constraints[1].Family)
 	m.earningLeft = m.data.PlaceLeft(&m.data.Constraints[1])
 	m.losingSlot = m.data.Place(&m.data.Reports[0])
-	m.gainStream = m.data.PlaceStreams("gain", 15, 1, m.nAsset)
+	m.gainStream = m.data.PlaceShownStreams("gain", 15, 1, m.nAsset)
 	sum := 0.0
 	for i := range m.nAsset {
 		if !(m.cov[i*m.nAsset+i] > 0.0) {
@@ -304,25 +315,62 @@ func (m *sqgModel) Bounds(low, high, start []float64) {
 
 // Prepare computes what needs only the decisions, with its partial derivatives.
 func (m *sqgModel) Prepare(v []float64, d *model.Partials) {
-	// Compute invested (line 20).
+	// Compute loss_mean (line 17).
 	sum := 0.0
 	for a := range m.nAsset {
-		sum += v[m.weightSlot+a]
+		sum += v[m.weightSlot+a] * m.mean[a]
 	}
-	v[m.investedLeft] = sum
-	v[m.investedSlot] = sum - 1.0
+	v[m.lossMeanSlot] = -sum
+	d.Begin(m.lossMeanSlot)
+	for a := range m.nAsset {
+		d.Add(m.weightSlot+a, -m.mean[a])
+	}
+
+	// Compute objective (line 19).
+	sum2 := 0.0
+	for k := range m.nAsset {
+		sum3 := 0.0
+		for a := range m.nAsset {
+			sum3 -= v[m.weightSlot+a] * m.cov[k*m.nAsset+a]
+		}
+		sum2 -= v[m.weightSlot+k] * sum3
+	}
+	sqrt := math.Sqrt(max(sum2, 0.0))
+	v[m.objectiveSlot] = v[m.lossMeanSlot] + m.objectivePart*sqrt
+	d.Begin(m.objectiveSlot)
+	product := m.objectivePart * (0.5 / max(sqrt, 1e-100))
+	for k := range m.nAsset {
+		product2 := product * v[m.weightSlot+k]
+		for a := range m.nAsset {
+			d.Add(m.weightSlot+a, product2*m.cov[k*m.nAsset+a])
+		}
+		sum3 := 0.0
+		for a := range m.nAsset {
+			sum3 -= v[m.weightSlot+a] * m.cov[k*m.nAsset+a]
+		}
+		d.Add(m.weightSlot+k, -(product * sum3))
+	}
+	d.Add(m.lossMeanSlot, 1.0)
+
+	// Compute invested (line 20).
+	sum3 := 0.0
+	for a := range m.nAsset {
+		sum3 += v[m.weightSlot+a]
+	}
+	v[m.investedLeft] = sum3
+	v[m.investedSlot] = sum3 - 1.0
 	d.Begin(m.investedSlot)
 	for a := range m.nAsset {
 		d.Add(m.weightSlot+a, 1.0)
 	}
 
 	// Compute earning (line 21).
-	sum2 := 0.0
+	sum4 := 0.0
 	for a := range m.nAsset {
-		sum2 += m.mean[a] * v[m.weightSlot+a]
+		sum4 += m.mean[a] * v[m.weightSlot+a]
 	}
-	v[m.earningLeft] = sum2
-	v[m.earningSlot] = sum2 - m.wanted
+	v[m.earningLeft] = sum4
+	v[m.earningSlot] = sum4 - m.wanted
 	d.Begin(m.earningSlot)
 	for a := range m.nAsset {
 		d.Add(m.weightSlot+a, m.mean[a])
@@ -330,41 +378,83 @@ func (m *sqgModel) Prepare(v []float64, d *model.Partials) {
 }
 
 // Combine computes what needs the statistics, with its partial derivatives.
-func (m *sqgModel) Combine(v []float64, d *model.Partials) {
-	// Compute objective (line 19).
-	v[m.objectiveSlot] = v[m.objectiveCvarSlot]
-	d.Begin(m.objectiveSlot)
-	d.Add(m.objectiveCvarSlot, 1.0)
+func (m *sqgModel) Combine(v []float64, d *model.Partials) {}
 
+// Report computes what only a result shows, and needs no scenario.
+func (m *sqgModel) Report(v []float64) {
 	// Compute losing (line 22).
-	v[m.losingSlot] = v[m.losingProbabilitySlot]
-	d.Begin(m.losingSlot)
-	d.Add(m.losingProbabilitySlot, 1.0)
+	sum := 0.0
+	for k := range m.nAsset {
+		sum2 := 0.0
+		for a := range m.nAsset {
+			sum2 -= v[m.weightSlot+a] * m.cov[k*m.nAsset+a]
+		}
+		sum -= v[m.weightSlot+k] * sum2
+	}
+	v[m.losingSlot] = m.gainAbove.At(v[m.lossMeanSlot], math.Sqrt(max(sum, 0.0)))
+}
+
+// Trace records the structure of the objective and the constraints, outcome by outcome.
+func (m *sqgModel) Trace(v []model.Term, tape *model.Tape) {
+	// Trace loss_mean (line 17).
+	mark := tape.Mark()
+	for a := range m.nAsset {
+		tape.Push(v[m.weightSlot+a].Times(m.mean[a]))
+	}
+	sum := tape.Sum(mark)
+	v[m.lossMeanSlot] = sum.Times(-1.0)
+
+	// Trace objective (line 19).
+	mark2 := tape.Mark()
+	for k := range m.nAsset {
+		mark3 := tape.Mark()
+		for a := range m.nAsset {
+			tape.Push(v[m.weightSlot+a].Times(m.cov[k*m.nAsset+a]).Times(-1.0))
+		}
+		sum2 := tape.Sum(mark3)
+		tape.Push(tape.Mul(v[m.weightSlot+k], sum2).Times(-1.0))
+	}
+	sum2 := tape.Sum(mark2)
+	v[m.objectiveSlot] = tape.Add(v[m.lossMeanSlot], tape.Sqrt(sum2).Times(m.objectivePart))
+
+	// Trace invested (line 20).
+	mark3 := tape.Mark()
+	for a := range m.nAsset {
+		tape.Push(v[m.weightSlot+a])
+	}
+	sum3 := tape.Sum(mark3)
+	v[m.investedSlot] = sum3.Plus(-1.0)
+
+	// Trace earning (line 21).
+	mark4 := tape.Mark()
+	for a := range m.nAsset {
+		tape.Push(v[m.weightSlot+a].Times(m.mean[a]))
+	}
+	sum4 := tape.Sum(mark4)
+	v[m.earningSlot] = sum4.Plus(-m.wanted)
 }
 
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel
-	block     *[4]vec.Block // allocated apart, which aligns it
+	block     *[2]vec.Block // allocated apart, which aligns it
 	gainNoise formula.Normals
 }
 
 // NewSampler allocates what one thread needs.
 func (m *sqgModel) NewSampler() model.Sampler {
-	s := &sqgSampler{sqgModel: m, block: new([4]vec.Block)}
+	s := &sqgSampler{sqgModel: m, block: new([2]vec.Block)}
 	s.gainNoise = formula.NewNormals(s.nAsset, s.nAsset)
 	return s
 }
 
 // Sample computes the statistics on one block of scenarios, with their partial derivatives.
 func (s *sqgSampler) Sample(v []float64, b *model.Block) {
-	// Compute gain (line 15).
-	s.gainNoise.Draw(b, 0, s.gainFactor[0], s.gainStream)
-	if b.Audit {
-		s.audit(v, b)
+	// The outcomes that a report shows, which no search needs.
+	if b.Observer == nil {
+		return
 	}
-
-	// The cvar in objective (line 19).
+	s.gainNoise.Draw(b, 0, s.gainFactor[0], s.gainStream)
 	sum := &s.block[0]
 	vec.Fill(sum, 0.0)
 	shared := 0.0
@@ -375,40 +465,5 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	vec.Affine(sum, sum, 1.0, shared)
 	loss := &s.block[1]
 	vec.Affine(loss, sum, -1.0, 0.0)
-	adjoint := &s.block[0]
-	b.CVaR(adjoint, s.objectiveCvarSlot, loss, s.level)
-	if b.Derive {
-		b.Begin(s.objectiveCvarSlot)
-		total := vec.Sum(adjoint)
-		for a := range s.nAsset {
-			b.Add(s.weightSlot+a, -(vec.Dot(adjoint, s.gainNoise.At[a]) + s.mean[a]*total))
-		}
-	}
-
-	// The probability in losing (line 22).
-	if b.Reports {
-		below := &s.block[0]
-		vec.GreaterScalar(below, loss, 0.0)
-		b.Mean(s.losingProbabilitySlot, below)
-	}
-}
-
-// audit shows the random values to the runtime, which looks for the first NaN.
-func (s *sqgSampler) audit(v []float64, b *model.Block) {
-	for i := range s.nAsset {
-		gain := &s.block[2]
-		vec.Affine(gain, s.gainNoise.At[i], 1.0, s.mean[i])
-		b.Inspect(gain, 15, "gain", []int{0}, i+1)
-	}
-	sum := &s.block[2]
-	vec.Fill(sum, 0.0)
-	shared := 0.0
-	for a := range s.nAsset {
-		vec.AddScaled(sum, sum, s.gainNoise.At[a], v[s.weightSlot+a])
-		shared += v[s.weightSlot+a] * s.mean[a]
-	}
-	vec.Affine(sum, sum, 1.0, shared)
-	loss := &s.block[3]
-	vec.Affine(loss, sum, -1.0, 0.0)
-	b.Inspect(loss, 17, "loss", []int{})
+	b.Observer.Observe(s.objectiveOutcomeSlot, loss)
 }

@@ -10,6 +10,7 @@ import (
 	"math"
 
 	"github.com/sqgc/sqgc/runtime/auto"
+	"github.com/sqgc/sqgc/runtime/formula"
 	"github.com/sqgc/sqgc/runtime/load"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/solve"
@@ -173,17 +174,26 @@ type sqgModel struct {
 	given Params
 	data  *load.Loader
 
-	nDepot                int
-	hold                  []float64
-	mean                  []float64
-	sd                    []float64
-	service               float64
-	servedProbabilitySlot int
-	demandStream          int
-	safetySlot            int
-	objectiveSlot         int
-	servedSlot            int
-	servedLeft            int
+	nDepot            int
+	hold              []float64
+	mean              []float64
+	sd                []float64
+	service           float64
+	servedPart        float64
+	servedPart2       float64
+	servedPart3       float64
+	safetySlot        int
+	objectiveSlot     int
+	servedSlot        int
+	servedLeft        int
+	servedStatedSlot  int
+	servedExcessSlot  int
+	servedRateSlot    int
+	demandLogAtLeast  *formula.Integral
+	demandAtLeast     *formula.Integral
+	demandAtLeast2    *formula.Integral
+	demandLogAtLeast2 *formula.Integral
+	demandLogAtLeast3 *formula.Integral
 }
 
 func sqgNewModel() *sqgModel {
@@ -191,21 +201,26 @@ func sqgNewModel() *sqgModel {
 		Variables: []model.Family{
 			{Name: "safety", Line: 10, Sets: []int{0}},
 		},
-		Statistics: []model.Statistic{
-			{Family: model.Family{Name: "served", Line: 14}, Kind: model.Prob},
-		},
 		Objective: model.Function{Family: model.Family{Name: "objective", Line: 13}, Form: model.Linear, Convex: true},
 		Constraints: []model.Constraint{
-			{Function: model.Function{Family: model.Family{Name: "served", Line: 14, Probability: true}, Form: model.Statistical}, Sense: model.AtLeast},
+			{Function: model.Function{Family: model.Family{Name: "served", Line: 14, Probability: true}, Form: model.General, Convex: true}, Sense: model.AtLeast, Integrated: true},
 		},
-		Estimator: model.Smoothing,
+		Estimator: model.Pathwise,
 		Smooth:    true,
 		Separable: true,
+		Additive:  true,
 	}
 	sets := []load.Declaration{{Line: 4}}
 	params := []load.Declaration{{Line: 5}, {Line: 6}, {Line: 7}, {Line: 8, Formula: true, Unlimited: true}}
 	defaults := DefaultParams()
-	return &sqgModel{data: load.New(layout, &defaults, sets, params)}
+	return &sqgModel{
+		data:              load.New(layout, &defaults, sets, params),
+		demandLogAtLeast:  formula.Normal.LogAtLeast(),
+		demandAtLeast:     formula.Normal.AtLeast(),
+		demandAtLeast2:    formula.Normal.AtLeast(),
+		demandLogAtLeast2: formula.Normal.LogAtLeast(),
+		demandLogAtLeast3: formula.Normal.LogAtLeast(),
+	}
 }
 
 // Load checks and copies the data, and works out all that follows from it alone.
@@ -230,28 +245,46 @@ func (m *sqgModel) Load(p Params) error {
 			return m.data.Fault("demand", 11, fmt.Sprintf("has sd = %v; it must not be negative", m.sd[d]), load.At(0, d+1))
 		}
 	}
-	sum := 0.0
-	for d := range m.nDepot {
-		sum += math.Abs(m.sd[d])
-	}
-	if !(sum > 0.0) {
-		return m.data.Fault("demand", 11, "gives no spread to the condition on line 14, so the gradient would miss the jump there; give it some, or set gradient = differences in the method")
-	}
+	m.servedPart = math.Log(m.service)
+	product := 0.0001 * min(m.service, 1.0-m.service)
+	m.servedPart2 = math.Log(m.service + product)
+	m.servedPart3 = math.Log(m.service - product)
 
 	// Lay out the slots and the random streams.
 	m.safetySlot = m.data.Place(&m.data.Variables[0])
-	m.servedProbabilitySlot = m.data.Place(&m.data.Statistics[0].Family)
 	m.objectiveSlot = m.data.Place(&m.data.Objective.Family)
 	m.servedSlot = m.data.Place(&m.data.Constraints[0].Family)
 	m.servedLeft = m.data.PlaceLeft(&m.data.Constraints[0])
-	m.demandStream = m.data.PlaceStreams("demand", 11, 1, m.nDepot)
-	sum2 := 0.0
+	m.servedStatedSlot = m.data.PlaceStated(&m.data.Constraints[0])
+	m.servedExcessSlot = m.data.PlaceStated(&m.data.Constraints[0])
+	m.servedRateSlot = m.data.PlaceStated(&m.data.Constraints[0])
+	if err := m.data.Reserve("demand", 14, 32, m.nDepot); err != nil {
+		return err
+	}
+	m.demandLogAtLeast.Resize(m.nDepot)
+	if err := m.data.Reserve("demand", 14, 24, m.nDepot); err != nil {
+		return err
+	}
+	m.demandAtLeast.Resize(m.nDepot)
+	if err := m.data.Reserve("demand", 14, 24, m.nDepot); err != nil {
+		return err
+	}
+	m.demandAtLeast2.Resize(m.nDepot)
+	if err := m.data.Reserve("demand", 14, 32, m.nDepot); err != nil {
+		return err
+	}
+	m.demandLogAtLeast2.Resize(m.nDepot)
+	if err := m.data.Reserve("demand", 14, 32, m.nDepot); err != nil {
+		return err
+	}
+	m.demandLogAtLeast3.Resize(m.nDepot)
+	sum := 0.0
 	for d := range m.nDepot {
-		if !(m.sd[d] > 0.0) {
-			sum2 += 1.0
+		if -m.sd[d] == 0.0 {
+			sum += 1.0
 		}
 	}
-	if sum2 != 0.0 {
+	if sum != 0.0 {
 		m.data.Smooth = false
 	}
 	return m.data.Finish()
@@ -282,77 +315,231 @@ func (m *sqgModel) Prepare(v []float64, d *model.Partials) {
 	for d2 := range m.nDepot {
 		d.Add(m.safetySlot+d2, m.hold[d2])
 	}
+
+	// Compute served (line 14).
+	below := m.service <= 0.0
+	if !below {
+		if !(m.service > 1.0) {
+			ratio := m.service / 2.0
+			for d2 := range m.nDepot {
+				negated := -m.sd[d2]
+				if negated != 0.0 {
+					m.demandLogAtLeast.Put(d2, -(-m.mean[d2]-v[m.safetySlot+d2])-m.mean[d2], negated, ratio)
+				}
+			}
+		}
+	}
+	m.demandLogAtLeast.Flush()
+	chosen := 0.0
+	if below {
+		chosen = math.Inf(-1)
+	} else {
+		chosen2 := 0.0
+		if m.service > 1.0 {
+			chosen2 = 1.0
+		} else {
+			sum2 := 0.0
+			for d2 := range m.nDepot {
+				if -m.sd[d2] != 0.0 {
+					sum2 += m.demandLogAtLeast.Of(d2)
+				}
+			}
+			most := math.Inf(-1)
+			for d2 := range m.nDepot {
+				if -m.sd[d2] == 0.0 {
+					least := min(math.Abs(m.mean[d2]), 1e+100)
+					diff := 1e-09*(least+least+0.001) - (-(-m.mean[d2] - v[m.safetySlot+d2]) - m.mean[d2] - m.sd[d2])
+					most = max(most, diff)
+				}
+			}
+			chosen2 = max(m.servedPart-sum2, most)
+		}
+		chosen = chosen2
+	}
+	negated := -chosen
+	v[m.servedLeft] = negated
+	v[m.servedSlot] = negated
+	d.Begin(m.servedSlot)
+	if !below {
+		if !(m.service > 1.0) {
+			most := math.Inf(-1)
+			for d2 := range m.nDepot {
+				if -m.sd[d2] == 0.0 {
+					least := min(math.Abs(m.mean[d2]), 1e+100)
+					diff := 1e-09*(least+least+0.001) - (-(-m.mean[d2] - v[m.safetySlot+d2]) - m.mean[d2] - m.sd[d2])
+					most = max(most, diff)
+				}
+			}
+			sum2 := 0.0
+			for d2 := range m.nDepot {
+				if -m.sd[d2] != 0.0 {
+					sum2 += m.demandLogAtLeast.Of(d2)
+				}
+			}
+			below2 := most < m.servedPart-sum2
+			negated2 := -formula.Select(below2, -1.0, 0.0)
+			for d2 := range m.nDepot {
+				if -m.sd[d2] != 0.0 {
+					d.Add(m.safetySlot+d2, formula.Chain(negated2, m.demandLogAtLeast.SlopeOf(d2, 0)))
+				}
+			}
+			unclaimed := formula.Select(below2, 0.0, -1.0)
+			for d2 := range m.nDepot {
+				chosen2 := 0.0
+				same := -m.sd[d2] == 0.0
+				if same {
+					least := min(math.Abs(m.mean[d2]), 1e+100)
+					diff := 1e-09*(least+least+0.001) - (-(-m.mean[d2] - v[m.safetySlot+d2]) - m.mean[d2] - m.sd[d2])
+					chosen2 = diff
+				} else {
+					chosen2 = math.Inf(-1)
+				}
+				share := formula.Select(most <= chosen2, unclaimed, 0.0)
+				unclaimed -= share
+				if same {
+					d.Add(m.safetySlot+d2, -share)
+				}
+			}
+		}
+	}
 }
 
 // Combine computes what needs the statistics, with its partial derivatives.
-func (m *sqgModel) Combine(v []float64, d *model.Partials) {
-	// Compute served (line 14).
-	v[m.servedLeft] = v[m.servedProbabilitySlot]
-	v[m.servedSlot] = v[m.servedProbabilitySlot] - m.service
-	d.Begin(m.servedSlot)
-	d.Add(m.servedProbabilitySlot, 1.0)
+func (m *sqgModel) Combine(v []float64, d *model.Partials) {}
+
+// Report computes what only a result shows, and needs no scenario.
+func (m *sqgModel) Report(v []float64) {
+	// Compute served stated (line 14).
+	for d := range m.nDepot {
+		m.demandAtLeast.Put(d, -(-m.mean[d]-v[m.safetySlot+d])-m.mean[d], -m.sd[d])
+	}
+	m.demandAtLeast.Flush()
+	product := 1.0
+	for d := range m.nDepot {
+		product *= m.demandAtLeast.Of(d)
+	}
+	v[m.servedStatedSlot] = product
+
+	// Compute served excess (line 14).
+	for d := range m.nDepot {
+		m.demandAtLeast2.Put(d, -(-m.mean[d]-v[m.safetySlot+d])-m.mean[d], -m.sd[d])
+	}
+	m.demandAtLeast2.Flush()
+	product2 := 1.0
+	for d := range m.nDepot {
+		product2 *= m.demandAtLeast2.Of(d)
+	}
+	v[m.servedExcessSlot] = product2 - m.service
+
+	// Compute served rate (line 14).
+	product3 := 0.0001 * min(m.service, 1.0-m.service)
+	below := product3 > 0.0
+	if below {
+		ratio := (m.service + product3) / 2.0
+		for d := range m.nDepot {
+			negated := -m.sd[d]
+			if negated != 0.0 {
+				m.demandLogAtLeast2.Put(d, -(-m.mean[d]-v[m.safetySlot+d])-m.mean[d], negated, ratio)
+			}
+		}
+	}
+	m.demandLogAtLeast2.Flush()
+	if below {
+		ratio := (m.service - product3) / 2.0
+		for d := range m.nDepot {
+			negated := -m.sd[d]
+			if negated != 0.0 {
+				m.demandLogAtLeast3.Put(d, -(-m.mean[d]-v[m.safetySlot+d])-m.mean[d], negated, ratio)
+			}
+		}
+	}
+	m.demandLogAtLeast3.Flush()
+	chosen := 0.0
+	if below {
+		sum := 0.0
+		for d := range m.nDepot {
+			if -m.sd[d] != 0.0 {
+				sum += m.demandLogAtLeast2.Of(d)
+			}
+		}
+		most := math.Inf(-1)
+		for d := range m.nDepot {
+			if -m.sd[d] == 0.0 {
+				least := min(math.Abs(m.mean[d]), 1e+100)
+				diff := 1e-09*(least+least+0.001) - (-(-m.mean[d] - v[m.safetySlot+d]) - m.mean[d] - m.sd[d])
+				most = max(most, diff)
+			}
+		}
+		sum2 := 0.0
+		for d := range m.nDepot {
+			if -m.sd[d] != 0.0 {
+				sum2 += m.demandLogAtLeast3.Of(d)
+			}
+		}
+		chosen = (max(m.servedPart2-sum, most) - max(m.servedPart3-sum2, most)) / (2.0 * product3)
+	}
+	v[m.servedRateSlot] = chosen
+}
+
+// Trace records the structure of the objective and the constraints, outcome by outcome.
+func (m *sqgModel) Trace(v []model.Term, tape *model.Tape) {
+	// Trace objective (line 13).
+	mark := tape.Mark()
+	for d := range m.nDepot {
+		tape.Push(v[m.safetySlot+d].Times(m.hold[d]))
+	}
+	sum := tape.Sum(mark)
+	v[m.objectiveSlot] = sum
+
+	// Trace served (line 14).
+	chosen := tape.Constant(0.0)
+	if m.service <= 0.0 {
+		chosen = tape.Constant(math.Inf(-1))
+	} else {
+		chosen2 := tape.Constant(0.0)
+		if m.service > 1.0 {
+			chosen2 = tape.Constant(1.0)
+		} else {
+			mark2 := tape.Mark()
+			ratio := m.service / 2.0
+			for d := range m.nDepot {
+				negated := -m.sd[d]
+				if negated != 0.0 {
+					negated2 := -m.mean[d]
+					integral := m.demandLogAtLeast.Trace(tape, v[m.safetySlot+d].Times(-1.0).Plus(negated2).Times(-1.0).Plus(negated2), tape.Constant(negated), tape.Constant(ratio))
+					tape.Push(integral)
+				}
+			}
+			sum2 := tape.Sum(mark2)
+			mark3 := tape.Mark()
+			for d := range m.nDepot {
+				negated := -m.sd[d]
+				if negated == 0.0 {
+					negated2 := -m.mean[d]
+					negated3 := v[m.safetySlot+d].Times(-1.0).Plus(negated2).Times(-1.0).Plus(negated2).Plus(negated).Times(-1.0)
+					least := min(math.Abs(m.mean[d]), 1e+100)
+					tape.Push(negated3.Plus(1e-09 * (least + least + 0.001)))
+				}
+			}
+			most := tape.Greatest(mark3)
+			chosen2 = tape.Max(sum2.Times(-1.0).Plus(m.servedPart), most)
+		}
+		chosen = chosen2
+	}
+	v[m.servedSlot] = chosen.Times(-1.0)
 }
 
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel
-	block *[6]vec.Block // allocated apart, which aligns it
+	block *[0]vec.Block // allocated apart, which aligns it
 }
 
 // NewSampler allocates what one thread needs.
 func (m *sqgModel) NewSampler() model.Sampler {
-	s := &sqgSampler{sqgModel: m, block: new([6]vec.Block)}
+	s := &sqgSampler{sqgModel: m, block: new([0]vec.Block)}
 	return s
 }
 
 // Sample computes the statistics on one block of scenarios, with their partial derivatives.
-func (s *sqgSampler) Sample(v []float64, b *model.Block) {
-	if b.Audit {
-		s.audit(v, b)
-	}
-
-	// The probability in served (line 14).
-	most := &s.block[0]
-	vec.Fill(most, math.Inf(-1))
-	for d := range s.nDepot {
-		z := b.Normal(&s.block[1], s.demandStream+d)
-		diff := &s.block[2]
-		vec.Affine(diff, z, s.sd[d], s.mean[d]-s.mean[d]-v[s.safetySlot+d])
-		vec.Max(most, most, diff)
-	}
-	below := &s.block[2]
-	vec.LessEqScalar(below, most, 0.0)
-	b.Mean(s.servedProbabilitySlot, below)
-	if b.Derive {
-		b.Begin(s.servedProbabilitySlot)
-		negated := &s.block[2]
-		vec.Affine(negated, most, -1.0, 0.0)
-		density := &s.block[1]
-		b.Density(density, negated)
-		product := &s.block[2]
-		vec.Mul(product, b.Weight, density)
-		unclaimed := &s.block[1]
-		vec.Copy(unclaimed, product)
-		for d := range s.nDepot {
-			z := b.Normal(&s.block[2], s.demandStream+d)
-			diff := &s.block[3]
-			vec.Affine(diff, z, s.sd[d], s.mean[d]-s.mean[d]-v[s.safetySlot+d])
-			below2 := &s.block[2]
-			vec.LessEq(below2, most, diff)
-			share := &s.block[3]
-			vec.Mul(share, unclaimed, below2)
-			vec.Sub(unclaimed, unclaimed, share)
-			b.Add(s.safetySlot+d, vec.Sum(share))
-		}
-	}
-}
-
-// audit shows the random values to the runtime, which looks for the first NaN.
-func (s *sqgSampler) audit(v []float64, b *model.Block) {
-	for d := range s.nDepot {
-		z := b.Normal(&s.block[4], s.demandStream+d)
-		demand := &s.block[5]
-		vec.Affine(demand, z, s.sd[d], s.mean[d])
-		b.Inspect(demand, 11, "demand", []int{0}, d+1)
-	}
-}
+func (s *sqgSampler) Sample(v []float64, b *model.Block) {}

@@ -16,7 +16,7 @@ import (
 
 var (
 	program *known.Program
-	cases   = known.Cases()
+	cases   = known.BothWays(known.Cases())
 )
 
 func TestMain(m *testing.M) {
@@ -62,6 +62,16 @@ func named(t *testing.T, name string) known.Case {
 	return cases[k]
 }
 
+// drawn returns a case that is sampled, even if it has a formula.
+func drawn(t *testing.T, name string) known.Case {
+	t.Helper()
+	c := named(t, name)
+	if slices.ContainsFunc(cases, func(other known.Case) bool { return other.Name == c.Sampled().Name }) {
+		return c.Sampled()
+	}
+	return c
+}
+
 func solve(t *testing.T, p *known.Program, c known.Case, flags ...string) known.Result {
 	t.Helper()
 	r, err := p.Solve(t.Context(), c, 1, flags...)
@@ -96,7 +106,7 @@ func TestCalibration(t *testing.T) {
 	const runs = 50
 	var all known.Tally
 	for _, name := range []string{"inventory", "weber", "capacity", "pricing", "network", "cvar3", "spares", "distant", "tickets", "dike", "retention"} {
-		got, err := program.Tally(t.Context(), named(t, name), runs)
+		got, err := program.Tally(t.Context(), drawn(t, name), runs)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -128,7 +138,7 @@ func TestSolversRepeatWarmUpAndAllocateNothing(t *testing.T) {
 func TestStartKeepsWhatWasLearned(t *testing.T) {
 	t.Parallel()
 	for _, name := range []string{"ravine", "hs71", "assortment1000"} {
-		c, path := named(t, name), filepath.Join(t.TempDir(), "result.json")
+		c, path := drawn(t, name), filepath.Join(t.TempDir(), "result.json")
 		cold := solve(t, program, c)
 		if err := os.WriteFile(path, cold.Text, 0o644); err != nil {
 			t.Fatal(err)
@@ -143,13 +153,15 @@ func TestStartKeepsWhatWasLearned(t *testing.T) {
 
 func TestUnitsDoNotChangeTheWork(t *testing.T) {
 	t.Parallel()
-	plain := solve(t, program, named(t, "units"))
-	for _, c := range cases {
-		if c.Model != "units" {
-			continue
-		}
-		if r := solve(t, program, c); r.Samples > 2*plain.Samples {
-			t.Errorf("%s took %d samples, and %d in plain units", c.Name, r.Samples, plain.Samples)
+	for _, first := range []known.Case{named(t, "units"), drawn(t, "units")} {
+		plain := solve(t, program, first)
+		for _, c := range cases {
+			if c.Model != first.Model {
+				continue
+			}
+			if r := solve(t, program, c); r.Samples > 2*plain.Samples {
+				t.Errorf("%s took %d samples, and %d in plain units", c.Name, r.Samples, plain.Samples)
+			}
 		}
 	}
 }
@@ -159,11 +171,12 @@ func TestThreadsAndKernelsDoNotChangeTheBits(t *testing.T) {
 	pure := *program
 	pure.Env = []string{"SQG_KERNELS=go"}
 	for _, name := range []string{"assortment1000", "ravine", "riskcap", "service", "tickets", "callout", "basestock", "pooled", "fartail", "retention"} {
-		c := named(t, name)
-		want := solve(t, program, c, "--threads", "1")
-		for _, got := range []known.Result{solve(t, program, c, "--threads", "3"), solve(t, &pure, c, "--threads", "2")} {
-			if !slices.Equal(got.Variables, want.Variables) || got.Objective != want.Objective || got.Samples != want.Samples {
-				t.Errorf("%s: %+v differs from %+v", name, got.Objective, want.Objective)
+		for _, c := range known.BothWays([]known.Case{named(t, name)}) {
+			want := solve(t, program, c, "--threads", "1")
+			for _, got := range []known.Result{solve(t, program, c, "--threads", "3"), solve(t, &pure, c, "--threads", "2")} {
+				if !slices.Equal(got.Variables, want.Variables) || got.Objective != want.Objective || got.Samples != want.Samples {
+					t.Errorf("%s: %+v differs from %+v", c.Name, got.Objective, want.Objective)
+				}
 			}
 		}
 	}
@@ -173,7 +186,7 @@ func TestLimitsGiveAFeasiblePoint(t *testing.T) {
 	t.Parallel()
 	for _, name := range []string{"inventory", "capacity", "hs71", "assortment1000"} {
 		for _, limit := range [][]string{{"--iterations", "2"}, {"--samples", "1000"}, {"--time-limit", "1ns"}, {"--tol", "0", "--samples", "100000"}} {
-			c := named(t, name)
+			c := drawn(t, name)
 			r := solve(t, program, c, limit...)
 			if r.Status != "limit" || c.Violation(r.Variables) > c.Feasible || math.IsNaN(c.Value(r.Variables)) {
 				t.Errorf("%s %v: %s (%s), violation %g", name, limit, r.Status, r.Message, c.Violation(r.Variables))

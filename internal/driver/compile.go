@@ -12,6 +12,7 @@ import (
 	"github.com/sqgc/sqgc/codegen"
 	"github.com/sqgc/sqgc/dsl"
 	"github.com/sqgc/sqgc/dsl/analysis"
+	"github.com/sqgc/sqgc/dsl/integrate"
 	"github.com/sqgc/sqgc/internal/diag"
 	"github.com/sqgc/sqgc/internal/graph"
 	"github.com/sqgc/sqgc/parser"
@@ -36,7 +37,7 @@ type Compiled struct {
 	Diagnostics diag.List
 }
 
-// Compile checks and analyses a model. A method that is not empty replaces the model's own.
+// Compile checks, analyses and integrates a model. A method that is not empty replaces the model's own.
 func Compile(src *diag.Source, method string) *Compiled {
 	model, found := dsl.Check(src, method)
 	if found.HasErrors() {
@@ -47,7 +48,7 @@ func Compile(src *diag.Source, method string) *Compiled {
 	if found.HasErrors() {
 		return &Compiled{Source: src, Diagnostics: found}
 	}
-	return &Compiled{Source: src, Model: model, Facts: facts, Diagnostics: found}
+	return &Compiled{Source: src, Model: model, Facts: integrate.Model(model, facts), Diagnostics: found}
 }
 
 // Go returns the solver's source. Every command and every staleness check goes through this one step.

@@ -25,6 +25,9 @@ type Facts struct {
 	// Additive says that every statistic is the mean of a sum of terms that each read at most one drawn number, or
 	// itself reads only one, so that only the draws' own distributions matter and not how they are paired.
 	Additive bool
+
+	// Integration is nil unless some statistic has become a formula. The facts are then those of its Model.
+	Integration *Integration
 }
 
 // Shape describes the objective or a constraint as a function of the decisions.

@@ -139,7 +139,9 @@ type Constraint struct {
 	Sense       Sense
 	// LowerSide marks the lower side of the constraint before it, which has two.
 	LowerSide bool
-	Span      diag.Span
+	// Stated, where set, is the row that this one is posed for.
+	Stated *Stated
+	Span   diag.Span
 }
 
 // Report is a value estimated at the solution, for each point of Domain.

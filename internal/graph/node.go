@@ -64,6 +64,12 @@ const (
 
 	Call // the extern Symbol applied to Args
 
+	// Only integration makes these.
+	Integrated  // the node's Integral of Args
+	Variate     // the Y of an Integral, within its Term
+	Argument    // its argument number Value, likewise
+	Nonnegative // Args[0], which only a rounding can take below 0
+
 	// Only differentiation makes these.
 	Sign
 	Digamma
@@ -95,15 +101,16 @@ func (d Depends) Has(some Depends) bool { return d&some != 0 }
 
 // Node is one operation. Nodes are immutable and may be shared, so a walk must remember what it has seen.
 type Node struct {
-	Op      Op
-	Args    []*Node
-	Value   float64
-	Index   *Index
-	Set     *Set
-	Symbol  *Symbol
-	Domain  *Domain
-	Depends Depends
-	Span    diag.Span
+	Op       Op
+	Args     []*Node
+	Value    float64
+	Index    *Index
+	Set      *Set
+	Symbol   *Symbol
+	Domain   *Domain
+	Integral *Integral
+	Depends  Depends
+	Span     diag.Span
 }
 
 // Index is a loop variable. It runs over Set, or from From to To inclusive where Set is nil.

@@ -30,6 +30,7 @@ func (op Op) String() string {
 		Less: "<", LessEq: "<=", Equal: "==", NotEqual: "!=", And: "and", Or: "or", Not: "not", If: "if",
 		Sum: "sum", Prod: "prod", Least: "min", Greatest: "max", Norm: "norm",
 		Mean: "E", Variance: "variance", CVaR: "cvar", Quantile: "quantile", Prob: "prob", Call: "extern",
+		Integrated: "integral", Variate: "y", Argument: "argument", Nonnegative: "nonnegative",
 		Sign: "sign", Digamma: "digamma", Ratio: "ratio", Chain: "chain",
 	}[op]
 }
@@ -155,6 +156,8 @@ func (p *printer) node(n *Node, least int) {
 		p.text(n.Op.String(), "(")
 		p.domain(n.Domain)
 		p.list(", ", ")", n.Args...)
+	case Integrated:
+		p.list(string(n.Integral.Law)+"."+n.Integral.Kind.String()+"(", ")", n.Args...)
 	case Mean:
 		p.list("E[", "]", n.Args...)
 	case CVaR, Quantile:

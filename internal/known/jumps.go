@@ -32,7 +32,7 @@ func jumps() []Case {
 		at(Case{Name: "discount", Value: func(x []float64) float64 {
 			return x[0]*(2-math.Floor(x[0]/80)/2) + 4*uniformShort(x[0], 100)
 		}}, 80),
-		at(Case{Name: "effort", Maximize: true, Value: func(x []float64) float64 {
+		at(Case{Name: "effort", ConvexFormula: true, Maximize: true, Value: func(x []float64) float64 {
 			return sum(3, func(p int) float64 { return -prize[p]*math.Expm1(-x[p]) - x[p] })
 		}}, math.Log(10), math.Log(30), math.Log(5)),
 	}

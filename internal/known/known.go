@@ -25,13 +25,13 @@ type Case struct {
 	Feasible  float64
 	// Tolerance is the gap to ask for, and Scale what it is a share of, where that is not the optimum.
 	Tolerance, Scale float64
-	// Local marks a model that is not proved convex.
-	Local bool
+	// Local marks a model that is not proved convex. ConvexFormula marks one that is, once it is integrated.
+	Local, ConvexFormula bool
 }
 
 // Cases returns every case.
 func Cases() []Case {
-	cases := slices.Concat(classics(), shapes(), large(), risks(), jumps(), quantiles(), tails(), structures())
+	cases := slices.Concat(classics(), shapes(), large(), risks(), jumps(), nested(), []Case{families(), probit()}, quantiles(), tails(), structures())
 	for k := range cases {
 		c := &cases[k]
 		if c.Model == "" {

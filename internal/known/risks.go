@@ -26,7 +26,7 @@ func risks() []Case {
 			Value: func(x []float64) float64 { return floats.Dot(mean, x) / spread(x) },
 		},
 		{
-			Name: "rarely", Local: true, Tolerance: 1e-3, Feasible: 0.1, Optimum: 500 + 20*gauss.Quantile(0.999),
+			Name: "rarely", ConvexFormula: true, Local: true, Tolerance: 1e-3, Feasible: 0.1, Optimum: 500 + 20*gauss.Quantile(0.999),
 			Value:     floats.Sum,
 			Violation: func(x []float64) float64 { return gauss.Survival((x[0]-500)/20)/0.001 - 1 },
 		},
@@ -79,7 +79,7 @@ func fillrate() Case {
 func service() Case {
 	p := tables("service")
 	return Case{
-		Name: "service", Local: true, Tolerance: 1e-3, Feasible: 1e-3, Optimum: 400.835642892,
+		Name: "service", ConvexFormula: true, Local: true, Tolerance: 1e-3, Feasible: 1e-3, Optimum: 400.835642892,
 		Value: func(x []float64) float64 { return floats.Dot(p["cost"], x) },
 		Violation: func(x []float64) float64 {
 			return 0.9 - floats.Prod(table(3, func(r int) float64 { return gauss.CDF((x[r] - p["mean"][r]) / p["sd"][r]) }))

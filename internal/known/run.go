@@ -26,7 +26,11 @@ var models embed.FS
 
 // Source returns the text of a model in models/.
 func Source(name string) (string, error) {
+	name, sampled := strings.CutSuffix(name, sampledSuffix)
 	text, err := models.ReadFile("models/" + name + ".sqg")
+	if sampled {
+		text = append(text, "\nmethod auto(integrate = false)\n"...)
+	}
 	return string(text), err
 }
 

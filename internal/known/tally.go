@@ -39,7 +39,7 @@ func (p *Program) Tally(ctx context.Context, c Case, runs int, flags ...string) 
 		count(&t.Bounded, r.Gap != nil && gap <= r.Gap.Value+1e-10*c.Scale)
 		count(&t.Accurate, gap <= c.Tolerance*c.Scale)
 		count(&t.Feasible, c.Violation == nil || c.Violation(r.Variables) <= c.Feasible)
-		count(&t.Kind, r.Gap != nil && c.Local == (r.Gap.Kind == "local"))
+		count(&t.Kind, r.Gap != nil && (c.Local && !c.ConvexFormula) == (r.Gap.Kind == "local"))
 		t.Gaps, t.Seconds = append(t.Gaps, gap/(c.Tolerance*c.Scale)), append(t.Seconds, r.Seconds)
 		t.Samples, t.Iterations = append(t.Samples, float64(r.Samples)), append(t.Iterations, float64(r.Iterations))
 	}

@@ -55,15 +55,15 @@ type searcher struct {
 	origin []float64
 }
 
-// Search implements search.Searcher.
-func (a *searcher) Search(x, multipliers []float64, warm bool) search.Outcome {
+// search is Search from x itself. With resume, the search on values and gradients goes on with what it has learned.
+func (a *searcher) search(x, multipliers []float64, warm, resume bool) search.Outcome {
 	if a.sequential == nil {
 		return a.structured.Search(x, multipliers, warm)
 	}
 	it := a.iterate
 	it.X, it.Multipliers, a.sequential.Evaluations = x, multipliers, math.MaxInt
 	if it.Classify(a.lifted && a.structured.Convex()); !a.lifted {
-		return a.sequential.Search(warm, false)
+		return a.sequential.Search(resume, false)
 	}
 	copy(a.origin, x)
 	if !warm {
@@ -71,7 +71,7 @@ func (a *searcher) Search(x, multipliers []float64, warm bool) search.Outcome {
 	}
 	if !a.leads {
 		a.sequential.Evaluations = a.patience()
-		if out := a.sequential.Search(warm, false); a.stands(out) || out.Ending == search.Infeasible && it.WhollyConvex || !a.Going() {
+		if out := a.sequential.Search(resume, false); a.stands(out) || out.Ending == search.Infeasible && it.WhollyConvex || !a.Going() {
 			return out
 		} else if out.Ending != search.Stopped {
 			copy(x, a.origin)

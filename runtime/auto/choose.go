@@ -115,7 +115,7 @@ func (a *searcher) prepareSequential(links int) (err error) {
 	}
 	var solver sequential.Solver
 	n, cuts := len(a.Low), bundle.Fits(it)
-	apart := a.Separable && a.linear() && !it.Inexact() && len(a.Rows) <= max(2, n/decisionsPerRow)
+	apart := a.Separable && !a.model.Facts().Cliffs && a.linear() && !it.Inexact() && len(a.Rows) <= max(2, n/decisionsPerRow)
 	a.decomposed = a.decomposes()
 	switch dense := cuts && (n <= fewSeparable || n <= fewDecisions && !apart); {
 	case a.decomposed:

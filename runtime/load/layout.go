@@ -1,6 +1,7 @@
 package load
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/sqgc/sqgc/runtime/model"
@@ -26,7 +27,7 @@ func (r *Range) Cover(from, to int) {
 // restart forgets what the last load found.
 func (l *Loader) restart() {
 	l.Slots, l.Streams, l.Smooth, l.bytes, l.err = 0, 0, l.smooth, 0, nil
-	l.Sources = l.Sources[:0]
+	l.Sources, l.ShownStreams = l.Sources[:0], 0
 	restart := func(f *model.Function) {
 		f.Convex, f.Unmet, f.Index = f.Convex || f.Unmet != "", "", f.Index[:0]
 	}
@@ -34,6 +35,7 @@ func (l *Loader) restart() {
 	l.restartRecourse()
 	for k := range l.Constraints {
 		restart(&l.Constraints[k].Function)
+		l.Constraints[k].Stated = 0
 	}
 	for k := range l.Reports {
 		l.Reports[k].Index = l.Reports[k].Index[:0]
@@ -95,6 +97,13 @@ func (l *Loader) PlaceLeft(c *model.Constraint) int {
 	return c.Left
 }
 
+// PlaceStated gives a posed constraint the next of its three runs of slots, and returns the first.
+func (l *Loader) PlaceStated(c *model.Constraint) int {
+	first, _ := l.take(&c.Family, float64(c.Count))
+	c.Stated = cmp.Or(c.Stated, first)
+	return first
+}
+
 func (l *Loader) take(f *model.Family, count float64) (first, taken int) {
 	if total := float64(l.Slots) + count; total > mostSlots {
 		l.refuse(f.Name, f.Line, fmt.Sprintf("would bring the model to %.0f values that depend on decisions; the limit is %d", total, mostSlots))
@@ -112,6 +121,15 @@ func (l *Loader) PlaceStreams(name string, line, draws int, sizes ...int) int {
 	} else if int(total) > first {
 		l.Streams, l.Sources = int(total), append(l.Sources, first)
 	}
+	return first
+}
+
+// PlaceShownStreams is PlaceStreams for the draws that only shown statistics make. They come after all others.
+func (l *Loader) PlaceShownStreams(name string, line, draws int, sizes ...int) int {
+	streams, sources := l.Streams, l.Sources
+	l.Streams += l.ShownStreams
+	first := l.PlaceStreams(name, line, draws, sizes...)
+	l.Streams, l.ShownStreams, l.Sources = streams, l.Streams-streams, l.Sources[:len(sources)]
 	return first
 }
 

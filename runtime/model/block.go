@@ -15,6 +15,8 @@ type Block struct {
 	Partials
 	Scenarios
 	Ranks
+	// Observer, if set, asks for the shown statistics.
+	Observer Observer
 	// Weight is each scenario's weight, and so the adjoint of a mean. It can be 0.
 	Weight *vec.Block
 	// Derive asks for partials.
@@ -30,6 +32,11 @@ type Block struct {
 	Conflict bool
 	// Sparse says that only the pattern of the partials is wanted, and no value.
 	Sparse bool
+}
+
+// Observer is given the values of a shown statistic's slot.
+type Observer interface {
+	Observe(slot int, y *vec.Block)
 }
 
 // Lanes is how many of the scenarios an extern must be called for.

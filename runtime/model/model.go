@@ -24,6 +24,12 @@ type Model interface {
 	Combine(v []float64, d *Partials)
 }
 
+// Reporter is a Model that leaves out of Prepare what only a result shows.
+type Reporter interface {
+	// Report computes those slots, after Prepare.
+	Report(v []float64)
+}
+
 // Sampler evaluates the statistics on one block of scenarios. It reads v and leaves it unchanged.
 type Sampler interface {
 	Sample(v []float64, b *Block)
@@ -40,6 +46,8 @@ type Layout struct {
 	Slots     int
 	// Streams counts the independent random numbers of a scenario.
 	Streams int
+	// ShownStreams counts those after them, which only shown statistics draw.
+	ShownStreams int
 	// Sources has the first stream of each random quantity, and of each call of an extern.
 	Sources []int
 
@@ -105,6 +113,11 @@ type Constraint struct {
 	Sense Sense
 	// Left is the first of Count more slots, with no partials, that hold the left sides.
 	Left int
+	// Stated is 0 unless the rows are posed in another form than the model's. It is then the first of three more runs of
+	// Count slots: the stated left sides, those less the right sides, and how far a posed right side moves with a stated one.
+	Stated int
+	// Integrated marks rows with a statistic that the model has as a formula.
+	Integrated bool
 	// LowerSide marks the lower side of the constraint before it, which has two. A result shows them as one.
 	LowerSide bool
 }
@@ -127,6 +140,9 @@ type Statistic struct {
 	Report bool
 	// Inner marks means that scenarios read. They are found first, on a pass of their own.
 	Inner bool
+	// Shown marks the argument of a statistic that the model has as a formula. It is drawn only for an Observer, and its
+	// slot stays empty. Whole says that the objective is its mean.
+	Shown, Whole bool
 }
 
 // Kind is a kind of statistic.

@@ -113,7 +113,7 @@ func (r *Run) encodeConstraints(j *encoder) {
 	for c := range r.Layout.Constraints {
 		family := &r.Layout.Constraints[c]
 		r.encodeRows(j, &family.Family, func(i int) {
-			if family.Form == model.Statistical {
+			if family.Form == model.Statistical || family.Integrated {
 				j.estimate(rest[i].Estimate)
 			} else {
 				j.field("value", rest[i].Value)

@@ -52,8 +52,10 @@ func (s spread) ends() (low, high float64) {
 func (r *Run) spreads(outcomes Outcomes) []spread {
 	var candidates, found []spread
 	var places []int
+	// The remainder of an integrated statistic is no outcome that the user would know.
+	integrated := slices.ContainsFunc(r.Layout.Statistics, func(s model.Statistic) bool { return s.Shown })
 	for i, s := range r.Layout.Statistics {
-		if s.Count == 1 && s.Kind != model.Prob {
+		if s.Count == 1 && s.Kind != model.Prob && s.Shown == integrated {
 			places = append(places, i)
 		}
 	}
@@ -83,7 +85,7 @@ func (r *Run) spreads(outcomes Outcomes) []spread {
 
 // draw returns as many scenarios as are useful, or under a time limit as there is time for.
 func (r *Run) draw(outcomes Outcomes, place int, deadline time.Time) []float64 {
-	wanted := min(max(outcomeDraws/max(r.Layout.Streams, 1), outcomeScenarios/40), outcomeScenarios)
+	wanted := min(max(outcomeDraws/max(r.Layout.Streams+r.Layout.ShownStreams, 1), outcomeScenarios/40), outcomeScenarios)
 	if r.Patience == 0 {
 		return slices.Clone(outcomes(place, wanted))
 	}
@@ -103,7 +105,7 @@ func (r *Run) draw(outcomes Outcomes, place int, deadline time.Time) []float64 {
 // asObjective turns the spread of a mean into that of the objective, where the objective is that mean, or a constant
 // plus a multiple of it.
 func (r *Run) asObjective(s spread, place int) spread {
-	if s.Kind != model.Mean || r.Response == nil {
+	if s.whole = s.Whole; s.Shown || s.Kind != model.Mean || r.Response == nil {
 		return s
 	}
 	low, high := s.ends()

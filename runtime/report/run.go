@@ -125,9 +125,17 @@ func (l limit) stateName() string {
 	return [...]string{"violated", "unknown", "binding", "slack"}[l.state()]
 }
 
+// sense is that of the nearer side.
+func (l limit) sense() model.Sense {
+	if l.LowerSide {
+		return model.AtLeast
+	}
+	return l.family.Sense
+}
+
 // right returns the right side. An equality's slack has no sign, so that is exact only where it holds.
 func (l limit) right() float64 {
-	switch l.family.Sense {
+	switch l.sense() {
 	case model.AtMost:
 		return l.Value + l.Slack
 	case model.AtLeast:

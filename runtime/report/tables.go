@@ -111,7 +111,7 @@ func (r *Run) limitRow(l limit) limitRow {
 	case l.family.Sense == model.Exactly && l.state() == violated:
 		row.Limit = "equality"
 	case l.state() != unknown:
-		row.Limit = [...]string{"≤ ", "≥ ", "= "}[l.family.Sense] + number(tidy(l.right(), math.Abs(l.Value)), 7)
+		row.Limit = [...]string{"≤ ", "≥ ", "= "}[l.sense()] + number(tidy(l.right(), math.Abs(l.Value)), 7)
 	}
 	step := "unit"
 	if l.Price /= scaled(f, 1); f.Probability {

@@ -108,21 +108,30 @@ func (e *Engine) report(x, multipliers []float64) bool {
 	for k, interval := range final.Reports {
 		e.Reports[k] = estimateOf(interval)
 	}
-	sum, row := final.Objective.Value, 0
+	sum, row, stated := final.Objective.Value, 0, 0
 	for _, family := range l.Constraints {
-		for range family.Count {
-			c := &e.Constraints[row]
-			c.Estimate, c.Slack, c.Price = estimateOf(final.Lefts[row]), 0-final.Rows[row].Value, math.NaN()
+		for k := range family.Count {
+			left, excess, rate := e.oracle.Stated(row)
+			c := Constraint{Estimate: estimateOf(left), Slack: 0 - excess, Price: math.NaN()}
 			if family.Sense == model.Exactly {
 				c.Slack = 0 - math.Abs(c.Slack)
 			}
 			if multipliers != nil {
-				if c.Price = multipliers[row]; (family.Sense == model.AtLeast) == l.Maximize {
+				if c.Price = multipliers[row]; c.Price != 0 {
+					c.Price *= rate
+				}
+				if (family.Sense == model.AtLeast) == l.Maximize {
 					c.Price = 0 - c.Price
 				}
 			}
 			sum += 0 * min(c.Slack, 0) // an infinite limit leaves infinite slack
-			row++
+			if row++; family.LowerSide {
+				e.Constraints[stated-family.Count+k].addLowerSide(c)
+				continue
+			}
+			c.Index = e.Constraints[stated].Index
+			e.Constraints[stated] = c
+			stated++
 		}
 	}
 	return !math.IsNaN(sum-sum) || final.Short && e.oracle.Failure == nil

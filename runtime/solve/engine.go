@@ -28,6 +28,7 @@ type Engine struct {
 	Low, High []float64
 
 	oracle   *oracle.Oracle
+	stated   model.Layout
 	problem  search.Problem
 	searcher search.Searcher
 	monitor  monitor
@@ -54,7 +55,7 @@ func NewEngine(m model.Model, method Method, settings Settings) (*Engine, error)
 	o := oracle.NewFor(m, settings.Threads, certifies)
 	n := len(o.Low)
 	e := &Engine{
-		X: make([]float64, n), Constraints: make([]Constraint, o.StatedRows()), Reports: make([]Estimate, len(o.Final().Reports)),
+		X: make([]float64, n), Constraints: make([]Constraint, statedRows(o.Layout)), Reports: make([]Estimate, len(o.Final().Reports)),
 		Low: o.Low, High: o.High, oracle: o, x: make([]float64, n), multipliers: make([]float64, len(o.Rows)),
 	}
 	e.monitor.settings, e.monitor.oracle = settings, o
@@ -90,7 +91,8 @@ func (e *Engine) bind(method Method) (err error) {
 
 // describe passes on what the layout says of the present data.
 func (e *Engine) describe() {
-	l, p := e.oracle.Layout, &e.problem
+	e.restate()
+	l, p := e.Layout(), &e.problem
 	p.Estimator, p.Smooth, p.Separable = l.Estimator, l.Smooth, l.Separable
 	p.Convex = l.Objective.Convex || l.Objective.Form == model.Linear
 	row := 0
@@ -241,7 +243,7 @@ func (e *Engine) Outcomes(statistic, count int) []float64 {
 }
 
 // Layout describes the model on its data.
-func (e *Engine) Layout() *model.Layout { return e.oracle.Layout }
+func (e *Engine) Layout() *model.Layout { return &e.stated }
 
 // Close stops the engine's threads.
 func (e *Engine) Close() { e.oracle.Close() }

@@ -30,7 +30,8 @@ func (c Constraint) MarshalJSON() ([]byte, error) {
 		jsonEstimate
 		Slack, Price *float64
 		Index        []int32
-	}{c.forJSON(), nullable(c.Slack), nullable(c.Price), c.Index})
+		LowerSide    bool
+	}{c.forJSON(), nullable(c.Slack), nullable(c.Price), c.Index, c.LowerSide})
 }
 
 // MarshalJSON writes the fields under their names, and null for a number that is unknown or infinite.

@@ -19,7 +19,7 @@ func TestResultsMarshalWithMissingNumbers(t *testing.T) {
 	text, err := json.Marshal(r)
 	for _, want := range []string{
 		`{"Status":"limit",`, `"Objective":{"Value":3,"Low":null,"High":null},"Gap":{"Value":null,"Kind":"local"}`,
-		`"Stock":[1,2],"Space":{"Value":1e-7,"Low":0,"High":1e+21,"Slack":-0.5,"Price":null,"Index":[2]}}`,
+		`"Stock":[1,2],"Space":{"Value":1e-7,"Low":0,"High":1e+21,"Slack":-0.5,"Price":null,"Index":[2],"LowerSide":false}}`,
 	} {
 		if !strings.Contains(string(text), want) {
 			t.Errorf("%s lacks %s (%v)", text, want, err)

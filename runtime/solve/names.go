@@ -21,7 +21,7 @@ func (e *Engine) decisionName(i int) string { return e.slotName(familyOf(e.Layou
 
 // rowName returns a row as the model writes it.
 func (e *Engine) rowName(row int) string {
-	for _, c := range e.Layout().Constraints {
+	for _, c := range e.oracle.Layout.Constraints {
 		if row < c.Count {
 			return e.slotName(c.Family, c.First+row)
 		}

@@ -56,6 +56,8 @@ type Constraint struct {
 	Price float64
 	// Index has the row's positions, counted from 1, in an indexed constraint.
 	Index []int32
+	// LowerSide says that the row has two sides, and that Slack is to the lower, which is the nearer.
+	LowerSide bool
 }
 
 // Result is what every solver returns beside its own decisions, constraints and reports.

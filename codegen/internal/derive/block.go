@@ -122,6 +122,10 @@ func (l *lowerer) compute(t *target, e *expr.Expr) {
 		} else {
 			l.write(t, ir.Of("sample", e.Name), l.blocks(e.Args)...)
 		}
+	case graph.Integrated, expr.Slope:
+		l.integralBlock(t, e)
+	case graph.Nonnegative:
+		l.kernel(t, "MaxScalar", l.block(e.Args[0]), ir.Num(0))
 	case expr.Checked:
 		l.write(t, ir.Of("formula", "Position"), ir.Id("b"), l.block(e.Args[0]), l.block(e.Args[1]),
 			l.Sizes[e.Set].Use(), ir.Text(e.Name), ir.Text(e.Set.Name), ir.Whole(int(e.Value)))

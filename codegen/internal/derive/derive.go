@@ -27,6 +27,9 @@ type Program struct {
 	Helpers                                            []Helper
 	// Trace, which takes v and tape, is nil where the tape cannot hold the model.
 	Trace *ir.Func
+	// Report, which takes v, is nil unless the model is integrated.
+	Report    *ir.Func
+	Integrals []Integral
 	// Scratch counts the sampler's scratch blocks.
 	Scratch int
 }
@@ -64,6 +67,8 @@ type lowerer struct {
 	weight *expr.Expr
 	// cautious keeps an expression that needs a check from moving above it.
 	cautious bool
+	// sampling says that a method of the sampler is being lowered.
+	sampling bool
 	// refuting says that a conflict is being differentiated, in which no likelihood has a part.
 	refuting bool
 	// traced has the tables of one outcome while Trace is lowered, and is otherwise nil.
@@ -71,9 +76,10 @@ type lowerer struct {
 }
 
 type fieldKey struct {
-	array *expr.Array
-	axis  *expr.Var
-	role  string
+	array    *expr.Array
+	axis     *expr.Var
+	role     string
+	integral *graph.Integral
 }
 
 type buffer struct {
@@ -97,14 +103,18 @@ func Lower(m *graph.Model, facts *graph.Facts) (*Program, error) {
 			l.storage(d.Array)
 		}
 	}
+	l.sampling = true
 	l.sampler()
+	l.sampling = false
 	l.NewSampler = l.function(0, l.newSampler)
 	l.Load = l.function(0, l.load)
 	l.Bounds = l.function(0, l.bounds)
 	l.partials = ir.Id("d")
 	l.Prepare = l.function(0, func() { l.slots(plan.Prepare, false) })
 	l.Combine = l.function(0, func() { l.slots(plan.Combine, true) })
-	l.Trace = l.tracer()
+	if l.Trace = l.tracer(); facts.Integration != nil {
+		l.Report = l.function(0, l.report)
+	}
 	return l.Program, nil
 }
 

@@ -47,13 +47,9 @@ func (l *lowerer) load() {
 	l.comment("Lay out the slots and the random streams.")
 	l.measure()
 	l.placeSlots()
-	for _, group := range l.Plan.Streams {
-		if group.Place > 0 {
-			continue
-		}
-		args := []*ir.Expr{ir.Text(group.Name), ir.Whole(group.Line), ir.Whole(group.Width)}
-		l.assign(l.storage(group), loader("PlaceStreams").Call(append(args, l.sizes(group.Axes)...)...))
-	}
+	l.placeStreams(false, "PlaceStreams")
+	l.placeStreams(true, "PlaceShownStreams")
+	l.sizeIntegrals()
 	l.loadRecourse()
 	for _, c := range l.Plan.Spread {
 		l.unless(c, func() { l.assign(loader("Smooth"), ir.Id("false")) })
@@ -64,6 +60,15 @@ func (l *lowerer) load() {
 		}
 	}
 	l.emit(&ir.Stmt{Action: ir.Return, X: loader("Finish").Call()})
+}
+
+func (l *lowerer) placeStreams(shown bool, method string) {
+	for _, group := range l.Plan.Streams {
+		if group.Place == 0 && group.Shown == shown {
+			args := []*ir.Expr{ir.Text(group.Name), ir.Whole(group.Line), ir.Whole(group.Width)}
+			l.assign(l.storage(group), loader(method).Call(append(args, l.sizes(group.Axes)...)...))
+		}
+	}
 }
 
 // try returns the error of a call, if there is one, as wrap makes it.
@@ -262,6 +267,9 @@ func (l *lowerer) placeSlots() {
 		constraint := loader("Constraints").At(ir.Whole(k))
 		function(f, constraint.Dot("Family"), constraint.Dot("Function"))
 		l.assign(l.leftSlot(f), loader("PlaceLeft").Call(ir.Prefix("&", constraint)))
+		for _, part := range f.Stated {
+			l.assign(l.storage(part.Array), loader("PlaceStated").Call(ir.Prefix("&", constraint)))
+		}
 	}
 	for k, f := range l.Plan.Reports {
 		function(f, loader("Reports").At(ir.Whole(k)), nil)

@@ -123,6 +123,8 @@ func (l *lowerer) partial(e *expr.Expr, k int) *expr.Expr {
 		return b.Mul(b.Const(rootTwoPi), b.Op(graph.Exp, b.Mul(b.Const(0.5), b.Mul(e, e))))
 	case graph.Lgamma:
 		return b.Op(graph.Digamma, x)
+	case graph.Integrated:
+		return b.Make(expr.Expr{Op: expr.Slope, Value: float64(k), Args: []*expr.Expr{e}})
 	case expr.Quantile:
 		name := e.Name + "Slope"
 		if len(e.Args) > 2 {
@@ -130,7 +132,7 @@ func (l *lowerer) partial(e *expr.Expr, k int) *expr.Expr {
 		}
 		return b.Named(expr.Quantile, name, e.Args...)
 	}
-	return one // Add
+	return one // Add and Nonnegative
 }
 
 func (l *lowerer) powerPartial(e *expr.Expr, k int) *expr.Expr {

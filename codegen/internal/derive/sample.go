@@ -53,6 +53,9 @@ func (l *lowerer) sample(audit *ir.Field) {
 		}
 		l.statistics(round.Statistics)
 	}
+	if len(l.Plan.Statistics) > 0 && l.Plan.Statistics[0].Shown {
+		l.show()
+	}
 }
 
 func (l *lowerer) fillTables(steps []stage.Step) {

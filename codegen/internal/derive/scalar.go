@@ -49,6 +49,10 @@ func spelling(op graph.Op) operation {
 		return operation{hint: "otherwise"}
 	case expr.Checked:
 		return operation{hint: "position"}
+	case graph.Integrated:
+		return operation{hint: "integral"}
+	case expr.Slope:
+		return operation{hint: "slope"}
 	case expr.Quantile:
 		return operation{hint: "drawn"}
 	}
@@ -147,6 +151,10 @@ func (l *lowerer) computeNumber(e *expr.Expr) *ir.Expr {
 		return v.Use()
 	case e.Op == graph.If:
 		return l.define(v, ir.Of("formula", "Select").Call(l.test(e.Args[0]), l.number(e.Args[1]), l.number(e.Args[2])))
+	case e.Op == graph.Integrated, e.Op == expr.Slope:
+		return l.define(v, l.integralNumber(e))
+	case e.Op == graph.Nonnegative:
+		return l.define(v, spelling(graph.Max).apply(l.number(e.Args[0]), ir.Num(0)))
 	case e.Op == expr.Fold:
 		v.Hint = "total"
 		return l.define(v, ir.Of("vec", e.Name).Call(l.operands(e.Args)...))

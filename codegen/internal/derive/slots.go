@@ -11,12 +11,17 @@ import (
 // slots lowers Prepare or, with late, Combine.
 func (l *lowerer) slots(lets []stage.Step, late bool) {
 	for _, step := range lets {
+		if step = step.Only(func(d *stage.Definition) bool { return late || !l.deferred(d) }); len(step.Definitions) == 0 {
+			continue
+		}
 		l.comment("Compute " + describe(step) + ".")
+		l.fillIntegrals(step.Definitions[0])
 		l.each(step, ir.Each, func(d *stage.Definition) { l.setSlot(l.address(l.b.Own(d.Array)), d.Value) })
 	}
 	for _, f := range l.Plan.Functions() {
-		if f.Late == late {
+		if f.Late == late && (late || !l.deferred(&f.Definition)) {
 			l.comment(fmt.Sprintf("Compute %s (line %d).", f.Name, f.Line))
+			l.fillIntegrals(&f.Definition)
 			l.rows(f)
 		}
 	}

@@ -24,11 +24,13 @@ func traceable(e *expr.Expr) bool {
 		return e.Name == "Pick" || e.Name == "Bernoulli"
 	case expr.Cached, expr.Quantile, expr.Checked, expr.Scored, graph.Call:
 		return false
+	case graph.Integrated:
+		return traceableIntegral(e.Integral)
 	case graph.If, expr.Branch:
 		return !moves(e.Args[0])
 	case graph.Ref, graph.Neg, graph.Add, graph.Sub, graph.Mul, graph.Div, graph.Pow, graph.Min, graph.Max, graph.Hypot,
 		graph.Abs, graph.Sqrt, graph.Exp, graph.Log, graph.Log1p, graph.Sin, graph.Cos, graph.Tanh, graph.Lgamma,
-		graph.Erf, graph.NormCDF, graph.NormInv, graph.Sum, graph.Prod, graph.Least, graph.Greatest:
+		graph.Nonnegative, graph.Erf, graph.NormCDF, graph.NormInv, graph.Sum, graph.Prod, graph.Least, graph.Greatest:
 		return true
 	}
 	return !moves(e)
@@ -142,6 +144,10 @@ func (l *lowerer) term(e *expr.Expr) *ir.Expr {
 func (l *lowerer) computeTerm(e *expr.Expr) *ir.Expr {
 	v := l.variable(e)
 	switch {
+	case e.Op == graph.Nonnegative:
+		return l.term(e.Args[0])
+	case e.Op == graph.Integrated:
+		return l.define(v, l.integralTerm(e))
 	case e.Op == graph.If || e.Op == expr.Branch:
 		v.Pinned = true
 		l.define(v, onTape("Constant", ir.Num(0)))

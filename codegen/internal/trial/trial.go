@@ -20,6 +20,8 @@ type Reply struct {
 	Gradients [][]float64
 	// Bounds has the lower bounds, the upper bounds and the starts.
 	Bounds []float64
+	// Traced has the objective and the constraints' rows as Trace gives them, for a model that draws nothing.
+	Traced []float64
 }
 
 // Uniform returns the random number of a stream in a scenario.

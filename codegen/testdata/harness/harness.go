@@ -151,8 +151,23 @@ func describe(m model.Model, v []float64, gradients [][]float64) (reply trial.Re
 	low, high, start := all(math.Inf(-1)), all(math.Inf(1)), all(math.NaN())
 	m.Bounds(low, high, start)
 	reply.Bounds = slices.Concat(low, high, start)
+	if tracer, ok := m.(model.Tracer); ok && layout.Streams == 0 && !slices.ContainsFunc(layout.Statistics, isSampled) {
+		tape := new(model.Tape)
+		tape.Begin(low, high, layout.Slots, nil, 1<<20)
+		for j := range layout.Decisions {
+			tape.Slots[j] = tape.Constant(v[j])
+		}
+		tracer.Trace(tape.Slots, tape)
+		for _, f := range families {
+			for _, term := range tape.Slots[f.First:][:f.Count] {
+				reply.Traced = append(reply.Traced, term.Shift)
+			}
+		}
+	}
 	return reply
 }
+
+func isSampled(s model.Statistic) bool { return !s.Shown }
 
 // scenarios is a plain model.Scenarios. Variance, CVaR and Quantile take one block as the whole sample.
 type scenarios struct {

@@ -50,7 +50,7 @@ type Request struct {
 func Estimate(m search.Model, clock search.Clock, x []float64, r Request) *search.Estimate {
 	h := estimator{Model: m, Clock: clock, Request: r, x: x}
 	f, e, t := m.Facts(), m.Final(), m.Tails()
-	h.sample = search.Sample{Replicates: search.Replicates, Blocks: max(r.Blocks, LeastBlocks(f)), Exact: f.Outcomes > 0, Width: 1}
+	h.sample = search.Sample{Replicates: search.Replicates, Blocks: max(r.Blocks, LeastBlocks(f)), Exact: f.Outcomes > 0 && !f.SampledReports, Width: 1}
 	if f.Reports { // a report is read for its digits, not only for its sign
 		h.sample.Blocks = max(h.sample.Blocks, min(64, (1<<11)/f.Work))
 	}

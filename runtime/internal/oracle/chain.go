@@ -226,6 +226,7 @@ func (o *Oracle) prepare(x []float64) {
 	clear(entries)
 	o.chain.partials.AddTo(entries)
 	o.model.Prepare(o.v, &o.chain.partials)
+	o.report()
 	o.relaxOpenRows(true)
 }
 

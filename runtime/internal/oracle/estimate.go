@@ -20,6 +20,8 @@ type final struct {
 	probabilities []bool
 	// point holds the rows' gradients.
 	point search.Point
+	// stated has each row as the model states it, if any is posed.
+	stated []stated
 }
 
 func (o *Oracle) allocateEstimate() {
@@ -41,6 +43,7 @@ func (o *Oracle) allocateEstimate() {
 	rows := len(o.Rows)
 	e.Rows, e.Lefts, e.Reports = e.all[1:1+rows], e.all[1+rows:1+2*rows], e.all[1+2*rows:]
 	e.point.C = make([]float64, rows)
+	o.allocateStated()
 }
 
 // Final implements search.Model.
@@ -94,6 +97,7 @@ func (o *Oracle) finish() {
 		e.Rows[row].Value *= o.functions[row+1].sign
 	}
 	o.restoreOpenRows()
+	o.recordStated()
 	if e.Objective = e.all[0]; o.Failure != nil {
 		e.Objective.Value = math.NaN()
 	}
@@ -101,6 +105,7 @@ func (o *Oracle) finish() {
 
 // Blank implements search.Model.
 func (o *Oracle) Blank(x []float64) {
+	o.job.reports = true
 	o.prepare(x)
 	for _, s := range o.statistics {
 		o.v[s.slot] = math.NaN()
@@ -124,6 +129,11 @@ func (o *Oracle) Conclude(x []float64, tolerance float64) {
 func (o *Oracle) violated(x []float64, tolerance float64) int {
 	e, derived := &o.final, false
 	for row, c := range e.Rows {
+		if holds, sure := o.judgeStated(row, tolerance); sure && holds {
+			continue
+		} else if sure {
+			return row
+		}
 		if o.Pattern.Equal[row] {
 			c.Value = math.Abs(c.Value)
 		}

@@ -23,7 +23,7 @@ const (
 // Size is the number of scenarios in a sample.
 func (o *Oracle) Size(s search.Sample) int {
 	if s.Exact {
-		return o.enumeration.count
+		return o.facts.Outcomes
 	}
 	return s.Replicates * o.blocksOf(s) * vec.Size
 }
@@ -78,7 +78,7 @@ func (o *Oracle) Evaluate(x []float64, s search.Sample, derive bool, out *search
 // values computes every slot at x on the planned job. With settle, means and quantiles are first found on it too.
 func (o *Oracle) values(x []float64, settle, derive bool) {
 	o.prepare(x)
-	if len(o.statistics) > 0 {
+	if len(o.statistics) > 0 && !o.idle() {
 		if o.placeInner(settle); settle && o.settles {
 			o.settle()
 		}

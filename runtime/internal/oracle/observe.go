@@ -31,6 +31,8 @@ func (o *Oracle) Scenarios(x []float64, slot, count int) []float64 {
 	o.prepare(x)
 	o.placeInner(false)
 	o.startRecourse()
+	w.Observer = w
 	w.run(0)
+	w.Observer = nil
 	return w.observer.values[:min(count, len(w.observer.values))]
 }

@@ -60,14 +60,17 @@ type Oracle struct {
 	inner       inner
 	second      *secondStage // nil for a model with no recourse block
 	probes      probes
-	tails       tails
-	last        *search.Point // of the latest Evaluate
+	formulas
+	tails tails
+	last  *search.Point // of the latest Evaluate
 }
 
 // function is the objective or a row, turned so that it is minimised or at most zero.
 type function struct {
 	slot, left int32
 	sign       float64
+	// stated is the first of a posed row's slots, which are stride apart, or 0.
+	stated, stride int32
 }
 
 // New allocates all that a model's evaluation needs, except for the rows' gradients: see Link.
@@ -95,6 +98,7 @@ func NewFor(m model.Model, threads int, certifier bool) *Oracle {
 	o.allocateProbes()
 	o.allocateEstimate()
 	o.startWorkers(threads)
+	o.findFormulas()
 	o.allocateTails()
 	o.refresh()
 	o.allocateCaches()
@@ -163,7 +167,10 @@ func (o *Oracle) describe() {
 	o.facts = search.Facts{
 		Work: o.work, Entries: len(o.chain.recorded.Column), Streams: l.Streams, Additive: l.Additive, Maximize: l.Maximize,
 		Outcomes: o.enumeration.count, Rarest: o.enumeration.rarest, Tail: 1, ReportedTail: 1, Kinked: o.kinked(),
-		Recourse: o.second != nil,
+		Recourse: o.second != nil, Cliffs: o.chances != nil,
+	}
+	if o.onlyReportsSample() {
+		o.facts.Outcomes, o.facts.SampledReports = 1, true
 	}
 	for _, s := range o.statistics {
 		if o.facts.Reports = o.facts.Reports || s.report; !s.tailed() || s.mass <= 0 {
@@ -188,7 +195,7 @@ func (o *Oracle) listFunctions() {
 			sign = -1
 		}
 		for k := range c.Count {
-			o.functions = append(o.functions, function{int32(c.First + k), int32(c.Left + k), sign})
+			o.functions = append(o.functions, function{int32(c.First + k), int32(c.Left + k), sign, int32(min(c.Stated, 1) * (c.Stated + k)), int32(c.Count)})
 			o.Rows = append(o.Rows, search.Row{Form: c.Form, Equal: c.Sense == model.Exactly})
 			o.Pattern.Equal = append(o.Pattern.Equal, c.Sense == model.Exactly)
 		}
@@ -204,6 +211,7 @@ func (o *Oracle) readBounds() {
 
 // refresh recomputes what follows from the data alone.
 func (o *Oracle) refresh() {
+	o.listChances()
 	row := 0
 	for _, c := range o.Layout.Constraints {
 		for range c.Count {
@@ -224,7 +232,7 @@ func (o *Oracle) refresh() {
 	// Sharing adds to the noise of values, which only the objective's can bear.
 	o.shares = o.Layout.Additive && o.Layout.Streams >= leastShared && !o.curved && len(o.inner.places) == 0
 	for _, s := range o.Layout.Statistics {
-		o.shares = o.shares && !s.Report
+		o.shares = o.shares && (!s.Report || s.Shown)
 	}
 	for _, row := range o.Rows {
 		o.shares = o.shares && row.Form != model.Statistical

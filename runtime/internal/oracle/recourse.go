@@ -42,7 +42,7 @@ func (o *Oracle) listRecourse(row bool) {
 	s.cutPool.allocate(len(o.Low), o.Layout.Streams, data)
 	s.replay.allocate(o.Layout.Streams)
 	if o.second = s; row {
-		s.row, o.functions = len(o.Rows), append(o.functions, function{s.slot, s.slot, 1})
+		s.row, o.functions = len(o.Rows), append(o.functions, function{slot: s.slot, left: s.slot, sign: 1})
 		o.Rows, o.Pattern.Equal = append(o.Rows, search.Row{Form: model.General}), append(o.Pattern.Equal, false)
 	}
 }

@@ -25,7 +25,12 @@ func (o *Oracle) RowScale(row int, x, j []float64) float64 {
 	}
 	for e := o.Pattern.Start[row]; e < o.Pattern.Start[row+1]; e++ {
 		i := o.Pattern.Column[e]
-		terms += math.Abs(j[e]) * max(math.Abs(x[i]), 1e-6*o.Scale[i])
+		// A size may come from a slope that is all but zero, and must not excuse a row that has a limit to go by.
+		least := 1e-6 * o.Scale[i]
+		if right != 0 && j[e] != 0 {
+			least = min(least, 1e3*scale/math.Abs(j[e]))
+		}
+		terms += math.Abs(j[e]) * max(math.Abs(x[i]), least)
 	}
 	if terms > scale && !math.IsInf(terms, 0) {
 		return terms

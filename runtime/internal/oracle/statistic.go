@@ -56,7 +56,7 @@ func (o *Oracle) listStatistics() {
 	}
 	var tails int32
 	for _, family := range o.Layout.Statistics {
-		for slot := family.First; slot < family.First+family.Count; slot++ {
+		for slot := family.First; slot < family.First+family.Count && !family.Shown; slot++ {
 			o.place[slot] = int32(len(o.statistics))
 			o.statistics = append(o.statistics, statistic{slot: int32(slot), kind: family.Kind, report: family.Report, tail: tails})
 			s := &o.statistics[len(o.statistics)-1]

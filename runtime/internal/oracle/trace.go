@@ -8,7 +8,7 @@ import (
 // Trace implements search.Model.
 func (o *Oracle) Trace(t *tape.Tape, limit int, functions []tape.Term) bool {
 	tracer, ok := o.model.(model.Tracer)
-	if !ok || o.enumeration.count == 0 {
+	if !ok || o.facts.Outcomes == 0 {
 		return false
 	}
 	t.Begin(o.Low, o.High, len(o.v), &o.enumeration, limit)

@@ -66,6 +66,10 @@ type Facts struct {
 	Rarest, Tail, ReportedTail float64
 	// Additive and Maximize are as in the layout. Reports says that some statistic is only reported.
 	Additive, Maximize, Reports bool
+	// SampledReports says that the Exact sample serves only the objective and the rows, which need no draws.
+	SampledReports bool
+	// Cliffs says that the functions hold probabilities that Widen serves.
+	Cliffs bool
 	// Kinked says that the functions may have kinks in the statistics, as the larger of two means has.
 	Kinked bool
 	// Recourse says that the Model is a Recourse too.
@@ -83,6 +87,11 @@ type Model interface {
 	// Trace records the model's structure, and returns the objective and then the rows in functions, turned as in a
 	// Point. It reports false for a model that states none, or whose outcomes cannot be enumerated.
 	Trace(t *tape.Tape, limit int, functions []tape.Term) bool
+
+	// Reach is the most spreads by which a probability that has a formula misses its distribution's median at x.
+	// Widen multiplies those spreads, and 0 undoes that.
+	Reach(x []float64) float64
+	Widen(factor float64)
 
 	// Size is the number of scenarios in a sample.
 	Size(s Sample) int

@@ -23,6 +23,7 @@ const (
 	Gather                         // Array's elements at the offset Args[0] plus the random offsets Args[1]
 	Checked                        // the position Args[0] in Set, with which the scenarios Args[1] read the array Name on the line Value
 	Row                            // the vector of Args[0] for each Var
+	Slope                          // the derivative of the integral Args[0] in its argument number Value
 	Fold                           // the kernel Name, which turns blocks into a number
 
 	// A linear programme is made of statements, with Sum and Branch for their loops and guards.
@@ -61,6 +62,8 @@ type Expr struct {
 	Var   *Var
 	Set   *graph.Set
 	Array *Array
+	// Integral is that of an Integrated expression, whose Array is then its table, if it has one.
+	Integral *graph.Integral
 
 	ID      int
 	Depends graph.Depends
@@ -119,6 +122,8 @@ type Array struct {
 	// Streams of one shape are interleaved: this array is number Place among the Width of its Group.
 	Group        *Array
 	Place, Width int
+	// Shown marks streams that only a report draws.
+	Shown bool
 }
 
 // Is reports whether the expression has any of the traits.

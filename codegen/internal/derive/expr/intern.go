@@ -22,6 +22,7 @@ type key struct {
 	variable   *Var
 	set        *graph.Set
 	array      *Array
+	integral   *graph.Integral
 }
 
 const sizeLimit = 1 << 20
@@ -36,11 +37,11 @@ func (b *Builder) intern(e Expr) *Expr {
 	for _, arg := range e.Args {
 		args = binary.AppendUvarint(args, uint64(arg.ID))
 	}
-	k := key{e.Op, math.Float64bits(e.Value), e.Name, string(args), e.Var, e.Set, e.Array}
+	k := key{e.Op, math.Float64bits(e.Value), e.Name, string(args), e.Var, e.Set, e.Array, e.Integral}
 	if known := b.known[k]; known != nil {
 		return known
 	}
-	made := &Expr{Op: e.Op, Args: slices.Clone(e.Args), Value: e.Value, Name: e.Name, Var: e.Var, Set: e.Set, Array: e.Array}
+	made := &Expr{Op: e.Op, Args: slices.Clone(e.Args), Value: e.Value, Name: e.Name, Var: e.Var, Set: e.Set, Array: e.Array, Integral: e.Integral}
 	made.ID = len(b.known)
 	made.inherit()
 	b.describe(made)
@@ -119,7 +120,7 @@ func (b *Builder) describe(e *Expr) {
 		e.Traits = e.Traits&^Active | Likelihood
 	case op == Fold:
 		e.Traits &^= Vector | Active
-	case op == Frozen || op == graph.Floor || op == graph.Ceil || op == graph.Sign:
+	case op == Frozen || op == graph.Floor || op == graph.Ceil || op == graph.Sign || op == Slope:
 		e.Traits &^= Active
 	case op == graph.Sqrt || op == graph.Ratio || op == Quantile:
 		e.Traits |= Wild
@@ -129,7 +130,7 @@ func (b *Builder) describe(e *Expr) {
 		}
 	case op == graph.Sin || op == graph.Cos || op == graph.Tanh || op == graph.Erf || op == graph.NormCDF:
 		e.Traits |= Costly
-	case op == graph.Exp || op == graph.Log || op == graph.Log1p || op == graph.Lgamma || op == graph.Digamma || op == graph.NormInv:
+	case op == graph.Exp || op == graph.Log || op == graph.Log1p || op == graph.Lgamma || op == graph.Digamma || op == graph.NormInv || op == graph.Integrated:
 		e.Traits |= Wild | Costly
 	}
 }

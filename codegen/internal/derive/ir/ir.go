@@ -35,6 +35,7 @@ const (
 	Shapes
 	Normals
 	Groups
+	Integral
 	Method
 )
 

@@ -63,6 +63,8 @@ func (s *stager) convertNew(n *graph.Node) *expr.Expr {
 		// The name tells call sites apart; the value is the line.
 		site := strconv.Itoa(n.Span.Start)
 		return b.Make(expr.Expr{Op: graph.Call, Array: s.arrays[n.Symbol], Name: site, Value: float64(s.line(n.Span)), Args: args})
+	case n.Op == graph.Integrated:
+		return b.Make(expr.Expr{Op: n.Op, Integral: n.Integral, Args: args})
 	case n.Op == graph.If:
 		return b.If(args[0], args[1], args[2])
 	case len(args) > 2:

@@ -14,16 +14,16 @@ type hoister struct {
 	owner      *Definition
 	inScenario bool
 	done       map[hoistKey]*expr.Expr
-	made       map[*expr.Expr]*expr.Expr
+	made       map[*expr.Expr]*Definition
 }
 
 type hoistKey struct {
-	e                   *expr.Expr
-	guarded, inScenario bool
+	e                           *expr.Expr
+	guarded, inScenario, report bool
 }
 
 func (s *stager) hoist() {
-	h := &hoister{stager: s, done: map[hoistKey]*expr.Expr{}, made: map[*expr.Expr]*expr.Expr{}}
+	h := &hoister{stager: s, done: map[hoistKey]*expr.Expr{}, made: map[*expr.Expr]*Definition{}}
 	s.eachValue(func(d *Definition, e **expr.Expr, inScenario bool) {
 		h.owner, h.inScenario = d, inScenario
 		*e = h.hoist(*e, !Dense(d.Frames))
@@ -40,7 +40,7 @@ func (p *Plan) eachValue(visit func(owner *Definition, e **expr.Expr, inScenario
 			visit(&f.Definition, &f.Right, false)
 		}
 	}
-	for _, d := range Definitions(p.Tables) {
+	for _, d := range Definitions(slices.Concat(p.Tables, p.ShownTables)) {
 		visit(d, &d.Value, true)
 	}
 	for _, statistic := range p.Statistics {
@@ -53,7 +53,7 @@ func (h *hoister) hoist(e *expr.Expr, guarded bool) *expr.Expr {
 	if !e.Is(expr.Looped|expr.Costly) || e.Op == graph.Ref || e.Op == expr.Stream {
 		return e
 	}
-	key := hoistKey{e, guarded, h.inScenario}
+	key := hoistKey{e, guarded, h.inScenario, h.owner.Report}
 	if h.done[key] != nil {
 		return h.done[key]
 	}
@@ -62,7 +62,7 @@ func (h *hoister) hoist(e *expr.Expr, guarded bool) *expr.Expr {
 	switch {
 	case movable && e.Static() && (!guarded || !e.Is(expr.Unsafe) && len(e.Free) <= 1 && (len(e.Free) == 0 || !e.Is(expr.Looped))):
 		done = h.move(e, expr.Data)
-	case movable && !e.Static() && !guarded && h.inScenario && e.Is(expr.Looped) && e.Depends == graph.OnDecision:
+	case movable && !e.Static() && !guarded && h.inScenario && (e.Is(expr.Looped) || e.Op == graph.Integrated) && e.Depends == graph.OnDecision:
 		done = h.move(e, expr.Slots)
 	default:
 		done = h.b.Map(e, func(k int, arg *expr.Expr) *expr.Expr {
@@ -81,12 +81,13 @@ func (h *hoister) hoist(e *expr.Expr, guarded bool) *expr.Expr {
 }
 
 func (h *hoister) move(e *expr.Expr, storage expr.Storage) *expr.Expr {
-	if h.made[e] != nil {
-		return h.made[e]
+	if d := h.made[e]; d != nil {
+		d.Report = d.Report && h.owner.Report
+		return h.b.Own(d.Array)
 	}
 	array := &expr.Array{Name: h.owner.Name + "_part", Line: h.owner.Line, Storage: storage, Axes: slices.Clone(e.Free),
 		Depends: e.Depends, Traits: e.Traits & (expr.Active | expr.Wild)}
-	d := &Definition{Place: Place{Name: h.owner.Name, Line: h.owner.Line}, Array: array, Frames: over(array.Axes), Value: e}
+	d := &Definition{Place: Place{Name: h.owner.Name, Line: h.owner.Line}, Array: array, Frames: over(array.Axes), Value: e, Report: h.owner.Report}
 	if storage == expr.Data {
 		h.Derived = append(h.Derived, d)
 	} else {
@@ -95,6 +96,6 @@ func (h *hoister) move(e *expr.Expr, storage expr.Storage) *expr.Expr {
 		h.inScenario = true
 		h.Prepare = append(h.Prepare, Step{Definitions: []*Definition{d}})
 	}
-	h.made[e] = h.b.Own(array)
-	return h.made[e]
+	h.made[e] = d
+	return h.b.Own(array)
 }

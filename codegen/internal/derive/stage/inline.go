@@ -76,7 +76,9 @@ func (s *stager) inline() {
 	for _, d := range tables {
 		d.Value = in.expand(d.Value)
 	}
-	s.Prepare, s.Tables, s.Combine = s.steps(early), s.steps(tables), s.steps(late)
+	shown := func(d *Definition) bool { return d.Shown }
+	s.ShownTables = s.steps(Step{Definitions: tables}.Only(shown).Definitions)
+	s.Prepare, s.Tables, s.Combine = s.steps(early), s.steps(slices.DeleteFunc(tables, shown)), s.steps(late)
 	s.linkTables()
 }
 
@@ -193,7 +195,7 @@ func (in *inliner) audited(random []*Definition) (shown []*Definition) {
 			expr.Walk(d.Value, expr.Tabled, map[*expr.Expr]bool{}, func(e *expr.Expr) { size += sizes[e.Array] })
 			sizes[d.Array] = min(size, auditLimit+1)
 		}
-		if d.Array.Storage == expr.Blocks && sizes[d.Array] <= auditLimit {
+		if d.Array.Storage == expr.Blocks && sizes[d.Array] <= auditLimit && !d.Shown {
 			view := *d
 			view.Value = in.expand(in.b.Own(d.Array))
 			shown = append(shown, &view)

@@ -60,7 +60,7 @@ func (p *Plan) Rounds() []Round {
 	for _, s := range p.Statistics {
 		if s.Inner {
 			inner.Statistics = append(inner.Statistics, s)
-		} else if !p.IsConflict(s) {
+		} else if !p.IsConflict(s) && !s.Shown {
 			outer.Statistics = append(outer.Statistics, s)
 		}
 	}

@@ -17,7 +17,11 @@ func (p *Plan) Goals(visit func(*expr.Expr)) *Plan {
 		defined[statistic.Array] = &statistic.Definition
 	}
 	goals := *p
-	goals.Reports = nil
+	goals.Reports, goals.Constraints = nil, nil
+	for _, c := range p.Constraints {
+		posed := *c
+		posed.Stated, goals.Constraints = nil, append(goals.Constraints, &posed)
+	}
 	var work []*expr.Expr
 	for _, f := range goals.Functions() {
 		work = append(work, f.Value, f.Right)
@@ -35,8 +39,7 @@ func (p *Plan) Goals(visit func(*expr.Expr)) *Plan {
 	}
 	keep := func(steps []Step) (kept []Step) {
 		for _, step := range steps {
-			step.Definitions = slices.DeleteFunc(slices.Clone(step.Definitions), func(d *Definition) bool { return !read[d.Array] })
-			if len(step.Definitions) > 0 {
+			if step = step.Only(func(d *Definition) bool { return read[d.Array] }); len(step.Definitions) > 0 {
 				kept = append(kept, step)
 			}
 		}

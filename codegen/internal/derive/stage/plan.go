@@ -3,15 +3,18 @@
 package stage
 
 import (
+	"slices"
+
 	"github.com/sqgc/sqgc/codegen/internal/derive/expr"
 	"github.com/sqgc/sqgc/internal/graph"
 )
 
 // Plan is a model sorted by stage.
 type Plan struct {
-	Model   *graph.Model
-	Facts   *graph.Facts
-	Builder *expr.Builder
+	// Model is what is computed, and Written what the user wrote. They differ where statistics were integrated.
+	Model, Written *graph.Model
+	Facts          *graph.Facts
+	Builder        *expr.Builder
 
 	// Load has every declaration in the order of the text: it computes the params and their lets, and checks the rest.
 	Load []Step
@@ -29,9 +32,11 @@ type Plan struct {
 	Variables []*Variable
 	// Prepare and Combine have the lets with slots, and Tables the random values that are not inlined.
 	Prepare, Tables, Combine []Step
-	Statistics               []*Statistic
-	Objective                *Function
-	Constraints, Reports     []*Function
+	// ShownTables has the tables that only a report draws.
+	ShownTables          []Step
+	Statistics           []*Statistic
+	Objective            *Function
+	Constraints, Reports []*Function
 	// Recourse is nil for a model with no recourse block.
 	Recourse *Recourse
 	// Audit has the random draws and lets, to be shown one by one.
@@ -57,6 +62,10 @@ type Definition struct {
 	Before, After []Check
 	// Report marks what only reports use.
 	Report bool
+	// Shown marks those of them that only a report's histograms draw.
+	Shown bool
+	// Integrals has the tables of integrals that the Value reads, each after those that it reads itself.
+	Integrals []*Definition
 	// Total demands of a table of probabilities that they sum to 1.
 	Total bool
 }
@@ -100,6 +109,8 @@ type Statistic struct {
 	Level *expr.Expr
 	// Inner marks a mean that scenarios read.
 	Inner bool
+	// Whole marks a shown value whose mean is the objective.
+	Whole bool
 	// Tables are the steps of Plan.Tables that it reads, directly or not, in their order.
 	Tables []int
 }
@@ -109,10 +120,14 @@ type Function struct {
 	Definition
 	Doc   string
 	Right *expr.Expr // of a constraint, whose Value is the left side
+	// Stated has what a result shows of a posed constraint.
+	Stated []*Function
 	// LowerSide marks the lower side of the constraint before.
 	LowerSide bool
 	// Probability marks a function whose values are probabilities.
 	Probability bool
+	// Integrated marks a constraint whose statistics are all formulas.
+	Integrated bool
 	// Late marks a function that needs the statistics.
 	Late   bool
 	Convex []Condition
@@ -125,9 +140,19 @@ type Condition struct {
 	Text         string
 }
 
-// Functions lists the objective, the constraints and the reports.
+// Functions lists the objective, the constraints, the reports and the stated parts of constraints.
 func (p *Plan) Functions() []*Function {
-	return append(append([]*Function{p.Objective}, p.Constraints...), p.Reports...)
+	all := append(append([]*Function{p.Objective}, p.Constraints...), p.Reports...)
+	for _, c := range p.Constraints {
+		all = append(all, c.Stated...)
+	}
+	return all
+}
+
+// Only returns a step with just the definitions that pass a test.
+func (s Step) Only(test func(*Definition) bool) Step {
+	s.Definitions = slices.DeleteFunc(slices.Clone(s.Definitions), func(d *Definition) bool { return !test(d) })
+	return s
 }
 
 // Lets lists the lets that have slots.

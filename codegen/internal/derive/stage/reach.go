@@ -133,7 +133,7 @@ func (r reacher) computed(ref *expr.Expr) []Check {
 	}
 	reader, read := r.owner.Array.Symbol, ref.Array.Symbol
 	block := read.Block
-	if block == nil || block != reader.Block {
+	if block == nil || reader == nil || block != reader.Block {
 		return nil
 	}
 	now, then := r.b.Position(r.variable(block.Index)), ref.Args[slices.Index(read.Indexes, block.Index)]

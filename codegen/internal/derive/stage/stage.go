@@ -28,30 +28,42 @@ type stager struct {
 	doubted map[*Definition]bool
 	// lets has the definitions that are computed only if something reads them, in the order of the text.
 	lets []*Definition
-	err  error
+	// shown has a function that reads each outcome.
+	shown []*Function
+	err   error
 }
 
-// New sorts a model by stage.
-func New(m *graph.Model, facts *graph.Facts) (*Plan, error) {
+// New sorts a model by stage, or what integration made of it.
+func New(written *graph.Model, facts *graph.Facts) (*Plan, error) {
+	m := written
+	if facts.Integration != nil {
+		m = facts.Integration.Model
+	}
 	b := expr.NewBuilder(facts.Estimator)
 	s := &stager{
-		Plan: &Plan{Model: m, Facts: facts, Builder: b, Names: map[*expr.Expr]string{}}, b: b,
+		Plan: &Plan{Model: m, Written: written, Facts: facts, Builder: b, Names: map[*expr.Expr]string{}}, b: b,
 		vars: map[*graph.Index]*expr.Var{}, arrays: map[*graph.Symbol]*expr.Array{},
 		imported: map[*graph.Node]*expr.Expr{}, resolved: map[*expr.Expr]*expr.Expr{},
 		splits: map[splitKey]split{}, sites: map[string]*Statistic{}, written: map[*expr.Array]*expr.Expr{},
-		choices: map[*expr.Array]bool{}, doubted: map[*Definition]bool{}, limits: m.Limits(),
+		choices: map[*expr.Array]bool{}, doubted: map[*Definition]bool{}, limits: written.Limits(),
 	}
 	for _, symbol := range m.Symbols {
 		s.arrays[symbol] = s.declare(symbol)
 	}
-	var load []*Definition
-	for _, symbol := range m.Symbols {
-		if symbol.Kind != graph.Extern {
-			load = append(load, s.define(symbol))
+	// Integration puts its own symbols after those that it keeps.
+	kept := 0
+	for _, symbol := range written.Symbols {
+		if s.arrays[symbol] != nil {
+			kept++
 		}
 	}
-	s.Load = s.steps(load)
-	s.functions()
+	if s.defineAll(m.Symbols[:kept]); m != written {
+		s.Load = append(s.Load, s.checkWritten(written)...)
+		s.defineAll(m.Symbols[kept:])
+	}
+	if s.functions(); m != written {
+		s.outcomes(facts.Integration.Outcomes)
+	}
 	s.feasibility()
 	s.demandSpread()
 	if s.err != nil {
@@ -66,8 +78,21 @@ func New(m *graph.Model, facts *graph.Facts) (*Plan, error) {
 	s.inline()
 	s.hoist()
 	s.group()
-	s.groupStreams()
+	if s.groupStreams(); m != written {
+		s.dropShapes()
+		s.tabulate()
+	}
 	return s.Plan, nil
+}
+
+func (s *stager) defineAll(symbols []*graph.Symbol) {
+	var load []*Definition
+	for _, symbol := range symbols {
+		if symbol.Kind != graph.Extern {
+			load = append(load, s.define(symbol))
+		}
+	}
+	s.Load = append(s.Load, s.steps(load)...)
 }
 
 func (s *stager) line(span diag.Span) int { return s.Model.Source.Line(span.Start) }
@@ -211,13 +236,19 @@ func (s *stager) decision(symbol *graph.Symbol, load *Definition) {
 func (s *stager) functions() {
 	m := s.Model
 	s.Objective = s.function("objective", m.Objective.Doc, m.Objective.Span, graph.Domain{}, m.Objective.Value, nil, s.Facts.Objective)
+	s.Objective.Probability = s.Written.Objective.Value.IsProbability()
 	for k, c := range m.Constraints {
 		s.Constraints = append(s.Constraints, s.function(c.Name, c.Doc, c.Span, c.Domain, c.Left, c.Right, s.Facts.Constraints[k]))
-		s.Constraints[k].LowerSide = c.LowerSide
+		f, written := s.Constraints[k], s.Written.Constraints[k]
+		f.LowerSide, f.Probability = c.LowerSide, written.Left.IsProbability() || written.Right.IsProbability()
+		f.Integrated = !f.Late && (written.Left.Depends | written.Right.Depends).Has(graph.OnStatistic)
+		if c.Stated != nil {
+			s.stated(c, f)
+		}
 	}
-	for _, r := range m.Reports {
+	for k, r := range m.Reports {
 		f := s.function(r.Name, r.Doc, r.Span, r.Domain, r.Value, nil, graph.Shape{})
-		f.Report = true
+		f.Report, f.Probability = true, s.Written.Reports[k].Value.IsProbability()
 		s.Reports = append(s.Reports, f)
 	}
 }
@@ -225,7 +256,7 @@ func (s *stager) functions() {
 func (s *stager) function(name, doc string, span diag.Span, domain graph.Domain, left, right *graph.Node, shape graph.Shape) *Function {
 	frames := s.frames(&domain)
 	load := &Definition{Place: s.place(name, s.line(span), frames), Frames: frames}
-	f := &Function{Definition: *load, Doc: doc, Probability: left.IsProbability() || right != nil && right.IsProbability()}
+	f := &Function{Definition: *load, Doc: doc}
 	f.Array = &expr.Array{Name: name, Line: f.Line, Storage: expr.Slots}
 	side := func(node *graph.Node) *expr.Expr {
 		e := s.convert(node)
@@ -302,7 +333,7 @@ func (s *stager) dropUnread() {
 		defined[statistic.Array] = &statistic.Definition
 	}
 	read, seen := map[*expr.Array]bool{}, map[*expr.Expr]bool{}
-	for _, f := range s.roots() {
+	for _, f := range append(s.roots(), s.shown...) {
 		work := []*expr.Expr{f.Value, f.Right}
 		for ; len(work) > 0; work = work[1:] {
 			if work[0] == nil {
@@ -312,9 +343,9 @@ func (s *stager) dropUnread() {
 				if e.Array == nil || read[e.Array] {
 					return
 				}
-				read[e.Array] = true
+				read[e.Array], e.Array.Shown = true, f.Shown
 				if d := defined[e.Array]; d != nil {
-					d.Report = f.Report
+					d.Report, d.Shown = f.Report, f.Shown
 					work = append(work, d.Value)
 				}
 			})
@@ -332,7 +363,7 @@ func (s *stager) groupStreams() {
 	s.Streams = append(draws, slices.DeleteFunc(s.Streams, func(a *expr.Array) bool { return a.Symbol != nil })...)
 	groups := map[string]*expr.Array{}
 	for _, a := range s.Streams {
-		shape := ""
+		shape := fmt.Sprint(a.Shown)
 		for _, axis := range a.Axes {
 			shape += fmt.Sprintf("%p", axis.Set)
 		}

@@ -10,6 +10,7 @@ import (
 	"math"
 
 	"github.com/sqgc/sqgc/runtime/auto"
+	"github.com/sqgc/sqgc/runtime/formula"
 	"github.com/sqgc/sqgc/runtime/load"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/solve"
@@ -172,19 +173,20 @@ type sqgModel struct {
 	given Params
 	data  *load.Loader
 
-	nItem                  int
-	price                  []float64
-	cost                   []float64
-	top                    []float64
-	budget                 float64
-	objectiveMeanSlot      int
-	orderSlot              int
-	demandStream           int
-	selloutProbabilitySlot int
-	objectiveSlot          int
-	spendSlot              int
-	spendLeft              int
-	selloutSlot            int
+	nItem                int
+	price                []float64
+	cost                 []float64
+	top                  []float64
+	budget               float64
+	objectiveOutcomeSlot int
+	demandStream         int
+	orderSlot            int
+	objectiveSlot        int
+	spendSlot            int
+	spendLeft            int
+	selloutSlot          int
+	demandMeanMax        *formula.Integral
+	demandAbove          *formula.Integral
 }
 
 func sqgNewModel() *sqgModel {
@@ -193,10 +195,9 @@ func sqgNewModel() *sqgModel {
 			{Name: "order", Line: 10, Sets: []int{0}},
 		},
 		Statistics: []model.Statistic{
-			{Family: model.Family{Name: "objective", Line: 13}, Kind: model.Mean},
-			{Family: model.Family{Name: "sellout", Line: 15, Sets: []int{0}}, Kind: model.Prob, Report: true},
+			{Family: model.Family{Name: "objective", Line: 13}, Kind: model.Mean, Report: true, Shown: true, Whole: true},
 		},
-		Objective: model.Function{Family: model.Family{Name: "objective", Line: 13}, Form: model.Statistical, Convex: true},
+		Objective: model.Function{Family: model.Family{Name: "objective", Line: 13}, Form: model.Separable, Convex: true},
 		Maximize:  true,
 		Constraints: []model.Constraint{
 			{Function: model.Function{Family: model.Family{Name: "spend", Line: 14}, Form: model.Linear, Convex: true}, Sense: model.AtMost},
@@ -212,7 +213,11 @@ func sqgNewModel() *sqgModel {
 	sets := []load.Declaration{{Line: 4}}
 	params := []load.Declaration{{Line: 5}, {Line: 6}, {Line: 7, Formula: true}, {Line: 8, Formula: true, Unlimited: true}}
 	defaults := DefaultParams()
-	return &sqgModel{data: load.New(layout, &defaults, sets, params)}
+	return &sqgModel{
+		data:          load.New(layout, &defaults, sets, params),
+		demandMeanMax: formula.Uniform.MeanMax(),
+		demandAbove:   formula.Uniform.Above(),
+	}
 }
 
 // Load checks and copies the data, and works out all that follows from it alone.
@@ -255,13 +260,20 @@ func (m *sqgModel) Load(p Params) error {
 
 	// Lay out the slots and the random streams.
 	m.orderSlot = m.data.Place(&m.data.Variables[0])
-	m.objectiveMeanSlot = m.data.Place(&m.data.Statistics[0].Family)
-	m.selloutProbabilitySlot = m.data.Place(&m.data.Statistics[1].Family)
+	m.objectiveOutcomeSlot = m.data.Place(&m.data.Statistics[0].Family)
 	m.objectiveSlot = m.data.Place(&m.data.Objective.Family)
 	m.spendSlot = m.data.Place(&m.data.Constraints[0].Family)
 	m.spendLeft = m.data.PlaceLeft(&m.data.Constraints[0])
 	m.selloutSlot = m.data.Place(&m.data.Reports[0])
-	m.demandStream = m.data.PlaceStreams("demand", 11, 1, m.nItem)
+	m.demandStream = m.data.PlaceShownStreams("demand", 11, 1, m.nItem)
+	if err := m.data.Reserve("demand", 13, 40, m.nItem); err != nil {
+		return err
+	}
+	m.demandMeanMax.Resize(m.nItem)
+	if err := m.data.Reserve("demand", 15, 24, m.nItem); err != nil {
+		return err
+	}
+	m.demandAbove.Resize(m.nItem)
 	sum := 0.0
 	for i := range m.nItem {
 		if !(m.top[i] > 0.0) {
@@ -289,13 +301,28 @@ func (m *sqgModel) Bounds(low, high, start []float64) {
 
 // Prepare computes what needs only the decisions, with its partial derivatives.
 func (m *sqgModel) Prepare(v []float64, d *model.Partials) {
-	// Compute spend (line 14).
+	// Compute objective (line 13).
+	for i := range m.nItem {
+		m.demandMeanMax.Put(i, -v[m.orderSlot+i], 0.0, 0.0, -m.top[i])
+	}
+	m.demandMeanMax.Flush()
 	sum := 0.0
 	for i := range m.nItem {
-		sum += m.cost[i] * v[m.orderSlot+i]
+		sum += -(m.price[i] * m.demandMeanMax.Of(i)) - m.cost[i]*v[m.orderSlot+i]
 	}
-	v[m.spendLeft] = sum
-	v[m.spendSlot] = sum - m.budget
+	v[m.objectiveSlot] = sum
+	d.Begin(m.objectiveSlot)
+	for i := range m.nItem {
+		d.Add(m.orderSlot+i, m.price[i]*m.demandMeanMax.SlopeOf(i, 0)-m.cost[i])
+	}
+
+	// Compute spend (line 14).
+	sum2 := 0.0
+	for i := range m.nItem {
+		sum2 += m.cost[i] * v[m.orderSlot+i]
+	}
+	v[m.spendLeft] = sum2
+	v[m.spendSlot] = sum2 - m.budget
 	d.Begin(m.spendSlot)
 	for i := range m.nItem {
 		d.Add(m.orderSlot+i, m.cost[i])
@@ -303,78 +330,69 @@ func (m *sqgModel) Prepare(v []float64, d *model.Partials) {
 }
 
 // Combine computes what needs the statistics, with its partial derivatives.
-func (m *sqgModel) Combine(v []float64, d *model.Partials) {
-	// Compute objective (line 13).
-	v[m.objectiveSlot] = v[m.objectiveMeanSlot]
-	d.Begin(m.objectiveSlot)
-	d.Add(m.objectiveMeanSlot, 1.0)
+func (m *sqgModel) Combine(v []float64, d *model.Partials) {}
 
+// Report computes what only a result shows, and needs no scenario.
+func (m *sqgModel) Report(v []float64) {
 	// Compute sellout (line 15).
+	for i := range m.nItem {
+		m.demandAbove.Put(i, -v[m.orderSlot+i], m.top[i])
+	}
+	m.demandAbove.Flush()
 	row := 0
 	for i := range m.nItem {
-		v[m.selloutSlot+row] = v[m.selloutProbabilitySlot+i]
-		d.Begin(m.selloutSlot + row)
-		d.Add(m.selloutProbabilitySlot+i, 1.0)
+		v[m.selloutSlot+row] = m.demandAbove.Of(i)
 		row++
 	}
+}
+
+// Trace records the structure of the objective and the constraints, outcome by outcome.
+func (m *sqgModel) Trace(v []model.Term, tape *model.Tape) {
+	// Trace objective (line 13).
+	mark := tape.Mark()
+	for i := range m.nItem {
+		integral := m.demandMeanMax.Trace(tape, v[m.orderSlot+i].Times(-1.0), tape.Constant(0.0), tape.Constant(0.0), tape.Constant(-m.top[i]))
+		tape.Push(integral.Times(m.price[i]).Times(-1.0))
+		tape.Push(v[m.orderSlot+i].Times(m.cost[i]).Times(-1.0))
+	}
+	sum := tape.Sum(mark)
+	v[m.objectiveSlot] = sum
+
+	// Trace spend (line 14).
+	mark2 := tape.Mark()
+	for i := range m.nItem {
+		tape.Push(v[m.orderSlot+i].Times(m.cost[i]))
+	}
+	sum2 := tape.Sum(mark2)
+	v[m.spendSlot] = sum2.Plus(-m.budget)
 }
 
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel
-	block *[4]vec.Block // allocated apart, which aligns it
+	block *[2]vec.Block // allocated apart, which aligns it
 }
 
 // NewSampler allocates what one thread needs.
 func (m *sqgModel) NewSampler() model.Sampler {
-	s := &sqgSampler{sqgModel: m, block: new([4]vec.Block)}
+	s := &sqgSampler{sqgModel: m, block: new([2]vec.Block)}
 	return s
 }
 
 // Sample computes the statistics on one block of scenarios, with their partial derivatives.
 func (s *sqgSampler) Sample(v []float64, b *model.Block) {
-	if b.Audit {
-		s.audit(v, b)
+	// The outcomes that a report shows, which no search needs.
+	if b.Observer == nil {
+		return
 	}
-
-	// The mean in objective (line 13).
-	if b.Derive {
-		b.Begin(s.objectiveMeanSlot)
-	}
-	y := &s.block[0]
-	vec.Fill(y, 0.0)
+	sum := &s.block[0]
+	vec.Fill(sum, 0.0)
 	shared := 0.0
-	total := vec.Sum(b.Weight)
 	for i := range s.nItem {
-		shared -= s.cost[i] * v[s.orderSlot+i]
 		u := b.Uniform(&s.block[1], s.demandStream+i)
-		share := vec.AddMaxLines(y, u, b.Weight, -s.price[i], -s.top[i], 0.0, 0.0, -v[s.orderSlot+i])
-		if b.Derive {
-			b.Add(s.orderSlot+i, (total-share)*s.price[i]-total*s.cost[i])
-		}
+		vec.AddMaxLines(sum, u, b.Weight, -s.price[i], -s.top[i], 0.0, 0.0, -v[s.orderSlot+i])
+		shared -= s.cost[i] * v[s.orderSlot+i]
 	}
-	vec.Affine(y, y, 1.0, shared)
-	b.Mean(s.objectiveMeanSlot, y)
-
-	// The probability in sellout (line 15).
-	if b.Reports {
-		for i := range s.nItem {
-			u := b.Uniform(&s.block[0], s.demandStream+i)
-			demand := &s.block[1]
-			vec.Affine(demand, u, s.top[i], 0.0)
-			below := &s.block[0]
-			vec.GreaterScalar(below, demand, v[s.orderSlot+i])
-			b.Mean(s.selloutProbabilitySlot+i, below)
-		}
-	}
-}
-
-// audit shows the random values to the runtime, which looks for the first NaN.
-func (s *sqgSampler) audit(v []float64, b *model.Block) {
-	for i := range s.nItem {
-		u := b.Uniform(&s.block[2], s.demandStream+i)
-		demand := &s.block[3]
-		vec.Affine(demand, u, s.top[i], 0.0)
-		b.Inspect(demand, 11, "demand", []int{0}, i+1)
-	}
+	vec.Affine(sum, sum, 1.0, shared)
+	b.Observer.Observe(s.objectiveOutcomeSlot, sum)
 }
