@@ -84,3 +84,18 @@ func TestSolversWithNoStructureAreAsHonest(t *testing.T) {
 		t.Errorf("only %.1f%% converged", 100*share)
 	}
 }
+
+// In the first problem rounding tilts a level ray. In the second a start that rounding left next to zero sets a size.
+func TestRoundingProvesNothing(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	program, err := known.BuildUntraced(t.Context(), dir, map[string]string{"absolute": Sources()["absolute"]})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for seed, most := range map[uint64]int{1727: 100, 5507: 65} {
+		if trial, err := Try(t.Context(), program, dir, seed, most, Changes[seed%6]); err != nil || trial.Wrong() || !trial.Converged() {
+			t.Error(trial, err)
+		}
+	}
+}

@@ -59,10 +59,14 @@ func (s *Solver) lower() (gap float64, _ saa.Ending) {
 			s.Reprice()
 			continue
 		}
-		// A direction that is still open that far out after a probe along it is level, to rounding.
+		// A direction that is still open that far out after a probe along it is level, to rounding. That counts only for
+		// the last depth: a deep level may be remote for a wrong size alone.
 		probedOpen := open
 		if open = s.isRemote(depth); open && probedOpen {
-			floor, open = top-depth, false
+			if floor, open = math.Inf(-1), false; depth <= wanted {
+				floor = top - depth
+			}
+			depth /= 16
 			continue
 		}
 		if !s.Affordable() {

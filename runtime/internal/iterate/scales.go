@@ -41,7 +41,8 @@ func (it *Iterate) sizeFromRows() {
 			}
 		}
 		for i, share := range it.Step {
-			if it.Diagonal[i] == 0 {
+			// A start that the rows cannot tell from zero is what rounding left of that.
+			if it.Diagonal[i] == 0 || it.Diagonal[i] < 1e-13*share && !linalg.Finite(it.High[i]-it.Low[i]) {
 				it.Diagonal[i] = share
 			}
 		}

@@ -186,6 +186,30 @@ func (c *chain) objectiveGradient(o *Oracle, g []float64) {
 	for i, slope := range c.adjoint[:len(g)] {
 		g[i], c.adjoint[i] = steep(slope), 0
 	}
+	if !o.Layout.Smooth {
+		c.dropRounding(o, g)
+	}
+}
+
+// dropRounding zeroes the objective's slopes that are only what rounding left of their terms. Such a slope would tilt a
+// ray that is level between kinks, and a search would follow that without end.
+func (c *chain) dropRounding(o *Oracle, g []float64) {
+	const rounding = 1e-14
+	terms := c.adjoint
+	terms[o.functions[0].slot] = 1
+	for _, l := range c.pathOf(0) {
+		weight := terms[l.slot]
+		terms[l.slot] = 0
+		for e := l.from; e < l.to && weight != 0; e++ {
+			terms[c.recorded.Column[e]] += weight * math.Abs(c.entries[e])
+		}
+	}
+	for i, slope := range g {
+		if math.Abs(slope) < rounding*terms[i] {
+			g[i] = 0
+		}
+	}
+	clear(terms[:len(g)])
 }
 
 // steep restores an infinite slope, such as a root's at zero, which generated code keeps finite to avoid NaN.
