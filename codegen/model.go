@@ -1,6 +1,7 @@
 package codegen
 
 import (
+	"cmp"
 	"github.com/dave/jennifer/jen"
 
 	"github.com/sqgc/sqgc/codegen/internal/derive/expr"
@@ -119,7 +120,7 @@ func (g *generator) newModel() {
 }
 
 // familyOf returns the braces of a model.Family with no slots yet.
-func (g *generator) familyOf(name, doc string, line int, axes []*expr.Var, listed, probability bool) *jen.Statement {
+func (g *generator) familyOf(name, doc string, line int, axes []*expr.Var, listed bool, more ...pair) *jen.Statement {
 	var sets []*graph.Set
 	for _, axis := range axes {
 		sets = append(sets, axis.Set)
@@ -128,21 +129,18 @@ func (g *generator) familyOf(name, doc string, line int, axes []*expr.Var, liste
 	if listed {
 		index = jen.Index().Int32().Values()
 	}
-	return jen.Values(keyed(pair{"Name", jen.Lit(name)}, pair{"Line", jen.Lit(line)}, pair{"Sets", g.setList(sets)},
-		pair{"Index", index}, pair{"Doc", unlessZero(doc)}, pair{"Probability", unlessZero(probability)})...)
+	pairs := []pair{{"Name", jen.Lit(name)}, {"Line", jen.Lit(line)}, {"Sets", g.setList(sets)}, {"Index", index}, {"Doc", unlessZero(doc)}}
+	return jen.Values(keyed(append(pairs, more...)...)...)
 }
 
 func (g *generator) layout() *jen.Statement {
 	plan, facts := g.Plan, g.Plan.Facts
 	array := func(name string, a *expr.Array) *jen.Statement {
-		doc := ""
-		if a.Symbol != nil {
-			doc = a.Symbol.Doc
-		}
-		return g.familyOf(name, doc, a.Line, a.Axes, false, false)
+		symbol := cmp.Or(a.Symbol, &graph.Symbol{})
+		return g.familyOf(name, symbol.Doc, a.Line, a.Axes, false, pair{"Integer", unlessZero(symbol.Whole)})
 	}
 	rows := func(f *stage.Function) *jen.Statement {
-		return g.familyOf(f.Name, f.Doc, f.Line, stage.Loops(f.Frames), !stage.Dense(f.Frames), f.Probability)
+		return g.familyOf(f.Name, f.Doc, f.Line, stage.Loops(f.Frames), !stage.Dense(f.Frames), pair{"Probability", unlessZero(f.Probability)})
 	}
 	function := func(f *stage.Function, shape graph.Shape) *jen.Statement {
 		form := [...]string{graph.Bound: "Linear", graph.Linear: "Linear", graph.Separable: "Separable", graph.General: "General", graph.Statistical: "Statistical"}

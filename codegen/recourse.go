@@ -20,20 +20,20 @@ func (g *generator) recourse() *jen.Statement {
 	for _, p := range r.Blocks {
 		var variables, constraints []jen.Code
 		for _, columns := range p.Columns {
-			variables = append(variables, g.familyOf(columns.Name, "", columns.Line, columns.Axes, false, false))
+			variables = append(variables, g.familyOf(columns.Name, "", columns.Line, columns.Axes, false))
 		}
 		for k, row := range p.Rows {
-			constraints = append(constraints, g.familyOf(row.Name, "", g.model.Source.Line(row.Span.Start), stage.Loops(p.Frames[k]), false, false))
+			constraints = append(constraints, g.familyOf(row.Name, "", g.model.Source.Line(row.Span.Start), stage.Loops(p.Frames[k]), false))
 		}
 		values := p.Definition.Array
 		blocks = append(blocks, stacked(keyed(
-			family(g.familyOf(values.Name, p.Value.Doc, values.Line, values.Axes, false, false)),
+			family(g.familyOf(values.Name, p.Value.Doc, values.Line, values.Axes, false)),
 			pair{"Maximize", unlessZero(p.Maximize)}, pair{"Reported", unlessZero(p.Reported)},
 			pair{"Variables", g.list("model", "Family", variables)}, pair{"Constraints", g.list("model", "Family", constraints)})...))
 	}
 	for _, a := range g.Plan.Draws() {
 		below, above := open(a.Symbol)
-		draws = append(draws, jen.Values(keyed(family(g.familyOf(a.Name, "", a.Line, a.Axes, false, false)),
+		draws = append(draws, jen.Values(keyed(family(g.familyOf(a.Name, "", a.Line, a.Axes, false)),
 			pair{"Member", unlessZero(slices.Index(g.model.Sets, a.Symbol.Member) + 1)},
 			pair{"OpenBelow", unlessZero(below)}, pair{"OpenAbove", unlessZero(above)})...))
 	}

@@ -96,7 +96,7 @@ func (c *checker) relation(e parser.Expr, sense *graph.Sense) *parser.Chain {
 	case "=":
 		c.diags.Errorf(sign.Span, "`=` does not compare").Helpf("write `==`")
 	case "!=":
-		c.diags.Errorf(sign.Span, "a constraint cannot use `!=`").Helpf("decisions are continuous, so choose a side: `<=` or `>=`")
+		c.diags.Errorf(sign.Span, "a constraint cannot use `!=`").Helpf("choose a side: `<=` or `>=`")
 	default:
 		c.diags.Errorf(sign.Span, "a constraint cannot be strict").Helpf("write `%s=`; the best point often lies on the limit itself", sign.Text)
 	}

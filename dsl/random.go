@@ -89,6 +89,9 @@ func (c *checker) drawArgs(e *entity, call *parser.Call, d *distribution) []valu
 			floor, floorName = number, names[i]
 		}
 	}
+	if e.symbol.Distribution == graph.Binomial && args[0].depends(graph.OnDecision) {
+		c.checkTrials(args[0])
+	}
 	return args
 }
 

@@ -112,6 +112,9 @@ func (c *checker) response(s *parser.Var) {
 	defer c.adopt(e, true)
 	e.symbol.Depends, e.holds.noisy = graph.OnDecision|graph.OnChance, true
 	p.Vars, p.entity.uses = append(p.Vars, e.symbol), append(p.entity.uses, e)
+	if s.Kind.Text != "" {
+		c.diags.Errorf(s.Kind.Span, "a var of a block cannot be a whole number").Helpf("a block is a linear programme; remove `%s`, or decide the var outside the block", s.Kind.Text)
+	}
 	if s.Start != nil {
 		c.diags.Errorf(s.Start.At(), "a var of a block takes no start").Helpf("remove it; each scenario is solved exactly")
 	}

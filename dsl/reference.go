@@ -140,7 +140,7 @@ func (c *checker) subscript(e parser.Expr, set *graph.Set) value {
 	case v.bad():
 	case v.depends(graph.OnDecision | graph.OnStatistic):
 		c.blame(v, graph.OnDecision|graph.OnStatistic, "an index cannot depend on one").
-			Helpf("decisions are continuous; weigh all members instead: `sum(i in %s, share[i] * value[i])`", set.Name)
+			Helpf("pick the member with binary decisions that add up to 1: `sum(i in %s, pick[i] * value[i])`", set.Name)
 	case v.noisy:
 		c.diags.Errorf(e.At(), "this random index could fall outside `%s`", set.Name).
 			Helpf("draw a member of the set with `random k ~ choice(%s, weights)`", set.Name)

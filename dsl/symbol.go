@@ -101,8 +101,9 @@ func (c *checker) decision(s *parser.Var) {
 	case *parser.List:
 		c.interval(e.symbol, bounds, "a bound", "state it as a constraint: `subject to name: ...`")
 	default:
-		c.diags.Errorf(bounds.At(), "a decision is continuous and lies in an interval").Helpf("write `in [low, high]`")
+		c.diags.Errorf(bounds.At(), "a decision lies in an interval").Helpf("write `in [low, high]`, then `integer` for whole numbers; or `binary` for 0 or 1")
 	}
+	c.wholeKind(e.symbol, s)
 	if s.Start == nil {
 		return
 	}
@@ -110,6 +111,8 @@ func (c *checker) decision(s *parser.Var) {
 		v := c.fixed(c.number(entry), "a start")
 		if start, known := v.constant(); known && math.IsInf(start, 0) {
 			c.diags.Errorf(entry.At(), "a start must be finite").Helpf("give a rough guess, or leave `start` out")
+		} else if known && e.symbol.Whole && !isWhole(start) {
+			c.diags.Errorf(entry.At(), "the start of a whole decision must be whole").Helpf("write %v", math.Round(start))
 		}
 		return v
 	})

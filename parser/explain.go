@@ -100,6 +100,8 @@ func (p *parser) explainWord(c chunk, at int, found token, want string) bool {
 	case found.kind == kindKeyword && isReserved(found.text) && (want == wantName || want == wantValue && isStatementKeyword(found.text)):
 		p.diags.Errorf(found.span, "`%s` is a reserved word and cannot be a name", found.text).Helpf("choose another name, such as `%s_`", found.text)
 		p.misused = append(p.misused, found.text)
+	case keyword == "var" && namesWholeKind(found.text) && want == wantEnd:
+		return false
 	case inExpression && keyword != "method" && found.startsValue() && c[at-1].endsValue() && (want == wantEnd || want == "`)`" || want == "`]`") && (c[at-1].text != "]" || found.text != "["):
 		p.missingOperator(c[at-1], found, want)
 	default:
@@ -150,6 +152,10 @@ func (p *parser) explainBracket(c chunk, at int, found token, want string) bool 
 	return true
 }
 
+func namesWholeKind(word string) bool {
+	return slices.Contains([]string{"integer", "int", "binary", "bin", "bool", "boolean", "whole"}, strings.ToLower(word))
+}
+
 // habit returns the help for a mistake that users bring from other languages, or "".
 func habit(c chunk, at int, found token, want string) string {
 	keyword, declares := c[0].text, c[0].text == "var" || c[0].text == "param"
@@ -158,8 +164,8 @@ func habit(c chunk, at int, found token, want string) string {
 		return "give limits as an interval: `in [0, inf]`"
 	case keyword == "var" && found.text == "=":
 		return "the solver chooses a decision; write `start` for a first guess, or `let` for a formula"
-	case keyword == "var" && slices.Contains([]string{"integer", "int", "binary", "bin", "bool"}, strings.ToLower(found.text)):
-		return "decisions are continuous; round the result afterwards"
+	case keyword == "var" && namesWholeKind(found.text), keyword == "var" && isWholeKind(c[at-1].text) && found.text == "in":
+		return "write `var n in [0, 20] integer start 5`, or `var open binary`"
 	case declares && found.text == "," && want == wantEnd && at == 2:
 		return "declare each name in a statement of its own"
 	case found.text == "-" && at == 2 && want != wantValue:

@@ -40,6 +40,7 @@ type (
 	varRule struct {
 		Head   headRule     `parser:"@@"`
 		Bounds *primaryRule `parser:"('in' @@)?"`
+		Kind   *lexer.Token `parser:"@('integer' | 'binary')?"`
 		Start  *exprRule    `parser:"('start' @@)?"`
 	}
 	randomRule struct {

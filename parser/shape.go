@@ -36,7 +36,11 @@ func (p *parser) shape(r *statementRule, head Head) Statement {
 	case r.Param != nil:
 		return &Param{named(r.Param.Head), p.domain(r.Param.Domain), p.expr(r.Param.Default)}
 	case r.Var != nil:
-		return &Var{named(r.Var.Head), p.domain(r.Var.Bounds), p.expr(r.Var.Start)}
+		v := &Var{Head: named(r.Var.Head), Bounds: p.domain(r.Var.Bounds), Start: p.expr(r.Var.Start)}
+		if r.Var.Kind != nil {
+			v.Kind = *nameOf(*r.Var.Kind)
+		}
+		return v
 	case r.Random != nil:
 		return &Random{named(r.Random.Head), p.expr(r.Random.Distribution)}
 	case head.Keyword == "let":

@@ -13,10 +13,12 @@ func (c chunk) last() token { return c[len(c)-1] }
 // headsBlock reports whether the statement is one that braces follow.
 func (c chunk) headsBlock() bool { return c[0].text == "for" || c[0].isRecourse() }
 
+func isWholeKind(word string) bool { return word == "integer" || word == "binary" }
+
 func (t token) isRecourse() bool { return t.text == "recourse" && t.kind == kindKeyword }
 
-// split cuts tokens into statements. It also marks "to", "start" and "recourse" as keywords
-// where they are, and drops trailing commas. The chunks reuse the memory of tokens.
+// split cuts tokens into statements. It also marks "to", "start", "integer", "binary" and "recourse" as
+// keywords where they are, and drops trailing commas. The chunks reuse the memory of tokens.
 func split(tokens []token) []chunk {
 	var (
 		chunks        []chunk
@@ -29,8 +31,11 @@ func split(tokens []token) []chunk {
 			t.kind = kindKeyword
 		}
 		if len(current) > 0 && t.kind == kindName {
-			isStart := t.text == "start" && current[0].text == "var" && len(current) > 1 && depth == 0 && !hasStart
-			if isStart || t.text == "to" && len(current) == 1 && current[0].text == "subject" {
+			inVar := current[0].text == "var" && len(current) > 1 && depth == 0 && !hasStart
+			if inVar && isWholeKind(t.text) && current.last().endsValue() {
+				t.kind = kindKeyword
+			}
+			if inVar && t.text == "start" || t.text == "to" && len(current) == 1 && current[0].text == "subject" {
 				t.kind, hasStart = kindKeyword, true
 			}
 		}

@@ -55,10 +55,12 @@ type (
 		Head
 		Domain, Default Expr
 	}
-	// Var is "var name[dims] in bounds start value".
+	// Var is "var name[dims] in bounds integer start value".
 	Var struct {
 		Head
 		Bounds, Start Expr
+		// Kind is the word "integer" or "binary", or empty.
+		Kind Name
 	}
 	// Random is "random name[dims] ~ distribution".
 	Random struct {

@@ -53,5 +53,5 @@ func (t token) startsValue() bool {
 
 // endsValue reports whether an expression can end with t.
 func (t token) endsValue() bool {
-	return t.kind == kindName || t.kind == kindNumber || t.kind == kindLabel || t.closes() || t.text == "inf"
+	return t.kind == kindName || t.kind == kindNumber || t.kind == kindLabel || t.closes() || t.text == "inf" || isWholeKind(t.text)
 }

@@ -34,11 +34,12 @@ func (a *analyzer) facts(list *diag.List) *graph.Facts {
 	facts.Separable = a.decisions.of(m.Objective.Value).level <= severalTerms
 	facts.Additive = a.additive() && m.Programmes() == nil
 
-	a.checkConstraintJumps(list)
+	a.holdingWhole().checkConstraintJumps(list)
 	if facts.Estimator = a.estimator(list); facts.Estimator == graph.Smoothing {
 		facts.Steps = a.smoothedSteps()
 	}
 	checkMethod(m, facts, list)
+	checkWholeMethod(m, list)
 	return facts
 }
 
@@ -72,6 +73,8 @@ type analyzer struct {
 	bits     map[*graph.Symbol]uint64
 	funded   map[*graph.Symbol]bool
 	merging  bool
+	// wholeHeld says that whole decisions do not slide.
+	wholeHeld bool
 
 	expanded       int // the nodes that expansions have visited or copied
 	sharedLoops    map[*graph.Set]*graph.Domain

@@ -20,6 +20,8 @@ type Explanation struct {
 	// formulas such as "2 * count(item) + 1".
 	Decisions string `json:"decisions"`
 	Draws     string `json:"draws"`
+	// Whole counts the decisions that are whole numbers, if any are.
+	Whole string `json:"whole,omitempty"`
 
 	Objective   Function   `json:"objective"`
 	Constraints []Function `json:"constraints"`
@@ -86,7 +88,7 @@ func Explain(m *graph.Model, facts *graph.Facts) Explanation {
 	}
 	e := Explanation{
 		Model: m.Name, Sets: []Set{}, Constraints: []Function{}, Smooth: facts.Smooth,
-		Decisions: entries(m, graph.Var), Draws: entries(m, graph.Random),
+		Decisions: entries(m, graph.Var), Draws: entries(m, graph.Random), Whole: wholeEntries(m),
 		Objective: a.describe("minimize", a.objective(), facts.Objective),
 		Estimator: computed.explainEstimator(facts), Method: explainMethod(m, facts),
 	}
@@ -184,6 +186,9 @@ func explainMethod(m *graph.Model, facts *graph.Facts) Choice {
 	c := Choice{Name: m.Method.String(), Why: "as asked"}
 	if m.Method.Name == "auto" {
 		c.Why = "the default, which handles any model and needs no tuning"
+	}
+	if slices.ContainsFunc(m.Symbols, isWholeDecision) {
+		c.Why += explainWhole(facts)
 	}
 	if !reachOf(m.Method.Name).general {
 		c.Why += "; each step is projected on " + [...]string{

@@ -21,6 +21,9 @@ func (e Explanation) Text() string {
 		line("sets", setsText(e.Sets))
 	}
 	line("decisions", e.Decisions)
+	if e.Whole != "" {
+		line("whole", e.Whole)
+	}
 	line("draws", e.Draws+" a scenario")
 	for _, t := range e.Statistics {
 		line(t.Message, fmt.Sprintf("%s:%d:%d: %s", t.File, t.Line, t.Column, t.Excerpt))

@@ -69,7 +69,7 @@ func (a *analyzer) jumpsOfSymbol(s *graph.Symbol) jumps {
 	j := a.jumpsOfAll(s.Definition())
 	switch {
 	case s.Kind == graph.Var:
-		return jumps{slides: true}
+		return jumps{slides: !s.Whole || !a.wholeHeld}
 	case isSolved(s):
 		return j.hardened(notLinear)
 	case s.Kind != graph.Random || !s.Depends.Has(graph.OnDecision):

@@ -47,6 +47,8 @@ type Symbol struct {
 	Indexes []*Index
 	// Low and High are a var's bounds or a param's range; nil where there is none.
 	Low, High *Node
+	// Whole marks a var that takes only whole values.
+	Whole bool
 	// Formula is a let's value, a param's default or a var's start. Table, in row-major order with the
 	// sizes Shape, stands in its place where the model gives a literal table.
 	Formula *Node

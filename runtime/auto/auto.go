@@ -14,6 +14,7 @@ import (
 	"github.com/sqgc/sqgc/runtime/internal/search"
 	"github.com/sqgc/sqgc/runtime/internal/sequential"
 	"github.com/sqgc/sqgc/runtime/internal/structured"
+	"github.com/sqgc/sqgc/runtime/internal/whole"
 )
 
 // Method is auto with its options. Generated code passes it to the engine.
@@ -30,6 +31,10 @@ func (Method) Bind(*search.Problem) (search.Searcher, error) {
 // Certify implements search.Certifier.
 func (m Method) Certify(p *search.Problem, model search.Model, clock search.Clock) (search.Reloader, error) {
 	a := &searcher{Problem: p, model: model, clock: clock, plain: m.Plain, origin: make([]float64, len(p.Low))}
+	if len(p.Whole) > 0 {
+		w := wholeSearcher{whole.New(p, model, clock, a, m.Plain), a}
+		return w, w.Reload()
+	}
 	return a, a.Reload()
 }
 

@@ -74,7 +74,9 @@ func (p *progress) draw() {
 		}
 		p.timer.Reset(progressInterval)
 		line := fmt.Sprintf("solving for %.0f s", time.Since(p.began).Seconds())
-		if at := p.latest; at.Iteration > 0 {
+		if at := p.latest; at.Nodes > 0 {
+			line += nodesText(at)
+		} else if at.Iteration > 0 {
 			line += fmt.Sprintf("  iteration %d  samples %.3g  objective %.6g", at.Iteration, float64(at.Samples), at.Objective)
 			if !math.IsNaN(at.Gap) {
 				line += fmt.Sprintf("  gap %.2g", at.Gap)
@@ -86,6 +88,17 @@ func (p *progress) draw() {
 		_, _ = fmt.Fprintf(p.out, "\r%-*s", p.shown, line)
 		p.shown = max(p.shown, len(line))
 	})
+}
+
+func nodesText(at solve.Progress) string {
+	text := fmt.Sprintf("  nodes %d  no plan yet", at.Nodes)
+	if !math.IsNaN(at.Objective) {
+		text = fmt.Sprintf("  nodes %d  best plan %.6g", at.Nodes, at.Objective)
+	}
+	if !math.IsNaN(at.Bound - at.Bound) {
+		text += fmt.Sprintf("  bound %.6g", at.Bound)
+	}
+	return text
 }
 
 // clear makes room for another message.

@@ -84,6 +84,8 @@ type Family struct {
 	Index []int32
 	// Probability says that the values, or a constraint's sides, are probabilities.
 	Probability bool
+	// Integer says that the decisions take only whole values.
+	Integer bool
 }
 
 // Function is a family whose shape matters to the methods.

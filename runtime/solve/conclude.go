@@ -21,6 +21,8 @@ func (e *Engine) conclude(outcome search.Outcome) error {
 	switch {
 	case o.Failure != nil || outcome.Ending == search.Undefined:
 		return e.fail(Failed, e.fault(e.x))
+	case outcome.Ending == search.Infeasible && outcome.Note != "":
+		return e.fail(Infeasible, outcome.Note)
 	case outcome.Ending == search.Infeasible:
 		return e.fail(Infeasible, join(e.conflict(), e.blamedBlocks()))
 	case outcome.Ending == search.Unbounded:

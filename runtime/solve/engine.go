@@ -62,7 +62,7 @@ func NewEngine(m model.Model, method Method, settings Settings) (*Engine, error)
 	o.Halt, o.Overdue = e.monitor.Halted, e.monitor.overdue
 	e.problem = search.Problem{
 		Oracle: o, Monitor: &e.monitor, Low: o.Low, High: o.High, Started: make([]bool, n),
-		Rows: o.Rows, Overdue: o.Overdue, Tolerance: settings.tolerance(),
+		Whole: o.Whole, Rows: o.Rows, Overdue: o.Overdue, Tolerance: settings.tolerance(),
 	}
 	e.describe()
 	e.Reset(settings.Seed)
@@ -122,7 +122,8 @@ func (e *Engine) Reload() error {
 	return nil
 }
 
-// Start makes the next Solve begin at x. NaN keeps a decision's own start. That Solve fails if x has the wrong length.
+// Start makes the next Solve begin at x. NaN keeps a decision's own start. That Solve fails if x has the wrong length,
+// or a fraction for a whole decision.
 func (e *Engine) Start(x []float64) {
 	if e.Reset(e.problem.Seed); x != nil && len(x) != len(e.x) {
 		e.misfit = fmt.Sprintf("the start has %d decisions and the model %d", len(x), len(e.x))
@@ -131,6 +132,9 @@ func (e *Engine) Start(x []float64) {
 		if !math.IsInf(value, 0) {
 			e.x[i] = value
 		}
+	}
+	if e.misfit == "" {
+		e.misfit = e.fractional("the start", e.x)
 	}
 }
 
@@ -152,7 +156,7 @@ func (e *Engine) Solve(ctx context.Context) error {
 	given := e.placeStart()
 	for i, low := range o.Low {
 		if low > o.High[i] {
-			return e.fail(Infeasible, fmt.Sprintf("%s must be at least %v and at most %v", e.decisionName(i), low, o.High[i]))
+			return e.fail(Infeasible, e.emptyRange(i))
 		}
 	}
 	if o.Failure != nil || e.misfit != "" {
@@ -199,6 +203,9 @@ func (e *Engine) Evaluate(ctx context.Context, x []float64) error {
 		if !(value >= o.Low[i] && value <= o.High[i]) || math.IsInf(value, 0) {
 			return e.refuse(Failed, fmt.Sprintf("the plan has %s = %v, outside its bounds [%v, %v]", e.decisionName(i), value, o.Low[i], o.High[i]))
 		}
+	}
+	if message := e.fractional("the plan", e.X); message != "" {
+		return e.refuse(Failed, message)
 	}
 	// With no search to pay for, the estimate can afford more digits.
 	final := holdout.Estimate(o, &e.monitor, e.X, holdout.Request{Blocks: min(128, (1<<14)/o.Facts().Work), Tolerance: e.problem.Tolerance})

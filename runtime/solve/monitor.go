@@ -39,8 +39,9 @@ type monitor struct {
 	done       <-chan struct{}
 	began      time.Time
 	iterations int
-	// gap and objective are the search's latest.
-	gap, objective float64
+	// These are the search's latest.
+	gap, objective, bound float64
+	nodes                 int
 	// cancelled is when a cancellation was first seen, counted from began, or 0.
 	cancelled atomic.Int64
 }
@@ -78,7 +79,7 @@ func (m *monitor) work() int {
 
 func (m *monitor) begin(ctx context.Context) {
 	m.ctx, m.done, m.began, m.iterations, m.gap = ctx, ctx.Done(), time.Now(), 0, math.NaN()
-	m.objective = math.NaN()
+	m.objective, m.bound, m.nodes = math.NaN(), math.NaN(), 0
 	m.cancelled.Store(0)
 }
 
@@ -129,7 +130,7 @@ func (m *monitor) Next(x []float64, objective, step float64) bool {
 		m.objective = -objective
 	}
 	if m.settings.Observe != nil {
-		m.settings.Observe(Progress{m.iterations, m.oracle.Samples, m.objective, step, m.gap, x})
+		m.settings.Observe(Progress{m.iterations, m.oracle.Samples, m.objective, step, m.gap, x, m.nodes, m.bound})
 	}
 	return m.Going()
 }
@@ -140,3 +141,10 @@ func (m *monitor) Samples() int { return m.oracle.Samples }
 
 // Measured implements search.Clock.
 func (m *monitor) Measured(gap float64) { m.gap = gap }
+
+// Branched implements search.Clock.
+func (m *monitor) Branched(nodes int, bound float64) {
+	if m.nodes, m.bound = nodes, bound; m.oracle.Layout.Maximize {
+		m.bound = -bound
+	}
+}

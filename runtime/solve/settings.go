@@ -42,6 +42,10 @@ type Progress struct {
 	Gap float64
 	// X holds all decisions in the model's order. It is valid only during the call.
 	X []float64
+	// Nodes counts those that a search for whole numbers has solved. While it runs, Objective and X are of the best whole
+	// plan, and no plan is better than Bound on the search's scenarios. Objective and Bound are NaN until there is one.
+	Nodes int
+	Bound float64
 }
 
 func (s Settings) check() error {

@@ -72,3 +72,13 @@ func NoAllocations[Params, Result any](t *testing.T, s Solver[Params, Result], o
 		t.Errorf("Update and Solve allocate %v times", count)
 	}
 }
+
+// Whole checks that decisions are whole numbers exactly.
+func Whole(t *testing.T, decisions []float64) {
+	t.Helper()
+	for i, x := range decisions {
+		if x != math.Round(x) {
+			t.Errorf("decision %d is %v", i+1, x)
+		}
+	}
+}

@@ -165,10 +165,10 @@ func TestAFullMemoryGoesDepthFirst(t *testing.T) {
 		var l Linear
 		tree := Tree{nodes: nodes{room: 400}}
 		p.load(&tree, &l, exhaustive)
-		if tree.Solve(watch{t, want}) != Solved || math.Abs(tree.Upper-want) > 1e-6 || tree.Lower() < want-1e-6 || len(tree.list) > 400 {
-			t.Errorf("seed %d: from %v to %v in %d nodes, but the optimum is %v", seed, tree.Lower(), tree.Upper, len(tree.list), want)
+		if tree.Solve(watch{t, want}) != Solved || math.Abs(tree.Upper-want) > 1e-6 || tree.Lower() < want-1e-6 || len(tree.nodes.list) > 400 {
+			t.Errorf("seed %d: from %v to %v in %d nodes, but the optimum is %v", seed, tree.Lower(), tree.Upper, len(tree.nodes.list), want)
 		}
-		busiest = max(busiest, len(tree.list))
+		busiest = max(busiest, len(tree.nodes.list))
 	}
 	if busiest < 300 {
 		t.Errorf("the memory never filled: %d nodes", busiest)

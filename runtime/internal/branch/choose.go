@@ -13,19 +13,6 @@ const (
 	maxProbed = 8
 )
 
-// Restarter is a Relaxation that starts warm, and has reduced costs.
-type Restarter interface {
-	// Save keeps the state of a node that was just solved, and Restore returns to it if it is still kept.
-	Save(node int32)
-	Restore(node int32)
-	// Again solves a restored node once more, with no new cuts.
-	Again(t *Tree) Status
-	// Reduced is a lower bound on the slope of the node's bound as a variable leaves the end of its range.
-	Reduced(j int32) float64
-	// Probe returns a bound for the node with other limits on one variable, and leaves the node as it was.
-	Probe(t *Tree, j int32, low, high float64) float64
-}
-
 // pseudocosts are the mean gains of the bound for a unit of each variable's move, down and up (Bénichou and others 1971).
 type pseudocosts struct {
 	each []observations
@@ -75,7 +62,7 @@ func score(down, up float64) float64 {
 // choose returns the variable to branch on with bounds for its two branches, or none if all are fixed. It tries the
 // branches of promising variables whose pseudo-costs are not yet reliable (Achterberg, Koch and Martin 2005).
 func (t *Tree) choose(lower float64, solved bool) (best int32, lowers [2]float64) {
-	prober, _ := t.relaxation.(Restarter)
+	prober, _ := t.relaxation.(*Linear)
 	best, lowers = none, [2]float64{lower, lower}
 	bestScore, unreliable, count := -1.0, [maxProbed]candidate{}, 0
 	for _, j := range t.whole {
@@ -144,7 +131,7 @@ func (t *Tree) leastWhole() int32 {
 // tighten leaves out the values that reduced costs show to be of no use (Crowder, Johnson and Padberg 1983). At the root
 // it notes them, so that each better plan can leave out more.
 func (t *Tree) tighten(k int32, b Bound) {
-	if r, ok := t.relaxation.(Restarter); ok && k == 0 && t.Depth == 0 {
+	if r, ok := t.relaxation.(*Linear); ok && k == 0 && t.Depth == 0 {
 		clear(t.rootSlope)
 		t.rootBound, t.tightened = b.Lower, math.Inf(1)
 		for _, j := range t.whole {
@@ -154,7 +141,7 @@ func (t *Tree) tighten(k int32, b Bound) {
 		}
 	}
 	cutoff := t.Cutoff()
-	if _, ok := t.relaxation.(Restarter); !ok || cutoff >= t.tightened || cutoff <= t.rootBound {
+	if _, ok := t.relaxation.(*Linear); !ok || cutoff >= t.tightened || cutoff <= t.rootBound {
 		return
 	}
 	t.tightened = cutoff

@@ -26,7 +26,7 @@ type Separator interface {
 	Separate(t *Tree, l *Linear, round int) (again bool, _ Status)
 }
 
-// Linear is a linear programme as a Relaxation, with cuts that hold in the whole tree. It is a Restarter.
+// Linear is a linear programme as a Relaxation, with cuts that hold in the whole tree. It starts warm, and has reduced costs.
 type Linear struct {
 	simplex.Programme
 	// Constant is added to the objective.
@@ -73,7 +73,7 @@ func (l *Linear) Load(t *Tree, whole []int32, halt func() bool) {
 	linalg.Resize(size, &l.probed)
 	l.epochs, l.bases = reserve(l.epochs, maxBases)[:min(maxBases, basisMemory/size)], reserve(l.bases, basisMemory)
 	l.idle, l.epoch, l.current = l.idle[:0], l.epoch+1, none
-	l.gomory.allocate(n)
+	l.allocate(n)
 }
 
 // reserve returns a slice of n elements that may hold anything. Memory that is never used is then never touched.
@@ -108,7 +108,9 @@ func (l *Linear) Solve(t *Tree) Bound {
 		case t.Depth == 0:
 			again = l.cutRoot(t, round, lower)
 		}
-		if !again {
+		if b.Status == Exhausted {
+			return Bound{Pruned, math.Inf(1)}
+		} else if !again {
 			return b
 		}
 	}
@@ -131,7 +133,7 @@ func (l *Linear) followRay() {
 // Relax solves the root with no cuts, for its bound and its duals.
 func (l *Linear) Relax(t *Tree) Bound { return l.solve(t) }
 
-// Again implements Restarter.
+// Again solves a restored node once more, with no new cuts.
 func (l *Linear) Again(t *Tree) Status {
 	if l.solve(t).Status != Solved {
 		return Undecided
@@ -187,7 +189,7 @@ func (l *Linear) run(t *Tree, pivots int) Bound {
 	return b
 }
 
-// Probe implements Restarter.
+// Probe returns a bound for the node with other limits on one variable, and leaves the node as it was.
 func (l *Linear) Probe(t *Tree, j int32, low, high float64) float64 {
 	l.lp.Anchor()
 	l.lp.SetBounds(int(j), low, high)
@@ -197,12 +199,12 @@ func (l *Linear) Probe(t *Tree, j int32, low, high float64) float64 {
 	return b.Lower
 }
 
-// Reduced implements Restarter.
+// Reduced is a lower bound on the slope of the node's bound as a variable leaves the end of its range.
 func (l *Linear) Reduced(j int32) float64 { return l.lp.Reduced(int(j)) }
 
 func (l *Linear) basis(node int32) []byte { return l.bases[int(node)*len(l.probed):][:len(l.probed)] }
 
-// Save implements Restarter.
+// Save keeps the basis of a node that was just solved.
 func (l *Linear) Save(node int32) {
 	if l.current = node; int(node) < len(l.epochs) {
 		l.lp.Save(l.basis(node))
@@ -210,7 +212,7 @@ func (l *Linear) Save(node int32) {
 	}
 }
 
-// Restore implements Restarter.
+// Restore returns to a node's basis, if that is still kept.
 func (l *Linear) Restore(node int32) {
 	if node != l.current && int(node) < len(l.epochs) && l.epochs[node] == l.epoch {
 		l.lp.Restore(l.basis(node))

@@ -12,7 +12,7 @@ func (l *Linear) presolve(t *Tree) {
 	n := len(l.Cost)
 	copy(t.Low, l.Low)
 	copy(t.High, l.High)
-	if t.propagator.touchAll(); !t.propagator.run(t.Low, t.High, true) {
+	if t.touchAll(); !t.run(t.Low, t.High, true) {
 		return // the search will find that too
 	}
 	for i := range l.Rows.Rows() {

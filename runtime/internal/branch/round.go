@@ -54,11 +54,11 @@ func (t *Tree) fix(byLocks bool) {
 				value = math.Ceil(x)
 			}
 			t.Low[j], t.High[j] = value, value
-			if t.propagator.touch(j); within > nearlyWhole && k%period == 0 {
-				feasible = t.propagator.run(t.Low, t.High, false)
+			if t.touch(j); within > nearlyWhole && k%period == 0 {
+				feasible = t.run(t.Low, t.High, false)
 			}
 		}
-		feasible = feasible && t.propagator.run(t.Low, t.High, false)
+		feasible = feasible && t.run(t.Low, t.High, false)
 	}
 	if t.Depth = -1; feasible {
 		t.relaxation.Solve(t)

@@ -36,6 +36,8 @@ const (
 	Solved Status = iota
 	// Pruned means that there is no point, or none below the cutoff.
 	Pruned
+	// Exhausted, from a Separator, means that the box has no plan other than those offered.
+	Exhausted
 	// Undecided means that the point may be poor, and the bound weak.
 	Undecided
 	// Unbounded and Halted end the search.
@@ -89,7 +91,7 @@ type Tree struct {
 	// The root's bound, solution and reduced costs, and the cutoff at which they last tightened its box.
 	rootBound, tightened float64
 	rootPoint, rootSlope []float64
-	nodes
+	nodes                nodes
 	propagator
 	pseudocosts
 }
@@ -100,8 +102,8 @@ func (t *Tree) Load(variables int, whole []int32, rows *linalg.Matrix, low, high
 	t.whole = whole
 	linalg.Resize(variables, &t.Low, &t.High, &t.Best, &t.rootLow, &t.rootHigh, &t.savedLow, &t.savedHigh, &t.point, &t.rootPoint, &t.rootSlope)
 	t.nodes.allocate()
-	t.propagator.load(variables, whole, rows, low, high)
-	t.pseudocosts.reset(variables)
+	t.load(variables, whole, rows, low, high)
+	t.reset(variables)
 	t.Upper, t.Grain = math.Inf(1), 0
 }
 
@@ -163,7 +165,7 @@ func (t *Tree) Begin(r Relaxation, low, high []float64, goal Goal) {
 func (t *Tree) Solve(monitor Monitor) Status {
 	for current := t.nodes.root(); current != none; {
 		if t.Nodes >= t.goal.Nodes || t.Upper < t.goal.Enough {
-			t.active = t.list[current].lower
+			t.active = t.nodes.list[current].lower
 			return Halted
 		}
 		next, status := t.visit(current)
@@ -173,7 +175,7 @@ func (t *Tree) Solve(monitor Monitor) Status {
 		t.Nodes++
 		t.nodes.release(current)
 		if current = t.next(next); current != none {
-			t.active = t.list[current].lower
+			t.active = t.nodes.list[current].lower
 		} else {
 			t.active = math.Inf(1)
 		}
@@ -188,7 +190,7 @@ func (t *Tree) Solve(monitor Monitor) Status {
 func (t *Tree) next(child int32) int32 {
 	cutoff := t.Cutoff()
 	if child != none {
-		least, lower := t.nodes.least(), t.list[child].lower
+		least, lower := t.nodes.least(), t.nodes.list[child].lower
 		if t.nodes.crowded() || lower <= least || lower <= least+diveShare*(cutoff-least) || math.IsInf(least, -1) {
 			return child
 		}
@@ -196,27 +198,27 @@ func (t *Tree) next(child int32) int32 {
 	}
 	for {
 		k := t.nodes.pop()
-		if k == none || t.list[k].lower < cutoff {
+		if k == none || t.nodes.list[k].lower < cutoff {
 			return k
 		}
-		t.floor = min(t.floor, t.list[k].lower)
+		t.floor = min(t.floor, t.nodes.list[k].lower)
 		t.nodes.release(k)
 	}
 }
 
 // visit solves a node and branches. It returns the child to dive into, if any.
 func (t *Tree) visit(k int32) (child int32, _ Status) {
-	n := &t.list[k]
+	n := &t.nodes.list[k]
 	if t.active, t.Depth = n.lower, int(n.depth); !t.enter(k) {
 		return none, Pruned
 	}
-	warm, _ := t.relaxation.(Restarter)
+	warm, _ := t.relaxation.(*Linear)
 	if warm != nil && n.parent != none {
 		warm.Restore(n.parent)
 	}
 	b := t.relaxation.Solve(t)
 	if n.parent != none && b.Status == Solved {
-		t.pseudocosts.learn(n.variable, n.up, n.distance, b.Lower-t.list[n.parent].lower)
+		t.learn(n.variable, n.up, n.distance, b.Lower-t.nodes.list[n.parent].lower)
 	}
 	n.lower = max(n.lower, b.Lower)
 	if t.active = n.lower; b.Status == Unbounded || b.Status == Halted {
@@ -246,22 +248,22 @@ func (t *Tree) visit(k int32) (child int32, _ Status) {
 func (t *Tree) enter(k int32) bool {
 	copy(t.Low, t.rootLow)
 	copy(t.High, t.rootHigh)
-	for ; t.list[k].parent != none; k = t.list[k].parent {
-		n := &t.list[k]
+	for ; t.nodes.list[k].parent != none; k = t.nodes.list[k].parent {
+		n := &t.nodes.list[k]
 		if n.up {
 			t.Low[n.variable] = max(t.Low[n.variable], n.limit)
 		} else {
 			t.High[n.variable] = min(t.High[n.variable], n.limit)
 		}
-		if t.propagator.touch(n.variable); t.Low[n.variable] > t.High[n.variable] {
-			t.propagator.forget()
+		if t.touch(n.variable); t.Low[n.variable] > t.High[n.variable] {
+			t.forget()
 			return false
 		}
 	}
 	if t.Depth == 0 {
-		t.propagator.touchAll()
+		t.touchAll()
 	}
-	ok := t.propagator.run(t.Low, t.High, false)
+	ok := t.run(t.Low, t.High, false)
 	if t.Depth == 0 {
 		copy(t.rootLow, t.Low)
 		copy(t.rootHigh, t.High)
@@ -273,7 +275,7 @@ func (t *Tree) enter(k int32) bool {
 // unsearched, which the bound then shows.
 func (t *Tree) split(k, j int32, lowers [2]float64) int32 {
 	if !t.nodes.hasRoom() {
-		t.floor = min(t.floor, t.list[k].lower)
+		t.floor = min(t.floor, t.nodes.list[k].lower)
 		return none
 	}
 	value := max(t.Low[j], min(t.point[j], t.High[j]))

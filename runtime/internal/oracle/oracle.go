@@ -18,6 +18,8 @@ type Oracle struct {
 	Layout *model.Layout
 	// Low, High and Start are as the model gives them; Start is NaN where it gives none.
 	Low, High, Start []float64
+	// Whole lists the decisions that are whole numbers. Their bounds and starts are rounded.
+	Whole []int32
 	// Scale is each decision's typical size, or 0 where none is known. A method may improve it.
 	Scale   []float64
 	Rows    []search.Row
@@ -85,6 +87,7 @@ func NewFor(m model.Model, threads int, certifier bool) *Oracle {
 		Low: make([]float64, n), High: make([]float64, n), Start: make([]float64, n), Scale: make([]float64, n),
 		v: make([]float64, l.Slots),
 	}
+	o.listWhole()
 	o.listFunctions()
 	o.listRecourse(certifier)
 	o.listStatistics()
@@ -207,6 +210,7 @@ func (o *Oracle) readBounds() {
 		o.Low[i], o.High[i], o.Start[i] = math.Inf(-1), math.Inf(1), math.NaN()
 	}
 	o.model.Bounds(o.Low, o.High, o.Start)
+	o.roundBounds()
 }
 
 // refresh recomputes what follows from the data alone.
@@ -268,6 +272,8 @@ func (o *Oracle) Inside(i int) float64 {
 	if math.IsNaN(x) {
 		if x = low/2 + high/2; math.IsNaN(x) || math.IsInf(x, 0) {
 			x = 0
+		} else if o.IsWhole(i) {
+			x = math.Ceil(x)
 		}
 	}
 	return max(min(x, high), low)

@@ -34,6 +34,8 @@ type Clock interface {
 	Halted() bool
 	// Measured tells observers of the latest gap.
 	Measured(gap float64)
+	// Branched tells them of the nodes solved, and of a lower bound or NaN.
+	Branched(nodes int, bound float64)
 	// EstimateLimit is the largest sample of a final estimate.
 	EstimateLimit() int
 }

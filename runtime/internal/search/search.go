@@ -27,7 +27,9 @@ type Problem struct {
 	Low, High []float64
 	// Started marks the decisions whose start the model or the user gave.
 	Started []bool
-	Rows    []Row
+	// Whole lists the decisions that are whole numbers. Only a search for those heeds it.
+	Whole []int32
+	Rows  []Row
 	// Pattern is that of the rows' gradients.
 	Pattern project.Pattern
 	// Overdue, if set, reports that even the grace after a limit is spent. Long projections poll it.

@@ -29,11 +29,11 @@ func (s *scaled) load(p *Programme, room Room) {
 	linalg.Resize(max(entries, s.n), &s.twin)
 	s.rows.Reserve(s.m+room.Rows, entries)
 	s.columns.Reserve(s.n, entries)
-	if p.Size == nil {
+	if len(p.Size) == 0 {
 		Equilibrate(&p.Rows, s.scale[:s.n], s.unscale, s.cost)
 	}
 	for j := range s.n {
-		if p.Size != nil {
+		if len(p.Size) > 0 {
 			s.scale[j] = p.Size[j]
 		}
 		s.setScale(j, s.scale[j])

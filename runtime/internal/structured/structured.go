@@ -30,6 +30,8 @@ type Solver struct {
 	programme lift.Programme
 	interior  interior.Solver
 	start     []float64
+	// low and high are the bounds of the programme as it was loaded.
+	low, high []float64
 }
 
 // New returns a solver with no programme yet.
@@ -60,7 +62,9 @@ func (s *Solver) load(limit int) bool {
 	if !s.programme.Lift(&s.tape, lift.Function{Term: s.terms[0], Convex: p.Convex}, s.rows, 2*limit) || !s.interior.Load(&s.programme.Programme, budget) {
 		return false
 	}
-	linalg.Resize(len(s.programme.Low), &s.start)
+	linalg.Resize(len(s.programme.Low), &s.start, &s.low, &s.high)
+	copy(s.low, s.programme.Low)
+	copy(s.high, s.programme.High)
 	return true
 }
 
@@ -92,6 +96,7 @@ func (s *Solver) Search(x, multipliers []float64, warm bool) search.Outcome {
 	if !p.Going() {
 		return search.Outcome{}
 	}
+	s.confine()
 	s.programme.Extend(s.start, x)
 	r := s.interior.Solve(s.start, min(accuracy, max(p.Tolerance/10, 1e-13)), warm, s)
 	if r.Status == interior.Undefined {
