@@ -27,11 +27,13 @@ type Case struct {
 	Tolerance, Scale float64
 	// Local marks a model that is not proved convex. ConvexFormula marks one that is, once it is integrated.
 	Local, ConvexFormula bool
+	// ExactOnly marks one that would take too long to sample.
+	ExactOnly bool
 }
 
 // Cases returns every case.
 func Cases() []Case {
-	cases := slices.Concat(classics(), shapes(), large(), risks(), jumps(), nested(), []Case{families(), probit()}, quantiles(), tails(), structures())
+	cases := slices.Concat(classics(), shapes(), large(), risks(), jumps(), nested(), []Case{families(), probit(), backlog()}, quantiles(), tails(), structures())
 	for k := range cases {
 		c := &cases[k]
 		if c.Model == "" {

@@ -18,7 +18,7 @@ func (c Case) Sampled() Case {
 func BothWays(cases []Case) []Case {
 	var all []Case
 	for _, c := range cases {
-		if all = append(all, c); c.integrated() {
+		if all = append(all, c); !c.ExactOnly && c.integrated() {
 			all = append(all, c.Sampled())
 		}
 	}

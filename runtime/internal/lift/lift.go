@@ -329,6 +329,9 @@ func (p *Programme) close(constant float64, gradients *linalg.Matrix) form {
 
 // Extend writes the variables that go with the decisions x, with every epigraph tight.
 func (p *Programme) Extend(z, x []float64) {
+	// A start is a hint of size, which the all but zero value of a smoothed hinge must not give.
+	p.Sizing = true
+	defer func() { p.Sizing = false }()
 	clear(p.values[copy(p.values, x):])
 	done := 0
 	for _, v := range p.added {
