@@ -57,6 +57,7 @@ func (c Claim) Judge(e *Estimate, tolerance float64) Verdict {
 }
 
 // Precise reports whether an objective's interval is as narrow as promised, or lies within what counts as zero.
+// The promise is a share of the true value, which may lie at the nearer end.
 func (i Interval) Precise(zero float64) bool {
-	return i.Margin <= Precision*math.Abs(i.Value) || math.Abs(i.Value)+i.Margin <= 4*zero
+	return i.Margin <= Precision*(math.Abs(i.Value)-i.Margin) || math.Abs(i.Value)+i.Margin <= 4*zero
 }
