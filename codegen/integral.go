@@ -21,16 +21,27 @@ func (g *generator) integrals(sampler bool) (fields []pair) {
 
 // chances declares the method that lists the probabilities of lines in the objective and the rows.
 func (g *generator) chances(receiver, owner string) {
-	var fields []jen.Code
+	g.listIntegrals(receiver, owner, "AppendChances", "the probabilities that a search may find flat", func(i *graph.Integral) bool {
+		return (i.Kind == graph.ProbAbove || i.Kind == graph.ProbAtLeast) && i.Steps
+	})
+}
+
+// hinges declares the one that lists the means of hinges that decisions move, in a separable model.
+func (g *generator) hinges() {
+	g.listIntegrals("m", "model", "AppendHinges", "the means of hinges, which lead a search to its start", func(i *graph.Integral) bool {
+		return g.Plan.Facts.Separable && i.Kind == graph.MeanMax && len(i.Moved) > 0
+	})
+}
+
+func (g *generator) listIntegrals(receiver, owner, method, what string, wanted func(*graph.Integral) bool) {
+	args := []jen.Code{jen.Id("list")}
 	for _, i := range g.Integrals {
-		line := i.Kind == graph.ProbAbove || i.Kind == graph.ProbAtLeast
-		if line && i.Steps && i.Field.Sampler == (owner == "sampler") && slices.Contains(g.Plan.Facts.Integration.Searched, i.Integral) {
-			fields = append(fields, jen.Id(receiver).Dot(g.fields[i.Field]))
+		if wanted(i.Integral) && i.Field.Sampler == (owner == "sampler") && slices.Contains(g.Plan.Facts.Integration.Searched, i.Integral) {
+			args = append(args, jen.Id(receiver).Dot(g.fields[i.Field]))
 		}
 	}
-	if list := jen.Index().Op("*").Add(g.of("formula", "Integral")); fields != nil {
-		g.method(receiver, owner, "AppendChances", "AppendChances lists the probabilities that a search may find flat.").
-			Params(jen.Id("list").Add(list)).Add(list).Block(jen.Return(jen.Append(slices.Insert(fields, 0, jen.Code(jen.Id("list")))...)))
+	if list := jen.Index().Op("*").Add(g.of("formula", "Integral")); len(args) > 1 {
+		g.method(receiver, owner, method, method+" lists "+what+".").Params(jen.Id("list").Add(list)).Add(list).Block(jen.Return(jen.Append(args...)))
 	}
 }
 

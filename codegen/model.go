@@ -46,6 +46,7 @@ func (g *generator) modelType() {
 		g.method("m", "model", "Report", "Report computes what only a result shows, and needs no scenario.").Params(values()).Block(g.body(g.Report, "m", "v")...)
 	}
 	g.chances("m", "model")
+	g.hinges()
 	if g.Trace != nil {
 		g.method("m", "model", "Trace", "Trace records the structure of the objective and the constraints, outcome by outcome.").
 			Params(jen.Id("v").Index().Add(g.of("model", "Term")), jen.Id("tape").Op("*").Add(g.of("model", "Tape"))).

@@ -334,6 +334,11 @@ func (m *sqgModel) Prepare(v []float64, d *model.Partials) {
 // Combine computes what needs the statistics, with its partial derivatives.
 func (m *sqgModel) Combine(v []float64, d *model.Partials) {}
 
+// AppendHinges lists the means of hinges, which lead a search to its start.
+func (m *sqgModel) AppendHinges(list []*formula.Integral) []*formula.Integral {
+	return append(list, m.failedMeanMax, m.failedMeanMax2)
+}
+
 // Trace records the structure of the objective and the constraints, outcome by outcome.
 func (m *sqgModel) Trace(v []model.Term, tape *model.Tape) {
 	// Trace objective (line 18).

@@ -21,6 +21,9 @@ const (
 	fewSeparable = 12
 	// decisionsPerRow is the fewest for which that solver is used: it judges each decision as if no row held it.
 	decisionsPerRow = 6
+	// fewBudgets is the most rows under which it beats a programme, on means of hinges.
+	// At kinks and under several rows, it may stall short of a gap below kinkedAccuracy.
+	fewBudgets, kinkedAccuracy = 8, 1e-7
 	// largeTape bounds the entries of a tape, and so its memory, at about 60 bytes each. smallTape is for a model that
 	// values and gradients solve well, so that the tape is only a second opinion.
 	largeTape, smallTape = 1 << 24, 1 << 17
@@ -30,7 +33,9 @@ const (
 
 // Reload implements search.Reloader. It allocates only if the data calls for a solver or a size that it has not had.
 func (a *searcher) Reload() error {
-	if a.Estimator == model.Pathwise && a.model.Facts().Outcomes > 0 {
+	if a.bySecants() && len(a.Low) > fewDecisions { // tracing would cost more than the solve
+		a.lifted = false
+	} else if a.Estimator == model.Pathwise && a.model.Facts().Outcomes > 0 {
 		if a.structured == nil {
 			a.structured = structured.New(a.Problem, a.model, a.clock)
 		}
@@ -70,6 +75,19 @@ func (a *searcher) easy() bool {
 	return convex && len(a.Low) <= fewDecisions/4 && len(a.Rows) <= fewRows
 }
 
+// bySecants reports whether a secant for each decision solves the model in a dozen cheap evaluations, whatever its size.
+func (a *searcher) bySecants() bool {
+	f := a.model.Facts()
+	if !a.Separable || !a.Convex || !a.linear() || f.Outcomes != 1 || f.Cliffs {
+		return false
+	}
+	if a.Smooth && len(a.Rows) <= 1 {
+		return true
+	}
+	reaches := a.Smooth || len(a.Rows) <= 1 || a.Tolerance >= kinkedAccuracy
+	return reaches && f.Hinges && len(a.Low) > fewDecisions && len(a.Rows) <= fewBudgets
+}
+
 func (a *searcher) tapeLimit() int {
 	if a.easy() && (a.model.Facts().Outcomes > 1 || len(a.Low) > smallTape/8) {
 		return smallTape
@@ -82,7 +100,7 @@ func (a *searcher) structureLeads() bool {
 	switch {
 	case len(a.Rows) > fewRows:
 		return true
-	case !a.structured.Convex():
+	case !a.structured.Convex(), a.bySecants():
 		return false
 	}
 	return a.patience() < 20+2*len(a.Low)

@@ -13,8 +13,8 @@ import (
 const (
 	// mostArgs bounds the arguments of an integral, with the threshold that a quantile adds to them.
 	mostArgs = 16
-	// mostLineArgs is two lines and two shapes.
-	mostLineArgs = 6
+	// mostLineArgs is two lines and two shapes. Only the lines have slopes.
+	mostLineArgs, mostLineSlopes = 6, 4
 )
 
 // jet is a value with its derivatives in the arguments. The second ones are a lower triangle, by rows.
@@ -64,6 +64,7 @@ type Integral struct {
 	// uncapped is a logChance without its kink.
 	uncapped *Integral
 	widening widening
+	straight straightening
 
 	// latest is the result for args, with derivatives up to order, which is -1 before the first.
 	args   [mostArgs]float64
@@ -157,6 +158,9 @@ func (f *Integral) at(given []float64, order int) {
 }
 
 func (f *Integral) closedForm(args []float64, order int, out *jet) {
+	if f.straight.on && f.straight.meanMax(f.family, args, out) {
+		return
+	}
 	l, valid := f.family.law(args)
 	if !valid || slices.ContainsFunc(args, math.IsNaN) {
 		out.fill(len(args), math.NaN())

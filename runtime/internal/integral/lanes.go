@@ -6,11 +6,8 @@ import (
 	"github.com/sqgc/sqgc/runtime/vec"
 )
 
-// lanes is a closed form for a block of arguments: the value, and the slopes in its lines.
-type lanes struct {
-	value vec.Block
-	slope [4]vec.Block
-}
+// lanes is a closed form for a block of arguments: the value, and then the slopes in its lines.
+type lanes [1 + mostLineSlopes]vec.Block
 
 // vectorised reports whether kernels compute a closed form across lanes.
 func (f *Integral) vectorised() bool {
@@ -21,10 +18,14 @@ func (f *Integral) vectorised() bool {
 func (f *Integral) fill(out *lanes, args []*vec.Block, n int) {
 	// Kernels take as long for a block as the plain formulas do for this many lanes.
 	const few = 10
-	vectorised := f.vectorised() && n >= few && f.widening.factor == 0
+	vectorised := f.vectorised() && n >= few && f.widening.factor == 0 && (!f.straight.on || f.family == Normal)
 	var check vec.Block
 	if vectorised {
-		f.kernels(out, &check, args)
+		if f.straight.on {
+			f.straightKernels(out, &check, args)
+		} else {
+			f.kernels(out, &check, args)
+		}
 		if sum := vec.Sum(&check); sum-sum == 0 {
 			return
 		}
@@ -40,9 +41,9 @@ func (f *Integral) fill(out *lanes, args []*vec.Block, n int) {
 		}
 		var j jet
 		f.closedForm(one[:len(args)], 1, &j)
-		out.value[i] = j.value
-		for k := range out.slope {
-			out.slope[k][i] = j.slope[k]
+		out[0][i] = j.value
+		for k, slope := range j.slope[:mostLineSlopes] {
+			out[1+k][i] = slope
 		}
 	}
 }
@@ -50,6 +51,7 @@ func (f *Integral) fill(out *lanes, args []*vec.Block, n int) {
 // kernels computes all lanes, and sets check to a number that is not finite in those that it got wrong.
 func (f *Integral) kernels(out *lanes, check *vec.Block, args []*vec.Block) {
 	var a, b, t, z, sign, density vec.Block
+	value, slope := &out[0], out[1:]
 	if f.kind == meanMax {
 		vec.Sub(&a, args[2], args[0])
 		vec.Sub(&b, args[1], args[3])
@@ -70,37 +72,37 @@ func (f *Integral) kernels(out *lanes, check *vec.Block, args []*vec.Block) {
 	// The first line is the larger, or the line is above zero, where a normal exceeds z.
 	vec.Div(&z, &z, &sign)
 	if f.kind != meanMax {
-		normalSides(&out.value, &a, &density, &z)
+		normalSides(value, &a, &density, &z)
 		if f.family == LogNormal {
 			vec.Mul(&b, &b, &t)
 			vec.Mul(&b, &b, sigma)
 		}
 		vec.Abs(&b, &b)
-		vec.Div(&out.slope[0], &density, &b)
-		vec.Mul(&out.slope[1], &out.slope[0], &t)
-		vec.Add(check, &z, &out.slope[1])
+		vec.Div(&slope[0], &density, &b)
+		vec.Mul(&slope[1], &slope[0], &t)
+		vec.Add(check, &z, &slope[1])
 		return
 	}
-	normalSides(&out.slope[0], &out.slope[2], &density, &z)
+	normalSides(&slope[0], &slope[2], &density, &z)
 	if f.family == LogNormal {
 		vec.Mul(&a, sigma, &sign)
 		vec.Sub(&a, &z, &a)
-		normalSides(&out.slope[1], &out.slope[3], &density, &a)
+		normalSides(&slope[1], &slope[3], &density, &a)
 		vec.Mul(&a, sigma, sigma)
 		vec.Affine(&a, &a, 0.5, 0)
 		vec.Exp(&a, &a)
-		vec.Mul(&out.slope[1], &out.slope[1], &a)
-		vec.Mul(&out.slope[3], &out.slope[3], &a)
+		vec.Mul(&slope[1], &slope[1], &a)
+		vec.Mul(&slope[3], &slope[3], &a)
 	} else {
-		vec.Mul(&out.slope[1], &density, &sign)
-		vec.Neg(&out.slope[3], &out.slope[1])
+		vec.Mul(&slope[1], &density, &sign)
+		vec.Neg(&slope[3], &slope[1])
 	}
-	vec.Mul(&a, args[0], &out.slope[0])
-	vec.MulAdd(&a, args[1], &out.slope[1], &a)
-	vec.Mul(&b, args[2], &out.slope[2])
-	vec.MulAdd(&b, args[3], &out.slope[3], &b)
-	vec.Add(&out.value, &a, &b)
-	vec.Add(check, &z, &out.value)
+	vec.Mul(&a, args[0], &slope[0])
+	vec.MulAdd(&a, args[1], &slope[1], &a)
+	vec.Mul(&b, args[2], &slope[2])
+	vec.MulAdd(&b, args[3], &slope[3], &b)
+	vec.Add(value, &a, &b)
+	vec.Add(check, &z, value)
 }
 
 // normalSides sets the probabilities that a normal is above and below z, and its density there.
@@ -117,12 +119,12 @@ func normalSides(above, below, density, z *vec.Block) {
 func (f *Integral) Block(dst *vec.Block, args ...*vec.Block) {
 	var out lanes
 	f.fill(&out, args, vec.Size)
-	vec.Copy(dst, &out.value)
+	vec.Copy(dst, &out[0])
 }
 
 // SlopeBlock is Block for the derivative in an argument.
 func (f *Integral) SlopeBlock(dst *vec.Block, k int, args ...*vec.Block) {
 	var out lanes
 	f.fill(&out, args, vec.Size)
-	vec.Copy(dst, &out.slope[k])
+	vec.Copy(dst, &out[1+k])
 }

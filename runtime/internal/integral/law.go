@@ -118,15 +118,21 @@ var laws = func() (all [len(families)]law) {
 	return all
 }()
 
+// shapeOf returns the shapes that end args.
+func (f Family) shapeOf(args []float64) (s shape) {
+	switch shapes := args[len(args)-f.shapes():]; len(shapes) {
+	case 1:
+		s.p = shapes[0]
+	case 2:
+		s = shape{shapes[0], shapes[1]}
+	}
+	return s
+}
+
 // law returns the member with the shapes that end args, and whether they are valid.
 func (f Family) law(args []float64) (l law, valid bool) {
 	l = laws[f]
-	switch shapes := args[len(args)-f.shapes():]; len(shapes) {
-	case 1:
-		l.shape.p = shapes[0]
-	case 2:
-		l.shape = shape{shapes[0], shapes[1]}
-	}
+	l.shape = f.shapeOf(args)
 	if f == LogNormal && l.shape.p == 0 { // it is always 1
 		l = laws[Binomial]
 		l.shape = shape{1, 1}

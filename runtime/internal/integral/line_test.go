@@ -3,6 +3,7 @@ package integral
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/sqgc/sqgc/runtime/vec"
@@ -101,11 +102,17 @@ func TestKernelsAgreeWithThePlainFormulas(t *testing.T) {
 	number := func() float64 {
 		return [...]float64{0, 1, math.Inf(-1), 30 * rng.NormFloat64(), rng.NormFloat64(), rng.NormFloat64()}[min(rng.IntN(20), 3+rng.IntN(3))]
 	}
-	for _, f := range []*Integral{Normal.MeanMax(), Normal.Above(), LogNormal.MeanMax(), LogNormal.AtLeast(), Gamma.Above()} {
+	straight := Normal.MeanMax()
+	straight.Straighten(true)
+	for _, f := range []*Integral{Normal.MeanMax(), Normal.Above(), LogNormal.MeanMax(), LogNormal.AtLeast(), Gamma.Above(), straight} {
 		const size = 5*vec.Size + 3
 		all := make([][]float64, size)
 		f.Resize(size)
-		for member := range all {
+		for turn := range all {
+			member := turn
+			if turn < 2*vec.Size { // out of order, as in a loop over the other axis
+				member = turn/2 + turn%2*vec.Size
+			}
 			for k := range f.arity {
 				x := number()
 				if k%2 == 1 || k >= f.arity-f.family.shapes() {
@@ -128,6 +135,26 @@ func TestKernelsAgreeWithThePlainFormulas(t *testing.T) {
 					t.Errorf("kind %d of family %d at %v has the slope %v in %d, want %v", f.kind, f.family, args, got, k, want)
 				}
 			}
+		}
+	}
+}
+
+func TestAStraightenedHingeHasTheSlopesOfItsParabola(t *testing.T) {
+	for _, m := range members() {
+		f, args := m.family.MeanMax(), m.args(3, -2, 1, 0.5)
+		f.Straighten(true)
+		for k := range mostLineSlopes {
+			at := func(shift float64) float64 {
+				moved := slices.Clone(args)
+				moved[k] += shift
+				return f.At(moved...)
+			}
+			if got, want := f.Slope(k, args...), (at(1e-5)-at(-1e-5))/2e-5; math.Abs(got-want) > 1e-4*(1+math.Abs(want)) {
+				t.Errorf("%v: slope %d is %v, want %v", m, k, got, want)
+			}
+		}
+		if f.Straighten(false); f.At(args...) != m.family.MeanMax().At(args...) {
+			t.Errorf("%v stays straight", m)
 		}
 	}
 }

@@ -5,43 +5,55 @@ import "github.com/sqgc/sqgc/runtime/vec"
 // table holds an integral for each member of a set. Its arguments wait until they fill a block, so that kernels
 // compute across the members.
 type table struct {
-	// results has each member's value, and then its slopes.
-	results []float64
+	// results has, for each block of members, their values and then their slopes: stride blocks in all.
+	results []vec.Block
 	stride  int
-	waiting int
-	members [vec.Size]int32
-	staged  [mostLineArgs]vec.Block
-	out     lanes
+	// vectorised is that of the integral.
+	vectorised bool
+	waiting    int
+	members    [vec.Size]int32
+	// scattered has a bit set if any member that waits is not in its own lane of the first one's block.
+	scattered int32
+	staged    [mostLineArgs]vec.Block
+	out       lanes
 }
 
 // Resize makes room for a table of n members. It allocates only to grow.
 func (f *Integral) Resize(n int) {
 	if f.table == nil {
-		f.table = &table{stride: 1 + min(f.arity, len(lanes{}.slope))}
+		f.table = &table{stride: len(lanes{}), vectorised: f.vectorised()}
 		if f.term != nil {
 			f.table.stride = 1 + f.arity
 		}
 	}
-	if t := f.table; n*t.stride > len(t.results) {
-		t.results = make([]float64, n*t.stride)
+	if t, blocks := f.table, (n+vec.Size-1)/vec.Size; blocks*t.stride > len(t.results) {
+		t.results = make([]vec.Block, blocks*t.stride)
 	}
+}
+
+// result returns the place of a member's value, for a k of 0, or of a slope.
+func (t *table) result(member, k int) *float64 {
+	return &t.results[int(uint(member)/vec.Size)*t.stride+k][uint(member)%vec.Size]
 }
 
 // Put gives a member of the table its arguments. Its results are there after Flush.
 func (f *Integral) Put(member int, args ...float64) {
 	t := f.table
-	if !f.vectorised() {
+	if !t.vectorised {
 		f.at(args, 1)
-		results := t.results[member*t.stride:][:t.stride]
-		results[0] = f.latest.value
-		copy(results[1:], f.latest.slope[:])
+		*t.result(member, 0) = f.latest.value
+		for k, slope := range f.latest.slope[:t.stride-1] {
+			*t.result(member, 1+k) = slope
+		}
 		return
 	}
-	lane := t.waiting % vec.Size
+	lane := uint(t.waiting) % vec.Size
 	for k, x := range args {
 		t.staged[k][lane] = x
 	}
-	if t.members[lane], t.waiting = int32(member), lane+1; t.waiting == vec.Size {
+	t.members[lane] = int32(member)
+	t.scattered |= int32(member) ^ (t.members[0]&^(vec.Size-1) + int32(lane))
+	if t.waiting++; t.waiting == vec.Size {
 		f.Flush()
 	}
 }
@@ -56,19 +68,21 @@ func (f *Integral) Flush() {
 	for k := range f.arity {
 		args[k] = &t.staged[k]
 	}
-	f.fill(&t.out, args[:f.arity], t.waiting)
-	for lane, member := range t.members[:t.waiting] {
-		results := t.results[int(member)*t.stride:][:t.stride]
-		results[0] = t.out.value[lane]
-		for k := range results[1:] {
-			results[1+k] = t.out.slope[k][lane]
+	if t.waiting == vec.Size && t.scattered == 0 {
+		f.fill((*lanes)(t.results[int(t.members[0])/vec.Size*t.stride:]), args[:f.arity], vec.Size)
+	} else {
+		f.fill(&t.out, args[:f.arity], t.waiting)
+		for lane, member := range t.members[:t.waiting] {
+			for k := range t.out {
+				*t.result(int(member), k) = t.out[k][lane]
+			}
 		}
 	}
-	t.waiting = 0
+	t.waiting, t.scattered = 0, 0
 }
 
 // Of returns a member's value.
-func (f *Integral) Of(member int) float64 { return f.table.results[member*f.table.stride] }
+func (f *Integral) Of(member int) float64 { return *f.table.result(member, 0) }
 
 // SlopeOf returns a member's derivative in an argument.
-func (f *Integral) SlopeOf(member, k int) float64 { return f.table.results[member*f.table.stride+1+k] }
+func (f *Integral) SlopeOf(member, k int) float64 { return *f.table.result(member, 1+k) }

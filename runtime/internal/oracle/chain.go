@@ -47,6 +47,8 @@ type chain struct {
 	// sizes has the size of each slot's terms at the latest point, where sized.
 	sizes []float64
 	sized bool
+	// prepared says that the slots hold all of a model at their decisions, and that it is dear enough to look first.
+	prepared bool
 }
 
 // link is a slot and the range of its entries.
@@ -244,14 +246,19 @@ func (c *chain) freezeLinearRows(o *Oracle) {
 }
 
 func (o *Oracle) prepare(x []float64) {
-	copy(o.v, x)
 	o.chain.sized, o.final.Fresh = false, false
+	if o.chain.prepared && slices.Equal(o.v[:len(x)], x) {
+		o.report()
+		return
+	}
+	copy(o.v, x)
 	entries := o.chain.entries[:o.chain.recorded.sampleFrom]
 	clear(entries)
 	o.chain.partials.AddTo(entries)
 	o.model.Prepare(o.v, &o.chain.partials)
 	o.report()
 	o.relaxOpenRows(true)
+	o.chain.prepared = o.hinges != nil && len(o.statistics) == 0 && o.Failure == nil && !o.byDifferences()
 }
 
 func (o *Oracle) combine() {

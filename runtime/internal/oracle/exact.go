@@ -15,8 +15,10 @@ import (
 // formulas is the Oracle's part for them.
 type formulas struct {
 	reporter model.Reporter // or nil
+	hinger   hinger         // or nil
 	chancers []chancer
 	chances  []*integral.Integral // the probabilities that can be widened
+	hinges   []*integral.Integral // the means that can be straightened
 }
 
 // report computes the slots that only a result shows, if the job is for one.
@@ -42,9 +44,15 @@ type chancer interface {
 	AppendChances(list []*integral.Integral) []*integral.Integral
 }
 
+// hinger is a generated model with means of hinges.
+type hinger interface {
+	AppendHinges(list []*integral.Integral) []*integral.Integral
+}
+
 // findFormulas notes what the model and its samplers offer. Asserting an interface now and then allocates, so it is done once.
 func (o *Oracle) findFormulas() {
 	o.reporter, _ = o.model.(model.Reporter)
+	o.hinger, _ = o.model.(hinger)
 	if m, ok := o.model.(chancer); ok {
 		o.chancers = append(o.chancers, m)
 	}
@@ -55,8 +63,11 @@ func (o *Oracle) findFormulas() {
 	}
 }
 
-// listChances runs for each new data, since Update swaps the model for its spare.
-func (o *Oracle) listChances() {
+// listIntegrals runs for each new data, since Update swaps the model for its spare.
+func (o *Oracle) listIntegrals() {
+	if o.hinger != nil {
+		o.hinges = o.hinger.AppendHinges(o.hinges[:0])
+	}
 	o.chances = o.chances[:0]
 	for _, c := range o.chancers {
 		o.chances = c.AppendChances(o.chances)
@@ -82,7 +93,15 @@ func (o *Oracle) Widen(factor float64) {
 	for _, f := range o.chances {
 		f.Widen(factor)
 	}
-	o.final.Fresh = false
+	o.final.Fresh, o.chain.prepared = false, false
+}
+
+// Straighten implements search.Model.
+func (o *Oracle) Straighten(on bool) {
+	for _, f := range o.hinges {
+		f.Straighten(on)
+	}
+	o.final.Fresh, o.chain.prepared = false, false
 }
 
 // stated is a posed row as the model states it. Its excess is at most zero where it holds.

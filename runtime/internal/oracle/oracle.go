@@ -116,7 +116,7 @@ func (o *Oracle) Reload() error {
 	if l.Decisions != len(o.Low) || l.Slots != len(o.v) || l.Streams != o.caches[0].streams {
 		return errReshaped
 	}
-	o.Layout = l
+	o.Layout, o.chain.prepared = l, false
 	o.readBounds()
 	// Recording over the old pattern saves a copy; after a mismatch the caller reloads the old data.
 	again := &o.chain.again
@@ -152,7 +152,7 @@ func (o *Oracle) Reset() {
 // Begin readies the oracle for a search or an estimate.
 func (o *Oracle) Begin() {
 	o.Samples, o.tails.round, o.tails.Searched = 0, 0, false
-	o.final.Fresh, o.final.round = false, 0
+	o.final.Fresh, o.final.round, o.chain.prepared = false, 0, false
 	if !o.chain.broken {
 		o.Failure = nil
 	}
@@ -170,7 +170,7 @@ func (o *Oracle) describe() {
 	o.facts = search.Facts{
 		Work: o.work, Entries: len(o.chain.recorded.Column), Streams: l.Streams, Additive: l.Additive, Maximize: l.Maximize,
 		Outcomes: o.enumeration.count, Rarest: o.enumeration.rarest, Tail: 1, ReportedTail: 1, Kinked: o.kinked(),
-		Recourse: o.second != nil, Cliffs: o.chances != nil,
+		Recourse: o.second != nil, Cliffs: o.chances != nil, Hinges: o.hinges != nil,
 	}
 	if o.onlyReportsSample() {
 		o.facts.Outcomes, o.facts.SampledReports = 1, true
@@ -215,7 +215,7 @@ func (o *Oracle) readBounds() {
 
 // refresh recomputes what follows from the data alone.
 func (o *Oracle) refresh() {
-	o.listChances()
+	o.listIntegrals()
 	row := 0
 	for _, c := range o.Layout.Constraints {
 		for range c.Count {

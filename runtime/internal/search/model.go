@@ -72,6 +72,8 @@ type Facts struct {
 	SampledReports bool
 	// Cliffs says that the functions hold probabilities that Widen serves.
 	Cliffs bool
+	// Hinges says that they hold means that Straighten serves.
+	Hinges bool
 	// Kinked says that the functions may have kinks in the statistics, as the larger of two means has.
 	Kinked bool
 	// Recourse says that the Model is a Recourse too.
@@ -94,6 +96,8 @@ type Model interface {
 	// Widen multiplies those spreads, and 0 undoes that.
 	Reach(x []float64) float64
 	Widen(factor float64)
+	// Straighten makes a parabola of each hinge whose mean has a formula, or undoes that.
+	Straighten(on bool)
 
 	// Size is the number of scenarios in a sample.
 	Size(s Sample) int

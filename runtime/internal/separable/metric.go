@@ -80,23 +80,26 @@ func (m *metric) bracket(i int, x, slope, margin float64) float64 {
 
 func (m *metric) Solve(g, step, multipliers []float64) (float64, project.Status) {
 	it := m.it
-	x, weights := it.X, it.Weights
+	n := len(g)
+	x, weights, h, price, left, right := it.X[:n], it.Weights[:n], m.h[:n], m.price[:n], m.left[:n], m.right[:n]
 	for i, slope := range g {
-		weights[i] = 1 / m.h[i]
-		if reach, pull := bracketShare*m.bracket(i, x[i], slope, 0), math.Abs(slope+m.price[i]); pull*weights[i] > reach && reach > 0 {
-			weights[i] = reach / pull
+		// This is bracket with no branch on the slope's sign, which cannot be predicted.
+		pull, weight := slope+price[i], 1/h[i]
+		ahead := [2]*knot{&left[i], &right[i]}[math.Float64bits(pull)>>63]
+		if most := bracketShare * (x[i] - ahead.x) / pull; weight > most && most > 0 && (ahead.slope+price[i])*pull <= 0 {
+			weight = most
 		}
-		step[i] = -slope * weights[i]
+		weights[i], step[i] = weight, -slope*weight
 	}
 	if status := it.Projector.Project(step, step, weights, &it.Steps, multipliers); status != project.Done {
 		return 0, status
 	}
 	clear(m.price)
 	it.AddRows(m.price, it.Steps.A, multipliers, 1)
-	curvature, low, high := 0.0, it.Steps.Low, it.Steps.High
-	for i, s := range step {
+	curvature, low, high, free := 0.0, it.Steps.Low[:n], it.Steps.High[:n], m.free[:n]
+	for i, s := range step[:n] {
 		curvature += s * s / weights[i]
-		m.free[i] = s > low[i] && s < high[i]
+		free[i] = s > low[i] && s < high[i]
 	}
 	return curvature, project.Done
 }

@@ -36,12 +36,18 @@ type Solver interface {
 	Recall(entries []float64)
 }
 
+// foreseer is a Solver that can take its first step on a model with straightened hinges.
+type foreseer interface {
+	Foresee(m search.Model) saa.Ending
+}
+
 // Search is the state that outlasts one sample.
 type Search struct {
 	*Sampled
 	it       *iterate.Iterate
 	solver   Solver
 	tester   saa.Tester // the solver, if it is one
+	foreseer foreseer   // likewise
 	explorer *local.Explorer
 	errors
 	// origin is where the search began, and prices the multipliers there.
@@ -77,6 +83,7 @@ func New(sampled *Sampled, it *iterate.Iterate, solver Solver) *Search {
 		origin: make([]float64, len(it.Low)), prices: make([]float64, len(it.Rows)),
 	}
 	s.tester, _ = solver.(saa.Tester)
+	s.foreseer, _ = solver.(foreseer)
 	s.allocate(it, s.tester != nil)
 	return s
 }
@@ -133,6 +140,8 @@ func (s *Search) begin(warm, stay bool) saa.Ending {
 	end := it.Start(warm || stay)
 	if s.begun = end == saa.Settled; s.begun && s.memory != nil {
 		s.recallMetric()
+	} else if s.begun && s.foreseer != nil && !warm && !stay && it.WhollyConvex && s.Facts().Hinges && s.Facts().Outcomes == 1 {
+		end = s.foreseer.Foresee(s.Model)
 	}
 	s.memory = nil
 	return end
