@@ -15,6 +15,9 @@ const (
 	sharedSobol = "one Sobol coordinate"
 )
 
+// formulaModule has the recipes that draw nothing.
+const formulaModule = "formula"
+
 // recipe is one way to solve a model in Python: a function in a module of peers/, any method that it takes, and how it draws.
 type recipe struct {
 	title, module, function, method, points string
@@ -44,6 +47,9 @@ func smallRecipes(model string) []recipe {
 			recipes = append(recipes, lp.on(points))
 		}
 	}
+	if model != "weber" {
+		recipes = append(recipes, recipe{title: "SLSQP, given the formula", module: formulaModule, function: model})
+	}
 	return recipes
 }
 
@@ -52,8 +58,9 @@ type race struct {
 	own  summary
 	rows []row
 	// lead is sqgc's gain on the fastest peer that reached the gap, or 0 if none did. apart is the fastest of those kept apart.
-	lead  float64
-	apart finding
+	// onFormula is its gain on the peer that was given the formula, which counts for neither.
+	lead, onFormula float64
+	apart           finding
 }
 
 const raceHeader = "Model | Program | Scenarios | Seeds | Time | True gap | Time over sqgc's"
@@ -84,8 +91,14 @@ func (b *bench) race(p *peers, in instance, recipes []recipe) (race, error) {
 		if f.Unfinished {
 			gap = "not reached"
 		}
-		r.rows = append(r.rows, row{"", recipe.title, count(f.Size), strconv.Itoa(f.Seeds), f.over() + duration(f.Seconds), gap, f.over() + times(gain)})
+		size := count(f.Size)
+		if recipe.module == formulaModule {
+			size = "none"
+		}
+		r.rows = append(r.rows, row{"", recipe.title, size, strconv.Itoa(f.Seeds), f.over() + duration(f.Seconds), gap, f.over() + times(gain)})
 		switch {
+		case recipe.module == formulaModule:
+			r.onFormula = gain
 		case recipe.apart && (r.apart.Seconds == 0 || f.Seconds < r.apart.Seconds):
 			r.apart = f
 		case !recipe.apart && !f.Unfinished && (r.lead == 0 || gain < r.lead):
@@ -120,6 +133,10 @@ func (b *bench) gapOfSmallModels() error {
 			return err
 		}
 		rows, leads, sound = append(rows, r.rows...), append(leads, r.lead), sound && r.own.sound()
+		if r.onFormula > 0 && r.lead > 0 {
+			b.speedTarget("Against the fastest SciPy recipe on samples: "+model, 30, r.lead, r.own.sound())
+			b.speedTarget("Against SciPy given the formula: "+model, 5, r.onFormula, r.own.sound())
+		}
 		if lp := r.apart; lp.Seconds > 0 {
 			gain := lp.Seconds / r.own.seconds
 			met := yesNo(r.own.sound() && gain >= 1000)

@@ -81,7 +81,7 @@ func (b *bench) threads() error {
 		if err != nil {
 			return err
 		}
-		if b.small {
+		if in.Case = in.Sampled(); b.small { // a formula takes one thread
 			c.tolerance = tolerance
 		}
 		var runs [2][]probe.Run
@@ -103,7 +103,7 @@ func (b *bench) threads() error {
 		}
 		rows = append(rows, row{in.title, gapText(c.tolerance), duration(one.seconds), duration(two.seconds), times(gain), yesNo(same), two.gaps()})
 	}
-	paragraph(fmt.Sprintf("Cold solves in a running process; medians over %d seeds.", b.repeats))
+	paragraph(fmt.Sprintf("Cold solves under `auto(integrate = false)`, in a running process; medians over %d seeds.", b.repeats))
 	printTable("Model | Tolerance | One thread | Two threads | Gain | Same bits | True gap (worst)", rows)
 	if len(gains) > 0 {
 		b.speedTarget("Two threads on solves of over 50 ms, with the same bits, least gain", 1.7, slices.Min(gains), allSame)

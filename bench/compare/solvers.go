@@ -60,7 +60,7 @@ func (b *bench) buildSolvers() error {
 	const home = "./bench/internal/solvers"
 	overlay := map[string]string{}
 	main := "package main\n\nimport (\n\t\"os\"\n\n\t\"github.com/sqgc/sqgc/bench/internal/probe\"\n)\n\nfunc main() {\n\tswitch os.Args[1] {\n"
-	for _, name := range []string{"inventory", "weber", "cvar3", "assortment", stepper} {
+	for _, name := range []string{"inventory", "weber", "cvar3", "assortment", "cvar3_sampled", "assortment_sampled", stepper} {
 		model, flags := name, []string{"--package", "main", "--prefix", "M" + name}
 		if name == stepper {
 			model, flags = "assortment", append(flags, "--method", fmt.Sprintf("sqg(batch = %d)", batchSize))
