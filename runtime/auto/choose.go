@@ -78,7 +78,7 @@ func (a *searcher) easy() bool {
 // bySecants reports whether a secant for each decision solves the model in a dozen cheap evaluations, whatever its size.
 func (a *searcher) bySecants() bool {
 	f := a.model.Facts()
-	if !a.Separable || !a.Convex || !a.linear() || f.Outcomes != 1 || f.Cliffs {
+	if !a.Separable || !a.Convex || !a.linear() || f.Outcomes != 1 || f.Cliffs || len(a.Whole) > 0 {
 		return false
 	}
 	if a.Smooth && len(a.Rows) <= 1 {
