@@ -27,6 +27,8 @@ type Options struct {
 	Prefix string
 	// Main adds a main function.
 	Main bool
+	// Baseline, if set, adds what the flag --baseline needs.
+	Baseline *Baseline
 	// Runtime is the import path of the runtime's folder. Empty means github.com/sqgc/sqgc/runtime.
 	Runtime string
 	// Declared lists the names that the package's other files declare. An import gives way to them.
@@ -38,6 +40,8 @@ type generator struct {
 	Options
 	model *graph.Model
 	file  *jen.File
+	// twin marks the generator of the baseline's model.
+	twin bool
 
 	// setFields and inputFields name the fields of Params, and fields those of the model and its sampler.
 	setFields   map[*graph.Set]string
@@ -78,6 +82,9 @@ func Generate(m *graph.Model, f *graph.Facts, o Options) ([]byte, error) {
 	}
 	g.modelType()
 	g.samplerType()
+	if o.Baseline != nil {
+		g.baseline(*o.Baseline)
+	}
 
 	var source bytes.Buffer
 	if err := g.file.Render(&source); err != nil {
@@ -117,7 +124,15 @@ func (g *generator) path(pkg string) string {
 func (g *generator) of(pkg, name string) *jen.Statement { return jen.Qual(g.path(pkg), name) }
 
 // top returns a top-level name of the file.
-func (g *generator) top(name string) *jen.Statement { return jen.Id(topName(name, g.Options)) }
+func (g *generator) top(name string) *jen.Statement { return jen.Id(g.topName(name)) }
+
+// topName is the function of that name. A twin shares the exported names, and has its own for the rest.
+func (g *generator) topName(name string) string {
+	if g.twin && !token.IsExported(name) {
+		name += twinSuffix
+	}
+	return topName(name, g.Options)
+}
 
 // declare starts a declaration under its comment.
 func (g *generator) declare(doc ...string) *jen.Statement {

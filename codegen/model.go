@@ -21,7 +21,7 @@ func (g *generator) addFields(group *jen.Group, sampler bool) {
 func values() *jen.Statement { return jen.Id("v").Index().Float64() }
 
 func (g *generator) modelType() {
-	g.declare(topName("model", g.Options) + " is the model on its data. Tables are flat, in row-major order.").
+	g.declare(g.topName("model") + " is the model on its data. Tables are flat, in row-major order.").
 		Type().Add(g.top("model")).StructFunc(func(fields *jen.Group) {
 		fields.Id("given").Add(g.top("Params"))
 		fields.Id("data").Op("*").Add(g.of("load", "Loader"))
@@ -56,7 +56,7 @@ func (g *generator) modelType() {
 
 func (g *generator) samplerType() {
 	scratch := jen.Index(jen.Lit(g.Scratch)).Add(g.of("vec", "Block"))
-	g.declare(topName("sampler", g.Options) + " holds the blocks of scenarios that one thread works on.").
+	g.declare(g.topName("sampler") + " holds the blocks of scenarios that one thread works on.").
 		Type().Add(g.top("sampler")).StructFunc(func(fields *jen.Group) {
 		fields.Op("*").Add(g.top("model"))
 		fields.Id("block").Op("*").Add(scratch).Comment("allocated apart, which aligns it")
@@ -64,7 +64,7 @@ func (g *generator) samplerType() {
 	})
 	g.method("m", "model", "NewSampler", "NewSampler allocates what one thread needs.").Params().Add(g.of("model", "Sampler")).BlockFunc(func(body *jen.Group) {
 		body.Id("s").Op(":=").Op("&").Add(g.top("sampler")).Values(keyed(
-			pair{topName("model", g.Options), jen.Id("m")}, pair{"block", jen.New(scratch)})...)
+			pair{g.topName("model"), jen.Id("m")}, pair{"block", jen.New(scratch)})...)
 		for _, integral := range g.integrals(true) {
 			body.Id("s").Dot(integral.key).Op("=").Add(integral.value)
 		}

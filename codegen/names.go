@@ -16,6 +16,9 @@ import (
 // withExterns is the variable of main.
 const withExterns = "withExterns"
 
+// twinSuffix ends the names that belong to the baseline's model.
+const twinSuffix = "OnAverages"
+
 // packages lists all that generated code may import.
 func packages() []string {
 	return []string{"auto", "cli", "context", "errors", "fmt", "formula", "load", "math", "method", "model", "rand", "sample", "solve", "step", "vec"}
@@ -49,7 +52,7 @@ func taken(name string) bool {
 func ExternFunc(m *graph.Model, extern *graph.Symbol, o Options) string {
 	names := namespace{"main": true, "init": true, withExterns: true}
 	for _, name := range []string{"Params", "DefaultParams", "Plan", "Result", "Solver", "NewSolver", "model", "newModel", "sampler"} {
-		names[topName(name, o)] = true
+		names[topName(name, o)], names[topName(name+twinSuffix, o)] = true, true
 	}
 	for _, symbol := range m.Symbols {
 		if symbol.Kind != graph.Extern {
@@ -136,7 +139,7 @@ func (g *generator) nameFields() {
 		g.inputFields[symbol] = inputs.exported(symbol.Name)
 	}
 	// The sampler embeds the model, so they share one namespace.
-	names := numbering{namespace{"given": true, "data": true, "block": true, topName("model", g.Options): true}, map[string]int{}}
+	names := numbering{namespace{"given": true, "data": true, "block": true, g.topName("model"): true}, map[string]int{}}
 	for _, field := range g.Fields {
 		g.fields[field] = names.take(field.Hint)
 	}

@@ -110,14 +110,8 @@ func (m memory) fork() memory {
 	return memory{maps.Clone(m.means), maps.Clone(m.covariances), maps.Clone(m.twins)}
 }
 
-// attempt returns nil if it changes nothing, or the model is too much work.
-func attempt(m *graph.Model, listing bool) (made *graph.Integration) {
-	defer func() {
-		if cause := recover(); cause != nil && cause != (overworked{}) {
-			panic(cause)
-		}
-	}()
-	p := &pass{
+func newPass(m *graph.Model, listing bool) *pass {
+	return &pass{
 		builder: newBuilder(), written: m, proves: analysis.Nonnegative(m), listing: listing,
 		memory: memory{map[node]split{}, map[[2]node]node{}, map[twinKey]*graph.Symbol{}},
 		copies: map[*graph.Symbol]*graph.Symbol{}, rewritten: map[node]node{},
@@ -126,6 +120,19 @@ func attempt(m *graph.Model, listing bool) (made *graph.Integration) {
 		domains: map[*graph.Index]*graph.Domain{}, noises: map[*graph.Symbol]*graph.Symbol{}, noiseOf: map[*graph.Symbol]*graph.Symbol{},
 		integrals: map[node][]node{},
 	}
+}
+
+// giveUp is deferred, and ends the panic of a pass that is too much work.
+func giveUp() {
+	if cause := recover(); cause != nil && cause != (overworked{}) {
+		panic(cause)
+	}
+}
+
+// attempt returns nil if it changes nothing, or the model is too much work.
+func attempt(m *graph.Model, listing bool) (made *graph.Integration) {
+	defer giveUp()
+	p := newPass(m, listing)
 	p.Model, p.Judged, p.Equal = new(*m), new(*m), map[node]node{}
 	p.symbols()
 	p.functions()

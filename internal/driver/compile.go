@@ -53,11 +53,27 @@ func Compile(src *diag.Source, method string) *Compiled {
 
 // Go returns the solver's source. Every command and every staleness check goes through this one step.
 func (c *Compiled) Go(options codegen.Options) ([]byte, error) {
+	if options.Main {
+		options.Baseline = c.Baseline()
+	}
 	code, err := codegen.Generate(c.Model, c.Facts, options)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", c.Source.Name, err)
 	}
 	return code, nil
+}
+
+// Baseline returns the model with every draw at its mean.
+func (c *Compiled) Baseline() *codegen.Baseline {
+	model := integrate.Averaged(c.Model)
+	if model == nil {
+		return &codegen.Baseline{Refusal: "the model reads its choices in too many combinations to average"}
+	}
+	facts, found := analysis.Analyze(model)
+	if found.HasErrors() {
+		return &codegen.Baseline{Refusal: "with every draw at its mean a constraint jumps; write it as the probability of an inequality"}
+	}
+	return &codegen.Baseline{Model: model, Facts: facts}
 }
 
 // load compiles a model file and writes its errors and warnings to messages.

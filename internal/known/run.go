@@ -59,15 +59,22 @@ func BuildCases(ctx context.Context, dir string, cases []Case) (*Program, error)
 
 // Build compiles models, given by name and text, in dir. It must run inside the sqgc module.
 func Build(ctx context.Context, dir string, sources map[string]string) (*Program, error) {
-	return build(ctx, dir, sources, func(code []byte) []byte { return code })
+	return build(ctx, dir, sources, false, unchanged)
 }
+
+// BuildWithBaselines is Build for solvers that take --baseline.
+func BuildWithBaselines(ctx context.Context, dir string, sources map[string]string) (*Program, error) {
+	return build(ctx, dir, sources, true, unchanged)
+}
+
+func unchanged(code []byte) []byte { return code }
 
 // BuildUntraced is Build for solvers that state no structure, like those of the first release.
 func BuildUntraced(ctx context.Context, dir string, sources map[string]string) (*Program, error) {
-	return build(ctx, dir, sources, func(code []byte) []byte { return bytes.ReplaceAll(code, []byte(") Trace("), []byte(") trace(")) })
+	return build(ctx, dir, sources, false, func(code []byte) []byte { return bytes.ReplaceAll(code, []byte(") Trace("), []byte(") trace(")) })
 }
 
-func build(ctx context.Context, dir string, sources map[string]string, edit func([]byte) []byte) (*Program, error) {
+func build(ctx context.Context, dir string, sources map[string]string, baselines bool, edit func([]byte) []byte) (*Program, error) {
 	var files []string
 	var branches strings.Builder
 	for _, name := range slices.Sorted(maps.Keys(sources)) {
@@ -76,7 +83,11 @@ func build(ctx context.Context, dir string, sources map[string]string, edit func
 			return nil, fmt.Errorf("%s: %v", name, compiled.Diagnostics)
 		}
 		prefix := "M" + name
-		code, err := compiled.Go(codegen.Options{Package: "main", Prefix: prefix})
+		options := codegen.Options{Package: "main", Prefix: prefix}
+		if baselines {
+			options.Baseline = compiled.Baseline()
+		}
+		code, err := compiled.Go(options)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}

@@ -229,8 +229,11 @@ func (p *program) solveLine(ctx context.Context, solver instance, loader *data.L
 			return nil, err
 		}
 		engine.Reset(settings.Seed)
+		baseline := p.planOnAverages(ctx, solver, engine, settings)
 		p.solve(ctx, engine, x)
-		return report.Of(engine, settings.Seed), nil
+		run := report.Of(engine, settings.Seed)
+		run.Baseline = baseline
+		return run, nil
 	}()
 	j.text, j.result = "", fmt.Appendf(make([]byte, 0, 768), resultStart+`%s,"line":%d,"checksum":%q`, id, j.number, j.checksum)
 	if err != nil {

@@ -63,12 +63,15 @@ func Run[P any, I Inputs[P], S Solver[P]](ctx context.Context, args []string, st
 type instance interface {
 	// load returns an engine on the loader's data, reusing the last one where it can.
 	load(*data.Loader, solve.Settings) (e *solve.Engine, notes []string, err error)
+	// averaged returns a new engine for the same data, with every draw at its mean.
+	averaged(solve.Settings) (*solve.Engine, error)
 	close()
 }
 
 type typed[P any, I Inputs[P], S Solver[P]] struct {
 	defaults  func() P
 	newSolver func(P, solve.Settings) (S, error)
+	params    P
 	solver    S
 	open      bool
 }
@@ -79,7 +82,7 @@ func (t *typed[P, I, S]) load(loader *data.Loader, settings solve.Settings) (*so
 	if err != nil {
 		return nil, loader.Notes(), err
 	}
-	if t.open && t.solver.Update(p) == nil {
+	if t.params = p; t.open && t.solver.Update(p) == nil {
 		return t.solver.Engine(), origin.Notes, nil
 	}
 	solver, err := t.newSolver(p, settings)

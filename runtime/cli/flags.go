@@ -23,7 +23,7 @@ type options struct {
 	format                      data.Format
 	settings                    solve.Settings
 	start, evaluate             string
-	json, version               bool
+	json, version, baseline     bool
 	out, trace, report          string
 	batch, resume               string
 	shard, shards               int
@@ -75,6 +75,7 @@ func (o *options) flags() []option {
 		{"threads", "N", "the most threads to use (default: all cores)", count(&o.settings.Threads, 0)},
 		{"start", "FILE", "begin from an earlier result or plan", text(&o.start)},
 		{"evaluate", "FILE", "estimate a given plan without solving", text(&o.evaluate)},
+		{"baseline", "", "also plan with every draw at its mean, and show what that plan loses", toggle(&o.baseline)},
 		{"json", "", "print the result as JSON", toggle(&o.json)},
 		{"out", "plan.csv", "write the decisions as .csv, .tsv, .xlsx or .json; - prints their CSV and nothing else", text(&o.out)},
 		{"trace", "steps.csv", "write the progress of each iteration", text(&o.trace)},
@@ -181,7 +182,7 @@ func (o *options) parse(args []string) error {
 		if err := flags[i].set(value); err != nil {
 			return fmt.Errorf("--%s takes %w, not %q", name, err, value)
 		}
-		if !slices.Contains([]string{"json", "out", "trace", "report", "threads"}, name) {
+		if !slices.Contains([]string{"json", "out", "trace", "report", "threads", "baseline"}, name) {
 			o.given = append(o.given, report.Input{Flag: name, Value: value})
 		}
 	}

@@ -75,10 +75,11 @@ func (p *program) runOnce(ctx context.Context, loader *data.Loader) int {
 	history, meter := &report.History{}, startProgress(p.Err)
 	observers = append(observers, history.Observe, meter.observe)
 
+	baseline := p.planOnAverages(ctx, solver, engine, settings)
 	p.solve(ctx, engine, x)
 	meter.stop()
 	run := report.Of(engine, settings.Seed)
-	if p.json || extension(p.out) == ".json" {
+	if run.Baseline = baseline; p.json || extension(p.out) == ".json" {
 		run.Memory = engine.Memory()
 	}
 

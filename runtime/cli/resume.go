@@ -26,7 +26,11 @@ func (p *program) sharedChecksum(base *data.Loader) uint32 {
 		plan = p.plan.Checksum()
 	}
 	schema := p.defaults.Schema()
-	return crc32.ChecksumIEEE(fmt.Appendln(nil, schema.Name, schema.Method, base.Checksum(), p.assignments, p.columns,
+	var start []byte // empty without the flag, so that results from before it can be resumed
+	if p.baseline {
+		start = []byte("baseline ")
+	}
+	return crc32.ChecksumIEEE(fmt.Appendln(start, schema.Name, schema.Method, base.Checksum(), p.assignments, p.columns,
 		p.format.Encoding, p.format.Decimal, p.format.Dates, p.format.Missing, p.format.Repeats, p.format.Margins, p.format.NoHeader,
 		s.Seed, s.Tolerance, s.Samples, s.Iterations, plan, p.evaluate != ""))
 }

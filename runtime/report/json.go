@@ -59,7 +59,7 @@ func (r *Run) AppendJSON(dst []byte, oneLine bool) []byte {
 	top("sets")
 	j.object(func() { r.encodeSets(j) })
 	top("variables")
-	j.object(func() { r.encodeVariables(j) })
+	j.object(func() { r.encodeVariables(j, r.X) })
 	top("constraints")
 	j.object(func() { r.encodeConstraints(j) })
 	top("reports")
@@ -68,6 +68,10 @@ func (r *Run) AppendJSON(dst []byte, oneLine bool) []byte {
 			r.encodeRows(j, f, func(i int) { j.estimate(estimates[i]) })
 		})
 	})
+	if r.Baseline != nil {
+		top("baseline")
+		j.object(func() { r.encodeBaseline(j) })
+	}
 	top("iterations")
 	j.number(float64(r.Iterations))
 	top("samples")
@@ -91,7 +95,7 @@ func (r *Run) encodeSets(j *encoder) {
 	}
 }
 
-func (r *Run) encodeVariables(j *encoder) {
+func (r *Run) encodeVariables(j *encoder, x []float64) {
 	var nested func(values []float64, sets []int)
 	nested = func(values []float64, sets []int) {
 		if len(sets) == 0 {
@@ -104,7 +108,7 @@ func (r *Run) encodeVariables(j *encoder) {
 	for i := range r.Layout.Variables {
 		f := &r.Layout.Variables[i]
 		j.key(f.Name)
-		nested(r.values(f), f.Sets)
+		nested(x[f.First:f.First+f.Count], f.Sets)
 	}
 }
 

@@ -38,7 +38,7 @@ type planTable struct {
 }
 
 type planRow struct {
-	Label, Value, Low, High, AtBound string
+	Label, Value, Baseline, Low, High, AtBound string
 	// The bar and its track, in percent of the cell.
 	TrackFrom, TrackWidth, BarFrom, BarWidth float64
 	Capped                                   bool
@@ -206,6 +206,9 @@ func (r *Run) cards(spreads []spread) []card {
 	}
 	if r.hasGap() {
 		cards = append(cards, r.gapCard())
+	}
+	if r.Baseline != nil {
+		cards = append(cards, r.baselineCard())
 	}
 	if all, _ := r.limits(math.MaxInt); len(all) > 0 {
 		var counts [slack + 1]int

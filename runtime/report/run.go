@@ -26,6 +26,8 @@ type Run struct {
 	Reports      []solve.Estimate
 	// Memory, if set, goes into the JSON result for a later --start.
 	Memory []byte
+	// Baseline is nil unless it was asked for.
+	Baseline *Baseline
 
 	// The rest is for the page. BuiltBy names the compiler.
 	Inputs  []Input

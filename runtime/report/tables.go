@@ -85,7 +85,7 @@ func (r *Run) planTable(f *model.Family) planTable {
 		from, to := percent.at(r.Low[slot]), percent.at(r.High[slot])
 		base, tip := min(max(percent.at(0), from), to), percent.at(values[i])
 		t.Rows = append(t.Rows, planRow{
-			Label: strings.Join(r.labels(f, i), ", "), Value: value(i),
+			Label: strings.Join(r.labels(f, i), ", "), Value: value(i), Baseline: grouped(r.baselineValue(slot, size)),
 			Low: write(r.Low[slot]), High: write(r.High[slot]), AtBound: r.atBound(slot),
 			TrackFrom: from, TrackWidth: to - from, BarFrom: min(base, tip), BarWidth: math.Abs(tip - base), Capped: r.High[slot] <= high,
 		})

@@ -81,9 +81,9 @@ footer { margin-top: 32px; padding-top: 12px; border-top: 1px solid var(--rule);
 {{- range .}}
 {{if .Name}}<h3>{{.Name}} <span class="soft">{{.Doc}}</span></h3>{{end}}
 <div class="scroll"><table>
-<tr><th>{{.Index}}<th class="n">value<th class="gauge"><th class="n">lower bound<th class="n">upper bound<th>
+<tr><th>{{.Index}}<th class="n">value{{if and .Rows (index .Rows 0).Baseline}}<th class="n">on averages{{end}}<th class="gauge"><th class="n">lower bound<th class="n">upper bound<th>
 {{- range .Rows}}
-<tr><td>{{.Label}}<td class="n"><b>{{.Value}}</b><td class="gauge"><div>
+<tr><td>{{.Label}}<td class="n"><b>{{.Value}}</b>{{with .Baseline}}<td class="n soft">{{.}}{{end}}<td class="gauge"><div>
 <i{{if .Capped}} class="capped"{{end}} style="left:{{printf "%.1f" .TrackFrom}}%;width:{{printf "%.1f" .TrackWidth}}%"></i>
 <i class="value" style="left:{{printf "%.1f" .BarFrom}}%;width:{{printf "%.1f" .BarWidth}}%"></i></div>
 <td class="n soft">{{.Low}}<td class="n soft">{{.High}}<td>{{with .AtBound}}<span class="tag">{{.}}</span>{{end}}

@@ -64,6 +64,9 @@ func (r *Run) summary() *grid {
 		}
 		g.add("gap", significant(r.Gap.Value, 2), to)
 	}
+	if r.Baseline != nil {
+		r.addBaseline(g)
+	}
 	return g
 }
 
@@ -77,12 +80,20 @@ func withInterval(e solve.Estimate) (value, interval string) {
 
 func (r *Run) decisionTable() *grid {
 	g := &grid{header: []string{"decision", "value", ""}, numeric: []int{1}}
+	compared := r.Baseline != nil && r.Baseline.X != nil
+	if compared {
+		g.header, g.numeric = []string{"decision", "value", "baseline", ""}, []int{1, 2}
+	}
 	for v := range r.Layout.Variables {
 		f := &r.Layout.Variables[v]
 		values := r.values(f)
 		scale := largest(values)
 		g.addFamily(f.Count, func(i int) {
-			g.add(r.name(f, i), significant(tidy(values[i], scale), r.planDigits()), r.atBound(f.First+i))
+			cells := []string{r.name(f, i), significant(tidy(values[i], scale), r.planDigits())}
+			if compared {
+				cells = append(cells, r.baselineValue(f.First+i, scale))
+			}
+			g.add(append(cells, r.atBound(f.First+i))...)
 		})
 	}
 	return g

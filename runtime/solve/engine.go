@@ -249,6 +249,9 @@ func (e *Engine) Outcomes(statistic, count int) []float64 {
 	return e.oracle.Scenarios(e.X, s.First, count)
 }
 
+// Violated reports whether the latest estimate found a constraint, or a recourse block, violated.
+func (e *Engine) Violated() bool { return e.oracle.Final().Violated >= 0 }
+
 // Layout describes the model on its data.
 func (e *Engine) Layout() *model.Layout { return &e.stated }
 
