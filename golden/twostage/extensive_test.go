@@ -108,8 +108,12 @@ func write(t *testing.T, data map[string]any) string {
 func TestAgainstTheExtensiveForm(t *testing.T) {
 	t.Parallel()
 	statuses := map[string]int{}
-	for k := range 32 {
-		s := shape{[]int{1, 5, 14}[k%3], []int{2, 4, 7, 4, 10}[k%5], []int{1, 3, 20, 70}[k/2%4], k%7 < 3, k/8%2 == 1, float64(k/16%2) / 2}
+	shapes := table(32, func(k int) shape {
+		return shape{[]int{1, 5, 14}[k%3], []int{2, 4, 7, 4, 10}[k%5], []int{1, 3, 20, 70}[k/2%4], k%7 < 3, k/8%2 == 1, float64(k/16%2) / 2}
+	})
+	// With this many decisions the solver builds the extensive form itself.
+	shapes = append(shapes, shape{700, 12, 3, true, false, 0.5}, shape{700, 12, 3, false, true, 0}, shape{140, 30, 3, false, false, 0})
+	for k, s := range shapes {
 		in := s.generate(uint64(k))
 		got, want := run(t, in.model, "--data", write(t, in.twoStage)), run(t, "extensive", "--data", write(t, in.extensive), "--tol", "1e-8")
 		name := fmt.Sprintf("%+v with seed %d", s, k)

@@ -126,6 +126,8 @@ func TestBadEndings(t *testing.T) {
 		{"firm --set most=6", "infeasible", "in flow, | carry | cannot hold when | north = | south = "},
 		{"open", "infeasible", "supply | serve | demand has no bound | penalised shortfall"},
 		{"pump", "unbounded", "the block trade improves without limit as sold rises"},
+		{"wide --set most=2", "infeasible", "the rows of running"},
+		{"wide --set resale=2", "unbounded", "the block running improves without limit as sold["},
 	} {
 		words := strings.Fields(c.run)
 		r := run(t, words[0], words[1:]...)
@@ -159,9 +161,9 @@ func TestClassicalMethodsFollowTheDuals(t *testing.T) {
 	}
 }
 
-// workloads covers sampling, feasibility cuts, known bases, and the simplex method in a CVaR.
+// workloads covers sampling, feasibility cuts, the extensive form, known bases, and the simplex method in a CVaR.
 func workloads(t *testing.T) []known.Case {
-	cases := []known.Case{{Model: "stands"}, {Model: "firm"}}
+	cases := []known.Case{{Model: "stands"}, {Model: "firm"}, {Model: "wide"}}
 	for _, s := range []shape{{4, 3, 700, true, false, 0}, {8, 12, 300, false, false, 0.5}, {5, 6, 200, false, true, 0.5}} {
 		in := s.generate(1)
 		cases = append(cases, known.Case{Model: in.model, Flags: []string{"--data", write(t, in.twoStage)}})

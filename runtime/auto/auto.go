@@ -133,6 +133,9 @@ func (a *searcher) fallBack(first search.Outcome) search.Outcome {
 	if first.Evidence == search.None {
 		copy(it.X, a.origin)
 	}
+	if first.Ending == search.Infeasible && a.decomposed { // only cuts can name a block's rows, but they may take long
+		a.sequential.Evaluations = 4 * a.patience()
+	}
 	out := a.sequential.Search(false, first.Evidence != search.None)
 	if first.Ending == search.Infeasible && out.Ending == search.Stopped && !a.stands(out) && a.Going() {
 		return a.structured.Search(it.X, it.Multipliers, false)

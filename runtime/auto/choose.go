@@ -24,6 +24,8 @@ const (
 	// fewBudgets is the most rows under which it beats a programme, on means of hinges.
 	// At kinks and under several rows, it may stall short of a gap below kinkedAccuracy.
 	fewBudgets, kinkedAccuracy = 8, 1e-7
+	// fewFirstStage is the most decisions that cutting planes are trusted with alone.
+	fewFirstStage = 128
 	// largeTape bounds the entries of a tape, and so its memory, at about 60 bytes each. smallTape is for a model that
 	// values and gradients solve well, so that the tape is only a second opinion.
 	largeTape, smallTape = 1 << 24, 1 << 17
@@ -33,9 +35,7 @@ const (
 
 // Reload implements search.Reloader. It allocates only if the data calls for a solver or a size that it has not had.
 func (a *searcher) Reload() error {
-	if a.bySecants() && len(a.Low) > fewDecisions { // tracing would cost more than the solve
-		a.lifted = false
-	} else if a.Estimator == model.Pathwise && a.model.Facts().Outcomes > 0 {
+	if a.lifted = false; a.liftable() {
 		if a.structured == nil {
 			a.structured = structured.New(a.Problem, a.model, a.clock)
 		}
@@ -46,9 +46,22 @@ func (a *searcher) Reload() error {
 		return nil
 	case !a.lifted:
 		return a.prepareSequential(search.MaxLinks)
+	case a.decomposes():
+		a.declined = a.prepareSequential(search.MaxLinks) != nil
+		return nil
 	}
 	a.declined = len(a.Rows) > secondRows || a.prepareSequential(secondLinks) != nil
 	return nil
+}
+
+// liftable reports whether the model may have a programme that is worth building. With recourse that is the extensive
+// form, which only a large first stage repays.
+func (a *searcher) liftable() bool {
+	if a.bySecants() && len(a.Low) > fewDecisions { // tracing would cost more than the solve
+		return false
+	}
+	f := a.model.Facts()
+	return a.Estimator == model.Pathwise && f.Outcomes > 0 && (!f.Recourse || a.decomposes() && len(a.Low) > fewFirstStage)
 }
 
 // decomposes reports whether the model is one for Benders' method, on its present data.
@@ -89,6 +102,9 @@ func (a *searcher) bySecants() bool {
 }
 
 func (a *searcher) tapeLimit() int {
+	if a.model.Facts().Recourse {
+		return largeTape / 4 // cuts take a larger one in less time
+	}
 	if a.easy() && (a.model.Facts().Outcomes > 1 || len(a.Low) > smallTape/8) {
 		return smallTape
 	}
@@ -98,6 +114,8 @@ func (a *searcher) tapeLimit() int {
 // structureLeads reports whether the programme is likely to be the quicker way.
 func (a *searcher) structureLeads() bool {
 	switch {
+	case a.decomposed:
+		return len(a.Low) > 2*fewFirstStage
 	case len(a.Rows) > fewRows:
 		return true
 	case !a.structured.Convex(), a.bySecants():
@@ -117,6 +135,9 @@ func (a *searcher) patience() int {
 	evaluation, step := 2000+60*blocks*float64(f.Entries+f.Work), 300*n
 	if len(a.Low) <= fewDecisions || !a.Smooth && !a.Separable {
 		step += n * n * min(n, 40)
+	}
+	if a.decomposed {
+		return 2 + int(min(a.structured.Cost()/(evaluation+n*n*n/4), 1<<30)) // each level is a dense projection
 	}
 	return int(min(a.structured.Cost()/(evaluation+step), 1<<30))
 }

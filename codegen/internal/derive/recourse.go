@@ -175,3 +175,25 @@ func (l *lowerer) conflict() {
 		l.emit(&ir.Stmt{Action: ir.Return})
 	})
 }
+
+// readsAllBlocks reports whether tracing the goals would record every block, as their feasibility needs.
+func readsAllBlocks(goals *stage.Plan) bool {
+	return goals.Recourse == nil || !slices.ContainsFunc(goals.Recourse.Blocks, func(p *stage.Programme) bool {
+		return !slices.Contains(stage.Definitions(goals.Tables), p.Definition)
+	})
+}
+
+// traceProgramme records a programme on the tape, and defines v as its optimum.
+func (l *lowerer) traceProgramme(v *ir.Var, e *expr.Expr) *ir.Expr {
+	mark := l.define(&ir.Var{Hint: "mark", Pinned: true}, onTape("Mark"))
+	l.statements(e, func(statement *expr.Expr) {
+		if x := varying(statement); x != nil {
+			l.do(onTape("Push", l.term(x)))
+		}
+	}, func() {})
+	_, block := l.Plan.Recourse.Programme(e.Args[0].Array.Symbol)
+	programme := loader("Recourse").Dot("Blocks").At(ir.Whole(block)).Dot("Programmes").At(l.offset(e.Args[0]))
+	v.Pinned = true
+	l.emit(&ir.Stmt{Action: ir.Define, Var: v, X: programme.Dot("Trace").Call(ir.Id("tape"), mark)})
+	return v.Use()
+}

@@ -26,6 +26,10 @@ func traceable(e *expr.Expr) bool {
 		return false
 	case graph.Integrated:
 		return traceableIntegral(e.Integral)
+	case expr.Optimum:
+		return moves(e)
+	case expr.Sequence, expr.Statement:
+		return true
 	case graph.If, expr.Branch:
 		return !moves(e.Args[0])
 	case graph.Ref, graph.Neg, graph.Add, graph.Sub, graph.Mul, graph.Div, graph.Pow, graph.Min, graph.Max, graph.Hypot,
@@ -38,9 +42,9 @@ func traceable(e *expr.Expr) bool {
 
 // tracer returns the method Trace, or nil if the model has no use for one.
 func (l *lowerer) tracer() *ir.Func {
-	possible := l.Plan.Model.Method.Name == "auto" && l.Plan.Facts.Estimator == graph.Pathwise && l.Plan.Recourse == nil
+	possible := l.Plan.Model.Method.Name == "auto" && l.Plan.Facts.Estimator == graph.Pathwise
 	goals := l.Plan.Goals(func(e *expr.Expr) { possible = possible && traceable(e) })
-	if !possible || slices.ContainsFunc(goals.Statistics, func(s *stage.Statistic) bool { return s.Op == graph.Quantile }) {
+	if !possible || !readsAllBlocks(goals) || slices.ContainsFunc(goals.Statistics, func(s *stage.Statistic) bool { return s.Op == graph.Quantile }) {
 		return nil
 	}
 	l.traced = map[*expr.Array]*ir.Expr{}
@@ -148,6 +152,8 @@ func (l *lowerer) computeTerm(e *expr.Expr) *ir.Expr {
 		return l.term(e.Args[0])
 	case e.Op == graph.Integrated:
 		return l.define(v, l.integralTerm(e))
+	case e.Op == expr.Optimum:
+		return l.traceProgramme(v, e)
 	case e.Op == graph.If || e.Op == expr.Branch:
 		v.Pinned = true
 		l.define(v, onTape("Constant", ir.Num(0)))

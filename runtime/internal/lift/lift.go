@@ -126,7 +126,7 @@ func (p *Programme) declare() {
 		switch {
 		case !use.role.isVariable():
 			continue
-		case n.Op == tape.Decision:
+		case n.Op <= tape.Threshold:
 			span = n.Range
 		case n.Op == tape.Hinge:
 			span.Low = 0

@@ -13,6 +13,9 @@ func (o *Oracle) Trace(t *tape.Tape, limit int, functions []tape.Term) bool {
 	}
 	t.Begin(o.Low, o.High, len(o.v), &o.enumeration, limit)
 	tracer.Trace(t.Slots, t)
+	if o.second != nil {
+		t.Slots[o.second.slot] = t.Constant(-1) // the blocks' own rows are on the tape
+	}
 	for f, fn := range o.functions {
 		functions[f] = t.Slots[fn.slot].Times(fn.sign)
 	}

@@ -54,8 +54,12 @@ func (s *Solver) load(limit int) bool {
 	if !s.model.Trace(&s.tape, limit, s.terms) {
 		return false
 	}
+	s.rows = s.rows[:len(p.Rows)]
 	for row, r := range p.Rows {
 		s.rows[row] = lift.Function{Term: s.terms[1+row], Equal: r.Equal, Convex: r.Convex}
+	}
+	for _, r := range s.tape.Required { // the last of the model's rows stands for these
+		s.rows = append(s.rows, lift.Function{Term: r.Term, Equal: r.Equal, Convex: p.Rows[len(p.Rows)-1].Convex})
 	}
 	// A factor may fill in several times over, and a factorisation take about a minute.
 	budget := linalg.Budget{Entries: 8 * float64(limit), Work: 2e4 * float64(limit)}
@@ -112,8 +116,17 @@ func (s *Solver) Search(x, multipliers []float64, warm bool) search.Outcome {
 	}
 	switch r.Status {
 	case interior.Infeasible:
+		for _, weight := range s.interior.Multipliers[len(multipliers):][:len(s.tape.Required)] {
+			multipliers[len(multipliers)-1] += math.Abs(weight)
+		}
 		return search.Outcome{Ending: search.Infeasible}
 	case interior.Unbounded:
+		if s.model.Facts().Recourse { // a block that is the cause is so at any plan, and solving it names its var
+			for i, low := range p.Low {
+				s.start[i] = max(low, min(0, p.High[i]))
+			}
+			holdout.Estimate(s.model, s.clock, s.start[:len(x)], holdout.Request{Tolerance: p.Tolerance})
+		}
 		return search.Outcome{Ending: search.Unbounded, Decision: furthest}
 	case interior.Halted:
 		return search.Outcome{}

@@ -24,7 +24,7 @@ type Op uint8
 // The operations. Those from Product on are smooth.
 const (
 	Decision Op = iota
-	// Threshold is a CVaR's quantile: a further variable, in which the model is minimised.
+	// Threshold is a further variable, in which the model is minimised: a CVaR's quantile, or a var of a recourse block.
 	Threshold
 	Sum
 	// Hinge is the larger of its argument and zero, and Max the largest of its arguments.
@@ -88,6 +88,7 @@ type Tape struct {
 	Bare, Fenced bool
 
 	outcomes
+	responses
 	// room is how many more nodes and operands may be recorded.
 	room, limit int
 	stack       []Term
@@ -102,6 +103,7 @@ func (t *Tape) Begin(low, high []float64, slots int, source Outcomes, limit int)
 	linalg.Resize(slots, &t.Slots)
 	t.Nodes, t.Arguments, t.stack = append(t.Nodes[:0], Node{}), t.Arguments[:0], t.stack[:0]
 	t.Summands.Reset()
+	t.Required = t.Required[:0]
 	clear(t.table)
 	t.formulas, t.Fenced = t.formulas[:0], false
 	t.room, t.limit, t.source, t.observed = limit, limit, source, t.observed[:0]
