@@ -413,6 +413,45 @@ func (m *sqgModel) Combine(v []float64, d *model.Partials) {
 	}
 }
 
+// Trace records the structure of the objective and the constraints, outcome by outcome.
+func (m *sqgModel) Trace(v []model.Term, tape *model.Tape) {
+	// Trace the statistics.
+	trade := tape.Table(0, 1)
+	for outcome := range tape.Outcomes() {
+		if !tape.Enter(outcome) {
+			break
+		}
+
+		// Trace trade (line 19).
+		mark := tape.Mark()
+		w := tape.Pick(m.wStream, m.wTable[0])
+		diff := float64(m.nCrop)*w - float64(m.nCrop)
+		for c := range m.nCrop {
+			tape.Push(v[m.acresSlot+c].Times(tape.Element(m.harvest, c, diff)).Plus(-m.feed[c]))
+		}
+		value := m.data.Recourse.Blocks[0].Programmes[0].Trace(tape, mark)
+		trade[0] = value
+		tape.Mean(m.objectiveMeanSlot, trade[0])
+	}
+	tape.Summarise()
+
+	// Trace objective (line 28).
+	mark := tape.Mark()
+	for c := range m.nCrop {
+		tape.Push(v[m.acresSlot+c].Times(m.planting[c]))
+	}
+	sum := tape.Sum(mark)
+	v[m.objectiveSlot] = tape.Sub(v[m.objectiveMeanSlot], sum)
+
+	// Trace area (line 29).
+	mark2 := tape.Mark()
+	for c := range m.nCrop {
+		tape.Push(v[m.acresSlot+c])
+	}
+	sum2 := tape.Sum(mark2)
+	v[m.areaSlot] = sum2.Plus(-m.land)
+}
+
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel

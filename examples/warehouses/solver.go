@@ -408,6 +408,39 @@ func (m *sqgModel) Combine(v []float64, d *model.Partials) {
 	d.Add(m.undeliveredMeanSlot, 1.0)
 }
 
+// Trace records the structure of the objective and the constraints, outcome by outcome.
+func (m *sqgModel) Trace(v []model.Term, tape *model.Tape) {
+	// Trace the statistics.
+	delivery := tape.Table(0, 1)
+	for outcome := range tape.Outcomes() {
+		if !tape.Enter(outcome) {
+			break
+		}
+
+		// Trace delivery (line 17).
+		mark := tape.Mark()
+		for s := range m.nSite {
+			tape.Push(v[m.openSlot+s].Times(m.room[s]).Times(-1.0))
+		}
+		for t := range m.nTown {
+			swing := tape.Element(m.swingValues, 0, tape.Pick(m.swingStream+t, m.swingTable[0])-1.0)
+			tape.Push(tape.Constant(-(m.usual[t] * swing)))
+		}
+		value := m.data.Recourse.Blocks[0].Programmes[0].Trace(tape, mark)
+		delivery[0] = value
+		tape.Mean(m.objectiveMeanSlot, delivery[0])
+	}
+	tape.Summarise()
+
+	// Trace objective (line 26).
+	mark := tape.Mark()
+	for s := range m.nSite {
+		tape.Push(v[m.openSlot+s].Times(m.lease[s]))
+	}
+	sum := tape.Sum(mark)
+	v[m.objectiveSlot] = tape.Add(sum, v[m.objectiveMeanSlot])
+}
+
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel
