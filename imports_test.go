@@ -23,17 +23,18 @@ func mayImport() map[string][]string {
 		"runtime":          {},
 		"templates":        {},
 		"internal/diag":    {},
+		"internal/smps":    {},
 		"parser":           {"internal/diag"},
 		"internal":         {"internal/diag", "runtime"},
 		"dsl":              {"parser", "internal", "internal/diag"},
 		"codegen":          {"internal", "internal/diag", "runtime"},
-		"internal/driver":  {".", "templates", "parser", "dsl", "codegen", "internal", "internal/diag"},
+		"internal/driver":  {".", "templates", "parser", "dsl", "codegen", "internal", "internal/diag", "internal/smps"},
 		"cmd":              {"internal/driver", "internal/diag"},
 		"examples":         {"runtime"},
 		"golden":           {"runtime"},
 		"internal/known":   {"internal/driver", "dsl", "codegen", "internal", "internal/diag", "runtime"},
 		"internal/planted": {"internal/known"},
-		"bench":            {"runtime", "examples", "internal/known", "internal/planted"},
+		"bench":            {"runtime", "examples", "internal/known", "internal/planted", "internal/smps"},
 	}
 }
 

@@ -2,7 +2,7 @@
 //
 //	go run ./bench/compare [flags] [section ...]
 //
-// The peers in Python need Debian's python3-scipy and python3-torch; one that is missing is skipped.
+// The peers in Python need Debian's python3-scipy and python3-torch, and Clp its coinor-clp; one that is missing is skipped.
 package main
 
 import (
@@ -23,6 +23,7 @@ type options struct {
 	small          bool
 	python, cache  string
 	limit          time.Duration
+	smps           []string
 }
 
 type section struct {
@@ -36,6 +37,7 @@ func sections() []section {
 		{"solve", "Cold solves", (*bench).coldSolves},
 		{"gap", "Time to a gap of 1e-4, beside SciPy and HiGHS", (*bench).gapOfSmallModels},
 		{"assortment", "Time to a gap of 1e-4 with 1,000 products, beside NumPy and PyTorch", (*bench).gapOfAssortment},
+		{"recourse", "Two-stage problems, beside the extensive form in HiGHS and Clp", (*bench).recourse},
 		{"warm", "Warm re-solves", (*bench).warm},
 		{"threads", "Two threads", (*bench).threads},
 		{"scale", "Growth with the number of products", (*bench).scale},
@@ -55,6 +57,10 @@ func main() {
 	flag.StringVar(&o.python, "python", "/usr/bin/python3", "the peers' `interpreter`")
 	flag.StringVar(&o.cache, "peers", "", "keep the peers' results in this `file`, and reuse those that it has")
 	flag.DurationVar(&o.limit, "limit", time.Minute, "time after which a peer gives up on a model, so that its time is a lower bound")
+	flag.Func("smps", "add the two-stage problem with this core `file` to the section recourse; repeatable", func(path string) error {
+		o.smps = append(o.smps, path)
+		return nil
+	})
 	flag.Usage = usage
 	flag.Parse()
 	chosen := sections()

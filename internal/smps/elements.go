@@ -179,7 +179,7 @@ func (w *writer) declareBlocks(elements []int) string {
 
 // tabulate fills in the values of a block's elements in each outcome, and returns the probabilities. The outcomes are
 // sorted by the sum of their values, since quasi-random points gain most on what is monotone.
-func (w *writer) tabulate(b *block, members []int, values [][]float64) []float64 {
+func (p *Problem) tabulate(b *block, members []int, values [][]float64) []float64 {
 	for _, k := range members {
 		values[k] = make([]float64, len(b.outcomes))
 	}
@@ -189,7 +189,7 @@ func (w *writer) tabulate(b *block, members []int, values [][]float64) []float64
 			if o.parent >= 0 {
 				values[k][at] = values[k][o.parent]
 			} else {
-				values[k][at] = w.core(w.elements[k].row, w.elements[k].column)
+				values[k][at] = p.core(p.elements[k].row, p.elements[k].column)
 			}
 		}
 		for _, c := range o.changes {

@@ -8,9 +8,13 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/optimize/convex/lp"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/sqgc/sqgc/internal/diag"
@@ -210,7 +214,48 @@ func TestOptima(t *testing.T) {
 		if r.Status != "converged" || math.Abs(r.Objective.Value-c.optimum) > 1e-3*c.optimum || math.Abs(r.Variables[0]-c.stock) > 0.05 {
 			t.Errorf("%s: %s at %v with %v, want %v with %v", name, r.Status, r.Variables, r.Objective.Value, c.stock, c.optimum)
 		}
+		p, _ := c.read(true) // it was read above
+		got, tolerance := 0.0, 1e-9
+		for seed := range uint64(50) {
+			form := p.Extensive(100, 12, seed)
+			if got += optimum(t, form) / 50; form.Sampled {
+				tolerance = 0.1 // a small sample's optimum is biased
+			}
+		}
+		if math.Abs(got-c.optimum) > tolerance*c.optimum {
+			t.Errorf("%s: the extensive form gives %v, want %v", name, got, c.optimum)
+		}
 	}
+}
+
+// optimum solves an extensive form with gonum's simplex method.
+func optimum(t *testing.T, f *smps.Extensive) float64 {
+	t.Helper()
+	n := len(f.Cost)
+	rows := mat.NewDense(len(f.RowLow)+n, n, nil)
+	for j, column := range f.Columns {
+		rows.Set(len(f.RowLow)+j, j, 1)
+		for _, c := range column {
+			rows.Set(c.Row, j, c.Value)
+		}
+	}
+	var g, h []float64
+	for side, limits := range [][]float64{slices.Concat(f.RowHigh, f.High), slices.Concat(f.RowLow, f.Low)} {
+		for i, limit := range limits {
+			if sign := float64(1 - 2*side); !math.IsInf(limit, 0) {
+				g, h = append(g, floats.ScaleTo(make([]float64, n), sign, rows.RawRowView(i))...), append(h, sign*limit)
+			}
+		}
+	}
+	cost, a, b := lp.Convert(f.Cost, mat.NewDense(len(h), n, g), h, nil, nil)
+	value, _, err := lp.Simplex(cost, a, b, 1e-9, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if f.Maximize {
+		return -value - f.Constant
+	}
+	return value + f.Constant
 }
 
 // FuzzImport holds that any files give a positioned error, or a model that compiles and is laid out, with valid data.
