@@ -146,7 +146,7 @@ func (g *generator) layout() *jen.Statement {
 	function := func(f *stage.Function, shape graph.Shape) *jen.Statement {
 		form := [...]string{graph.Bound: "Linear", graph.Linear: "Linear", graph.Separable: "Separable", graph.General: "General", graph.Statistical: "Statistical"}
 		return g.of("model", "Function").Values(keyed(pair{"Family", g.of("model", "Family").Add(rows(f))},
-			pair{"Form", g.of("model", form[shape.Form])}, pair{"Convex", unlessZero(shape.Proved)})...)
+			pair{"Form", g.of("model", form[shape.Form])}, pair{"Convex", unlessZero(shape.Proved)}, pair{"Combinatorial", unlessZero(shape.Combinatorial)})...)
 	}
 
 	var variables, lets, statistics, constraints, reports []jen.Code
@@ -184,5 +184,6 @@ func (g *generator) layout() *jen.Statement {
 		pair{"Smooth", unlessZero(facts.Smooth)},
 		pair{"Separable", unlessZero(facts.Separable)},
 		pair{"Additive", unlessZero(facts.Additive)},
+		pair{"Tame", unlessZero(facts.Tame)},
 	)...))
 }

@@ -32,6 +32,7 @@ func (a *analyzer) facts(list *diag.List) *graph.Facts {
 		facts.Smooth, facts.Spread = true, a.conditions(smooth)
 	}
 	facts.Separable = a.decisions.of(m.Objective.Value).level <= severalTerms
+	facts.Tame = a.tame()
 	facts.Additive = a.additive() && m.Programmes() == nil
 
 	a.holdingWhole().checkConstraintJumps(list)
@@ -144,7 +145,7 @@ func (a *analyzer) convexity(f function) *proof {
 }
 
 func (a *analyzer) shape(f function) graph.Shape {
-	shape := graph.Shape{Form: a.form(f.value)}
+	shape := graph.Shape{Form: a.form(f.value), Combinatorial: a.isCombinatorial(f.value)}
 	if p := a.convexity(f); !p.failed() {
 		shape.Proved, shape.Convex = true, a.conditions(p)
 	}

@@ -16,14 +16,16 @@ func (p *pass) constraint(c *graph.Constraint) (posed, judged *graph.Constraint)
 	made := *c
 	var value, shape node
 	row, isChance := p.chanceRow(c)
-	if isChance && !slices.ContainsFunc(row.events, func(f factor) bool { return p.chance(f.event) == nil || p.chance(p.event(f.event, false)) == nil }) {
+	if isChance && !p.sampling && !slices.ContainsFunc(row.events, func(f factor) bool { return p.chance(f.event) == nil || p.chance(p.event(f.event, false)) == nil }) {
 		value, shape = p.pose(row.events, row.level)
 	}
 	switch {
 	case value == nil && isChance && row.statistic != nil:
-		// The sampled form needs the row as it is written.
 		if p.rewritten[row.statistic] == nil {
 			p.treat(row.statistic, false, row.events[0].event)
+		}
+		if posed := p.sampledRow(c, row); posed != nil {
+			return posed, posed
 		}
 		made.Left, made.Right = p.asWritten(c.Left, row), p.asWritten(c.Right, row)
 		return &made, c
@@ -38,16 +40,19 @@ func (p *pass) constraint(c *graph.Constraint) (posed, judged *graph.Constraint)
 	rate := p.when(p.op(graph.Less, p.number(0), step), p.mul(p.div(p.sub(above, below), p.mul(p.number(2), step)), row.pace))
 	made.Stated = &graph.Stated{Left: p.rewrite(c.Left), Right: p.rewrite(c.Right), Rate: rate}
 
-	// At a level of 0 or less the row always holds, and above 1 never.
-	value = p.op(graph.If, p.op(graph.LessEq, row.level, p.number(0)), p.number(math.Inf(-1)),
-		p.op(graph.If, p.op(graph.Less, p.number(1), row.level), p.number(1), value))
-	if c.Sense == graph.AtLeast {
+	if value = p.atAnyLevel(value, row.level); c.Sense == graph.AtLeast {
 		value, shape = p.neg(value), p.neg(shape)
 	}
 	made.Left, made.Right = value, p.number(0)
 	equal := made
 	equal.Left, p.changed = shape, true
 	return &made, &equal
+}
+
+// atAnyLevel completes a posed row: at a level of 0 or less it always holds, and above 1 never.
+func (p *pass) atAnyLevel(value, level node) node {
+	return p.op(graph.If, p.op(graph.LessEq, level, p.number(0)), p.number(math.Inf(-1)),
+		p.op(graph.If, p.op(graph.Less, p.number(1), level), p.number(1), value))
 }
 
 // chanceRow asks that the product of some events' probabilities is at least level.
@@ -62,27 +67,32 @@ type chanceRow struct {
 // chanceRow recognises an inequality that is linear in one probability, in a product of them or in its logarithm,
 // with all else data.
 func (p *pass) chanceRow(c *graph.Constraint) (row chanceRow, ok bool) {
-	factor, logarithm := 0.0, false
-	var visit func(n node, weight float64, at values) node
+	var factor node
+	logarithm := false
+	var visit func(n, weight node, at values) node
 	// visit returns the part of the data, for a node that counts with a weight.
-	visit = func(n node, weight float64, at values) node {
+	visit = func(n, weight node, at values) node {
 		switch n, at = p.named(n, at); {
 		case data(n):
-			return p.mul(p.number(weight), p.own(n, at))
+			return p.mul(weight, p.own(n, at))
 		case n.Op == graph.Neg:
-			return visit(n.Args[0], -weight, at)
+			return visit(n.Args[0], p.neg(weight), at)
 		case n.Op == graph.Add:
 			return p.both(p.add, visit(n.Args[0], weight, at), visit(n.Args[1], weight, at))
 		case n.Op == graph.Sub:
-			return p.both(p.add, visit(n.Args[0], weight, at), visit(n.Args[1], -weight, at))
-		case n.Op == graph.Mul && n.Args[0].Op == graph.Const:
-			return visit(n.Args[1], weight*n.Args[0].Value, at)
-		case n.Op == graph.Mul && n.Args[1].Op == graph.Const:
-			return visit(n.Args[0], weight*n.Args[1].Value, at)
-		case factor != 0 || weight == 0:
+			return p.both(p.add, visit(n.Args[0], weight, at), visit(n.Args[1], p.neg(weight), at))
+		case n.Op == graph.Mul && data(n.Args[0]):
+			return visit(n.Args[1], p.mul(weight, p.own(n.Args[0], at)), at)
+		case (n.Op == graph.Mul || n.Op == graph.Div) && data(n.Args[1]):
+			return visit(n.Args[0], p.op(n.Op, weight, p.own(n.Args[1], at)), at)
+		case factor != nil || is(weight, 0):
 			return nil
 		case n.Op.IsStatistic():
 			row.statistic = n
+		case n.Op == graph.Log:
+			if inner, _ := p.named(n.Args[0], at); inner.Op.IsStatistic() {
+				row.statistic = inner
+			}
 		}
 		factor, logarithm = weight, n.Op == graph.Log || n.Op == graph.Sum
 		if row.events = p.multiplied(n, at, nil, logarithm); row.events == nil {
@@ -91,15 +101,28 @@ func (p *pass) chanceRow(c *graph.Constraint) (row chanceRow, ok bool) {
 		return p.number(0)
 	}
 	sign := map[graph.Sense]float64{graph.AtLeast: 1, graph.AtMost: -1}[c.Sense]
-	constant := p.both(p.add, visit(c.Left, sign, nil), visit(c.Right, -sign, nil))
-	if constant == nil || row.events == nil || factor < 0 && row.statistic == nil {
+	constant := p.both(p.add, visit(c.Left, p.number(sign), nil), visit(c.Right, p.number(-sign), nil))
+	if constant == nil || row.events == nil {
 		return row, false
 	}
-	row.level, row.pace = p.div(p.neg(constant), p.number(factor)), p.number(1/math.Abs(factor))
+	row.level, row.pace = p.div(p.neg(constant), factor), p.div(p.number(1), p.op(graph.Abs, factor))
+	if factor.Op != graph.Const { // with a factor of zero, the data alone decides
+		idle := p.op(graph.Equal, factor, p.number(0))
+		row.level = p.op(graph.If, idle, p.op(graph.If, p.op(graph.Less, constant, p.number(0)), p.number(2), p.number(math.Inf(-1))), row.level)
+		row.pace = p.op(graph.If, idle, p.number(0), row.pace)
+	}
 	if logarithm {
 		row.level, row.pace = p.exp(row.level), p.mul(row.pace, p.exp(row.level))
-	} else if factor < 0 {
-		row.level, row.events[0].event = p.rest(row.level), p.event(row.events[0].event, false)
+	}
+	negative := p.op(graph.Less, factor, p.number(0))
+	switch event := &row.events[0].event; {
+	case factor.Op == graph.Const && factor.Value > 0:
+	case row.statistic == nil:
+		return row, false
+	case factor.Op == graph.Const:
+		row.level, *event = p.rest(row.level), p.event(*event, false)
+	default:
+		row.level, *event = p.op(graph.If, negative, p.rest(row.level), row.level), p.op(graph.If, negative, p.event(*event, false), *event)
 	}
 	return row, true
 }
@@ -191,6 +214,12 @@ func (p *pass) factorsOf(event node, frames []frame) (factors []factor, ok bool)
 // pose returns a value that is at most zero where events together have at least a probability, or nil. It also returns the
 // value whose curvature is that of the first, on data that leaves every draw some spread.
 func (p *pass) pose(events []factor, level node) (value, shape node) {
+	if e := events[0].event; len(events) == 1 && len(events[0].frames) == 0 && e.Op == graph.If && data(e.Args[0]) {
+		choose := func(yes, no node) node { return p.op(graph.If, e.Args[0], yes, no) }
+		yes, yesShape := p.pose([]factor{{nil, e.Args[1]}}, level)
+		no, noShape := p.pose([]factor{{nil, e.Args[2]}}, level)
+		return p.both(choose, yes, no), p.both(choose, yesShape, noShape)
+	}
 	var factors []factor
 	for _, f := range events {
 		more, ok := p.factorsOf(f.event, f.frames)

@@ -13,13 +13,13 @@ import (
 )
 
 // Model returns the facts of a model once it is integrated, whose Integration has the model to generate code from.
-// It returns the facts that it is given where the method is to sample, or nothing has a formula.
+// It returns the facts that it is given for a classical method, or where nothing changes.
 func Model(m *graph.Model, facts *graph.Facts) *graph.Facts {
-	if option, _ := m.Method.Option("integrate"); m.Method.Name != "auto" || option.Name == "false" || m.Programmes() != nil {
+	if m.Method.Name != "auto" || m.Programmes() != nil {
 		return facts
 	}
 	made := attempt(m, false)
-	if left := remainder(m, made); slices.ContainsFunc(left, tabular) && !enumerable(m, made, left) {
+	if left := remainder(m, made); !samples(m) && slices.ContainsFunc(left, tabular) && !enumerable(m, made, left) {
 		if listed := attempt(m, true); listed != nil && !holdsStatistic(listed.Model) {
 			made = listed
 		}
@@ -28,6 +28,12 @@ func Model(m *graph.Model, facts *graph.Facts) *graph.Facts {
 		return facts
 	}
 	return analysis.Integrated(made)
+}
+
+// samples reports whether the method asks for no formulas. Its chance rows are posed all the same.
+func samples(m *graph.Model) bool {
+	option, _ := m.Method.Option("integrate")
+	return option.Name == "false"
 }
 
 // remainder lists the draws that are still sampled.
@@ -81,6 +87,9 @@ type pass struct {
 	proves func(node) bool
 	// listing has tabular draws summed in formulas.
 	listing bool
+	// sampling leaves every statistic to be sampled. continuous is the test of that name.
+	sampling   bool
+	continuous func(margin, condition node) bool
 
 	// made lists the new model's symbols, each after those that it reads. copies has the lets that held statistics.
 	made      []*graph.Symbol
@@ -113,6 +122,7 @@ func (m memory) fork() memory {
 func newPass(m *graph.Model, listing bool) *pass {
 	return &pass{
 		builder: newBuilder(), written: m, proves: analysis.Nonnegative(m), listing: listing,
+		continuous: analysis.Continuous(m), sampling: samples(m),
 		memory: memory{map[node]split{}, map[[2]node]node{}, map[twinKey]*graph.Symbol{}},
 		copies: map[*graph.Symbol]*graph.Symbol{}, rewritten: map[node]node{},
 		footprints: map[node]footprint{}, symbolReads: map[*graph.Symbol]footprint{}, recursions: map[*graph.Symbol]bool{},
@@ -249,6 +259,7 @@ func (p *pass) statistic(written, n node) node {
 	var exact node
 	value, rest := p.intern(n.Args[0]), p.number(0)
 	switch {
+	case p.sampling:
 	case !random(value):
 		if exact = value; n.Op == graph.Variance {
 			exact = p.number(0)

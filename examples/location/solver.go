@@ -219,6 +219,7 @@ func sqgNewModel() *sqgModel {
 		Objective: model.Function{Family: model.Family{Name: "objective", Line: 36}, Form: model.Statistical, Convex: true},
 		Estimator: model.Pathwise,
 		Smooth:    true,
+		Tame:      true,
 	}
 	sets := []load.Declaration{{Line: 4}}
 	params := []load.Declaration{{Line: 5}, {Line: 10}, {Line: 15}, {Line: 20}, {Line: 25}}

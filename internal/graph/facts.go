@@ -25,8 +25,10 @@ type Facts struct {
 	// Additive says that every statistic is the mean of a sum of terms that each read at most one drawn number, or
 	// itself reads only one, so that only the draws' own distributions matter and not how they are paired.
 	Additive bool
+	// Tame says that no statistic of the goals has a branch, or grows faster than its light-tailed draws.
+	Tame bool
 
-	// Integration is nil unless some statistic has become a formula. The facts are then those of its Model.
+	// Integration is nil unless some statistic has become a formula, or a chance row a quantile. The facts are then those of its Model.
 	Integration *Integration
 }
 
@@ -37,6 +39,8 @@ type Shape struct {
 	// bounded. It counts only where Proved.
 	Proved bool
 	Convex []Condition
+	// Combinatorial says that it has a local optimum for each choice of the discrete outcomes that lie beyond a quantile.
+	Combinatorial bool
 }
 
 // Form classifies a function of the decisions.

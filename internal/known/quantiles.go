@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// quantiles have a quantile in the objective, or a chance constraint.
+// quantiles have a quantile in the objective.
 func quantiles() []Case {
 	finish := func(x []float64) float64 {
 		return root(0, 10, func(q float64) float64 { return 0.9 - math.Expm1(-q/x[0])*math.Expm1(-q/(3*x[1])) })

@@ -26,7 +26,7 @@ func risks() []Case {
 			Value: func(x []float64) float64 { return floats.Dot(mean, x) / spread(x) },
 		},
 		{
-			Name: "rarely", ConvexFormula: true, Local: true, Tolerance: 1e-3, Feasible: 0.1, Optimum: 500 + 20*gauss.Quantile(0.999),
+			Name: "rarely", Tolerance: 1e-3, Feasible: 0.1, Optimum: 500 + 20*gauss.Quantile(0.999),
 			Value:     floats.Sum,
 			Violation: func(x []float64) float64 { return gauss.Survival((x[0]-500)/20)/0.001 - 1 },
 		},

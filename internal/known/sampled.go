@@ -1,8 +1,11 @@
 package known
 
 import (
+	"slices"
+
 	"github.com/sqgc/sqgc/internal/diag"
 	"github.com/sqgc/sqgc/internal/driver"
+	"github.com/sqgc/sqgc/internal/graph"
 )
 
 // sampledSuffix ends the name of a model in models/ that is to be sampled, whatever formulas it has.
@@ -28,5 +31,5 @@ func BothWays(cases []Case) []Case {
 func (c Case) integrated() bool {
 	text, _ := Source(c.Model) // building the case reports a missing model
 	facts := driver.Compile(diag.NewSource(c.Model, []byte(text)), "").Facts
-	return facts != nil && facts.Integration != nil
+	return facts != nil && facts.Integration != nil && slices.ContainsFunc(facts.Integration.Statistics, func(t graph.Treatment) bool { return t.Exact })
 }

@@ -163,6 +163,8 @@ func (a *searcher) prepareSequential(links int) (err error) {
 		solver = separable.New(it)
 	case !it.Inexact() && (dense || cuts && !a.Smooth):
 		solver, err = bundle.New(it, dense)
+	case a.Estimator == model.Smoothing && a.model.Facts().Quantiles && bundle.Guides(it):
+		solver, err = bundle.NewGuided(it, dense)
 	default:
 		solver, err = sqp.New(it, dense)
 	}

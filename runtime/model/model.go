@@ -68,6 +68,8 @@ type Layout struct {
 	Separable bool
 	// Additive says that every statistic is the mean of terms that each read at most one stream, or itself reads only one.
 	Additive bool
+	// Tame says that no statistic of the objective or the rows has a branch, or grows faster than its light-tailed draws.
+	Tame bool
 }
 
 // Family is a named run of Count slots from First.
@@ -96,6 +98,8 @@ type Function struct {
 	Convex bool
 	// Unmet is the condition on the data that failed, where one did: "rate[s] >= 0".
 	Unmet string
+	// Combinatorial says that it has a local optimum for each choice of the discrete outcomes that lie beyond a quantile.
+	Combinatorial bool
 }
 
 // Form classifies a function of the decisions.

@@ -216,3 +216,15 @@ func TestWarningsAreShownAsText(t *testing.T) {
 		}
 	}
 }
+
+func TestABindingRowShowsItsSlack(t *testing.T) {
+	r := sample("a", "b")
+	r.Constraints[1] = solve.Constraint{Estimate: solve.Estimate{Value: 0.961, Low: 0.949, High: 0.973}, Slack: 0.011, Price: 7}
+	var got strings.Builder
+	if err := r.WriteText(&got); err != nil || !strings.Contains(strings.Join(strings.Fields(got.String()), " "), " 0.011 7 binding") {
+		t.Errorf("%v\n%s", err, &got)
+	}
+	if row := r.limitRow(limit{Constraint: r.Constraints[1], family: &r.Layout.Constraints[1]}); row.State != "binding" || row.Slack == "0" {
+		t.Errorf("the report has %+v", row)
+	}
+}

@@ -107,8 +107,7 @@ func (l limit) state() int {
 	case math.IsInf(l.Slack, 1):
 		return slack
 	}
-	right := l.right()
-	noise := 1e-6*max(math.Abs(l.Value), math.Abs(right)) + 1e-9
+	right, noise := l.right(), l.rounding()
 	if l.family.Form == model.Statistical {
 		if noise += 1e-4 * math.Abs(right); finite(l.High - l.Low) {
 			noise += (l.High - l.Low) / 2
@@ -122,6 +121,12 @@ func (l limit) state() int {
 	}
 	return slack
 }
+
+// rounding is the slack that is no more than a solver's last digits.
+func (l limit) rounding() float64 { return 1e-6*max(math.Abs(l.Value), math.Abs(l.right())) + 1e-9 }
+
+// tight reports whether the slack is shown as 0. A row on a statistic may bind and yet have some, in the final estimate.
+func (l limit) tight() bool { return l.state() == binding && math.Abs(l.Slack) <= l.rounding() }
 
 func (l limit) stateName() string {
 	return [...]string{"violated", "unknown", "binding", "slack"}[l.state()]

@@ -102,7 +102,7 @@ func (r *Run) limitRow(l limit) limitRow {
 	if row.Value, row.Interval = figure(f, l.Estimate); row.Interval == "" {
 		row.Value = number(l.Value, digits)
 	}
-	if l.state() != binding {
+	if !l.tight() {
 		row.Slack = number(l.Slack, digits)
 	}
 	switch {

@@ -133,8 +133,11 @@ func (l limit) shownValue(value string) string {
 }
 
 func (l limit) shownSlack(digits int) string {
-	if l.state() == binding {
+	switch {
+	case l.tight():
 		return "0"
+	case l.state() == binding:
+		digits = 2
 	}
 	return significant(l.Slack, digits)
 }

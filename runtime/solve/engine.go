@@ -59,7 +59,7 @@ func NewEngine(m model.Model, method Method, settings Settings) (*Engine, error)
 		Low: o.Low, High: o.High, oracle: o, x: make([]float64, n), multipliers: make([]float64, len(o.Rows)),
 	}
 	e.monitor.settings, e.monitor.oracle = settings, o
-	o.Halt, o.Overdue = e.monitor.Halted, e.monitor.overdue
+	o.Halt, o.Overdue, o.Tolerance = e.monitor.Halted, e.monitor.overdue, settings.tolerance()
 	e.problem = search.Problem{
 		Oracle: o, Monitor: &e.monitor, Low: o.Low, High: o.High, Started: make([]bool, n),
 		Whole: o.Whole, Rows: o.Rows, Overdue: o.Overdue, Tolerance: settings.tolerance(),

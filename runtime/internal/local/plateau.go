@@ -2,10 +2,12 @@ package local
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sqgc/sqgc/runtime/internal/iterate"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/saa"
+	"github.com/sqgc/sqgc/runtime/model"
 )
 
 const (
@@ -74,6 +76,16 @@ func (p *Plateaus) findFlat() {
 	it, wanted := p.it, p.it.Wanted()
 	copy(p.slope, it.Here.G)
 	it.AddRows(p.slope, it.Here.J, it.Multipliers, 1)
+	p.markHeld(30 * wanted)
+	p.flat = p.flat[:0]
+	for i, slope := range p.slope {
+		if it.Low[i] < it.High[i] && math.Abs(slope)*extent(it, i) <= 3*wanted {
+			p.flat = append(p.flat, int32(i))
+		}
+	}
+	if len(p.flat) == 0 {
+		return
+	}
 	for i, x := range it.X {
 		if it.Step[i] = math.Copysign(nudge*extent(it, i), iterate.Jitter(0, i)); x+it.Step[i] <= it.Low[i] || x+it.Step[i] >= it.High[i] {
 			it.Step[i] = -it.Step[i]
@@ -81,11 +93,21 @@ func (p *Plateaus) findFlat() {
 	}
 	it.Place(1)
 	nudged := it.Try()
-	it.Current, p.flat = false, p.flat[:0]
-	for i, slope := range p.slope {
-		if size := extent(it, i); it.Low[i] < it.High[i] && math.Abs(slope)*size <= 3*wanted &&
-			(slope == 0 || !nudged || math.Abs(it.Y[i])*size <= 30*wanted) {
-			p.flat = append(p.flat, int32(i))
+	it.Current = false
+	p.flat = slices.DeleteFunc(p.flat, func(i int32) bool {
+		return p.slope[i] != 0 && nudged && !(math.Abs(it.Y[i])*extent(it, int(i)) <= 30*wanted)
+	})
+}
+
+// markHeld makes infinite the slope of each decision that a sampled row holds back by more than a stake. There two
+// slopes cancel and neither vanishes, and a search along it would cost many passes over the largest sample.
+func (p *Plateaus) markHeld(stake float64) {
+	it := p.it
+	for row := 0; it.Noise.Scenarios > 0 && row < len(it.Rows); row++ {
+		for e := it.Pattern.Start[row]; it.Rows[row].Form == model.Statistical && e < it.Pattern.Start[row+1]; e++ {
+			if i := int(it.Pattern.Column[e]); math.Abs(it.Multipliers[row]*it.Here.J[e])*extent(it, i) > stake {
+				p.slope[i] = math.Inf(1)
+			}
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package oracle
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/sqgc/sqgc/runtime/internal/search"
@@ -31,7 +32,7 @@ func (o *Oracle) allocateEstimate() {
 		e.slots = append(e.slots, fn.slot)
 	}
 	for _, fn := range o.functions[1:] {
-		e.slots = append(e.slots, fn.left)
+		e.slots = append(e.slots, cmp.Or(fn.stated, fn.left))
 	}
 	for _, report := range o.Layout.Reports {
 		for k := range report.Count {
@@ -98,6 +99,7 @@ func (o *Oracle) finish() {
 	}
 	o.restoreOpenRows()
 	o.recordStated()
+	o.excuseAtoms()
 	if e.Objective = e.all[0]; o.Failure != nil {
 		e.Objective.Value = math.NaN()
 	}

@@ -127,7 +127,10 @@ func (o *Oracle) Stated(row int) (left search.Interval, excess, rate float64) {
 		return o.final.Lefts[row], o.final.Rows[row].Value, 1
 	}
 	s := o.final.stated[row]
-	return search.Interval{Value: s.left}, s.excess, s.rate
+	if quantile := o.functions[row+1].quantile; quantile != nil {
+		s.rate *= quantile.rate()
+	}
+	return o.final.Lefts[row], s.excess, s.rate
 }
 
 // judgeStated settles whether a posed row holds, where its probability leaves no doubt. A probability may jump, so a
@@ -136,6 +139,9 @@ func (o *Oracle) judgeStated(row int, tolerance float64) (holds, sure bool) {
 	const tightest = 1e-5
 	if o.functions[row+1].stated == 0 {
 		return false, false
+	}
+	if o.functions[row+1].quantile != nil {
+		return o.judgeChance(row, tolerance)
 	}
 	s := o.final.stated[row]
 	return s.excess <= 0, s.excess <= 0 || s.excess > max(tolerance, tightest)*(math.Abs(s.left)+s.excess)

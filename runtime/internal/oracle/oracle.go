@@ -26,6 +26,8 @@ type Oracle struct {
 	Pattern project.Pattern
 
 	Seed uint64
+	// Tolerance is that of the solve.
+	Tolerance float64
 	// Samples counts the scenarios evaluated.
 	Samples int
 	// Halt is polled, from any thread, during long evaluations; one that it cuts short gives NaN. Overdue takes its
@@ -63,6 +65,7 @@ type Oracle struct {
 	second      *secondStage // nil for a model with no recourse block
 	probes      probes
 	formulas
+	chanceRows
 	tails tails
 	last  *search.Point // of the latest Evaluate
 }
@@ -73,6 +76,8 @@ type function struct {
 	sign       float64
 	// stated is the first of a posed row's slots, which are stride apart, or 0.
 	stated, stride int32
+	// quantile is that of a chance row that is sampled.
+	quantile *statistic
 }
 
 // New allocates all that a model's evaluation needs, except for the rows' gradients: see Link.
@@ -96,6 +101,7 @@ func NewFor(m model.Model, threads int, certifier bool) *Oracle {
 	o.readBounds()
 	o.traceSparsity(&o.chain.recorded)
 	o.chain.begin(o)
+	o.findChances()
 	o.allocateParts()
 	o.enumeration.allocate(l.Additive, o.work)
 	o.allocateProbes()
@@ -140,7 +146,8 @@ func (o *Oracle) Reset() {
 	o.tracking.steps = 0
 	for k := range o.statistics {
 		s := &o.statistics[k]
-		s.centre, s.excess, s.moved, s.settled = 0, 0, 0, false
+		s.centre, s.excess, s.moved, s.settled, s.sparsity, s.berth, s.rounding = 0, 0, 0, false, 0, 0, 0
+		s.relax(0)
 	}
 	for i := range o.Scale {
 		if o.Scale[i] = o.High[i] - o.Low[i]; math.IsInf(o.Scale[i], 0) {
@@ -151,7 +158,7 @@ func (o *Oracle) Reset() {
 
 // Begin readies the oracle for a search or an estimate.
 func (o *Oracle) Begin() {
-	o.Samples, o.tails.round, o.tails.Searched = 0, 0, false
+	o.Samples, o.tails.round, o.tails.Searched, o.bare = 0, 0, false, false
 	o.final.Fresh, o.final.round, o.chain.prepared = false, 0, false
 	if !o.chain.broken {
 		o.Failure = nil
@@ -170,16 +177,17 @@ func (o *Oracle) describe() {
 	o.facts = search.Facts{
 		Work: o.work, Entries: len(o.chain.recorded.Column), Streams: l.Streams, Additive: l.Additive, Maximize: l.Maximize,
 		Outcomes: o.enumeration.count, Rarest: o.enumeration.rarest, Tail: 1, ReportedTail: 1, Kinked: o.kinked(),
-		Recourse: o.second != nil, Cliffs: o.chances != nil, Hinges: o.hinges != nil,
+		Recourse: o.second != nil, Cliffs: o.chances != nil, Hinges: o.hinges != nil, Combinatorial: l.Objective.Combinatorial,
 	}
 	if o.onlyReportsSample() {
 		o.facts.Outcomes, o.facts.SampledReports = 1, true
 	}
 	for _, s := range o.statistics {
-		if o.facts.Reports = o.facts.Reports || s.report; !s.tailed() || s.mass <= 0 {
+		if o.facts.Reports = o.facts.Reports || s.report && !s.stated; !s.tailed() || s.mass <= 0 {
 			continue
 		}
 		if o.facts.ReportedTail = min(o.facts.ReportedTail, s.mass); !s.report {
+			o.facts.Quantiles = o.facts.Quantiles || s.kind == model.Quantile
 			o.facts.Tail = min(o.facts.Tail, s.mass)
 		}
 	}
@@ -191,15 +199,16 @@ func (o *Oracle) listFunctions() {
 	if l.Maximize {
 		objective.sign = -1
 	}
-	o.functions = []function{objective}
+	o.functions, o.combinatorial = []function{objective}, l.Objective.Combinatorial
 	for _, c := range l.Constraints {
+		o.combinatorial = o.combinatorial || c.Combinatorial
 		sign := 1.0
 		if c.Sense == model.AtLeast {
 			sign = -1
 		}
 		for k := range c.Count {
-			o.functions = append(o.functions, function{int32(c.First + k), int32(c.Left + k), sign, int32(min(c.Stated, 1) * (c.Stated + k)), int32(c.Count)})
-			o.Rows = append(o.Rows, search.Row{Form: c.Form, Equal: c.Sense == model.Exactly})
+			o.functions = append(o.functions, function{int32(c.First + k), int32(c.Left + k), sign, int32(min(c.Stated, 1) * (c.Stated + k)), int32(c.Count), nil})
+			o.Rows = append(o.Rows, search.Row{Form: c.Form, Combinatorial: c.Combinatorial, Equal: c.Sense == model.Exactly})
 			o.Pattern.Equal = append(o.Pattern.Equal, c.Sense == model.Exactly)
 		}
 	}

@@ -22,6 +22,8 @@ const (
 	stepError = 2.5
 	// loneError is a replicate's error in spacings of the sample. Evenly spread points can all agree and still be off by that.
 	loneError = 3
+	// beyondReach is a replicate's error in reciprocals of the hazard rate, at a level that no draw can follow.
+	beyondReach = 10
 )
 
 // rank is what a quantile has beyond the tail that it shares with a CVaR.
@@ -32,8 +34,11 @@ type rank struct {
 	quantile float64
 	// sparsity is the slope of the quantile in its level, from the spacing of the values round it (Siddiqui 1960).
 	sparsity float64
-	// atom says that several scenarios, or one of an exact sum, lie on the quantile.
-	atom bool
+	// atom is the weight on the quantile where several scenarios, or one of an exact sum, lie there, and otherwise 0.
+	atom float64
+	// chance marks that of a chance row, which is raised by berth and is met within rounding. leeway is by how much its level is lowered.
+	chance                  bool
+	berth, rounding, leeway float64
 }
 
 // vicinity is what one part saw round a quantile: the weight beyond it and on it, the scenarios on it, the nearest
@@ -48,6 +53,7 @@ func (s *statistic) setLevel(level float64) {
 	if s.side, s.mass = 1, (1-level)*(1+levelRounding); level < 0.5 {
 		s.side, s.mass = -1, level*(1-levelRounding)
 	}
+	s.mass += s.side * s.leeway
 }
 
 // spacing is the mass on each side of a quantile over which its sparsity is measured.
@@ -90,13 +96,21 @@ func (w *worker) Quantile(adjoint *vec.Block, slot int, y *vec.Block, level floa
 	case w.job.phase == measuring:
 		w.measureVicinity(&t.vicinity, turned, s.centre)
 		if w.Derive {
-			t.kernel += w.weighByKernel(adjoint, turned, s.centre, w.job.width*kernelReach*s.excess)
+			t.kernel += w.weighByKernel(adjoint, turned, s.centre, w.kernelWidth(s))
 		}
 	case w.job.phase != settling:
 		w.look(w.o.place[slot], turned)
 	case !s.found:
 		t.collect(w, turned, &s.window)
 	}
+}
+
+// kernelWidth is zero in an exact sum, unless it must smooth out many local optima.
+func (w *worker) kernelWidth(s *statistic) float64 {
+	if w.job.exact && !w.o.combinatorial {
+		return 0
+	}
+	return w.job.width * kernelReach * s.excess
 }
 
 // measureVicinity adds a block to what is known round a centre. NaN shows in the nearest values.
@@ -147,6 +161,9 @@ func (o *Oracle) shareQuantiles(derive bool) {
 		if o.shareValue(k, all); derive {
 			o.shareSlopes(s, all.kernel)
 		}
+		if derive && s.chance {
+			o.setBerth(s)
+		}
 	}
 }
 
@@ -154,7 +171,10 @@ func (o *Oracle) shareValue(k int, all vicinity) {
 	s, parts := &o.statistics[k], float64(o.job.parts)
 	rise, fall := stepTo(all.up, s.centre), stepTo(all.down, s.centre)
 	value := s.centre + 0*(rise+fall)
-	if s.atom = all.ties > 1 || o.job.exact; o.job.batch && s.sparsity == 0 && all.on > 0 {
+	if s.atom = 0; all.ties > 1 || o.job.exact {
+		s.atom = all.on
+	}
+	if o.job.batch && s.sparsity == 0 && all.on > 0 {
 		s.sparsity = (rise + fall) / (2 * all.on)
 		s.excess = s.mass * s.sparsity
 	}
@@ -165,16 +185,22 @@ func (o *Oracle) shareValue(k int, all vicinity) {
 		value *= math.Inf(1)
 	}
 	var strays [replicates]float64
-	mean := 0.0
+	mean, higher, lower := 0.0, true, true
+	if s.chance {
+		higher, lower = o.settleAtom(s, all)
+	}
 	for r := 0; r < o.job.parts && !o.job.exact; r++ {
 		v := &o.parts[r].tails[s.tail].vicinity
-		if over := parts*v.beyond - s.mass; over > 0 {
+		if over := parts*v.beyond - s.mass; over > 0 && higher {
 			strays[r] = max(over*s.sparsity, stepError*rise)
-		} else if under := s.mass - parts*(v.beyond+v.on); under > 0 {
+		} else if under := s.mass - parts*(v.beyond+v.on); under > 0 && lower {
 			strays[r] = -max(under*s.sparsity, stepError*fall)
 		}
-		if !s.atom {
+		if s.atom == 0 {
 			strays[r] += float64(r%2*2-1) * loneError * all.on * s.sparsity
+		}
+		if s.chance && s.mass < farthestTail { // the level may stand for one far beyond it, so the quantile must have levelled off
+			strays[r] += float64(r%2*2-1) * beyondReach * s.excess
 		}
 		mean += strays[r] / parts
 	}

@@ -63,8 +63,11 @@ func (o *Oracle) Allowance(row int, x, j []float64, tolerance float64) float64 {
 	if o.Rows[row].Form != model.Statistical {
 		return 1e-7 * o.RowScale(row, x, j)
 	}
+	if s := o.functions[row+1].quantile; s != nil {
+		return s.allowance(tolerance)
+	}
 	if p := o.Chance(row); p > 0 {
-		return min(tolerance, p/10)
+		return allowedChance(p, tolerance)
 	}
 	return tolerance * o.RowScale(row, x, j)
 }

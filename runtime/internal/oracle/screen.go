@@ -110,7 +110,7 @@ func (o *Oracle) readCalm(parts int) {
 // screenBlocks is the size of a screen. One block reaches both tails of every single draw.
 func (o *Oracle) screenBlocks() int {
 	least := leastScreen
-	if o.dimensions() == 1 {
+	if o.dimensions() == 1 || o.Layout.Tame && !o.job.reports {
 		least = 1
 	}
 	return min(max(o.Samples/screenShare/vec.Size, least), mostScreen)

@@ -9,10 +9,11 @@ import (
 
 // statistic is one slot that scenarios fill.
 type statistic struct {
-	slot   int32
-	kind   model.Kind
-	report bool
-	tail   int32 // a CVaR's or a quantile's place among the tails of a part
+	slot int32
+	kind model.Kind
+	// report marks those that no search needs, and stated those of them that show a chance row.
+	report, stated bool
+	tail           int32 // a CVaR's or a quantile's place among the tails of a part
 
 	// centre is a variance's mean, or the order statistic of a CVaR or a quantile.
 	centre  float64
@@ -58,7 +59,7 @@ func (o *Oracle) listStatistics() {
 	for _, family := range o.Layout.Statistics {
 		for slot := family.First; slot < family.First+family.Count && !family.Shown; slot++ {
 			o.place[slot] = int32(len(o.statistics))
-			o.statistics = append(o.statistics, statistic{slot: int32(slot), kind: family.Kind, report: family.Report, tail: tails})
+			o.statistics = append(o.statistics, statistic{slot: int32(slot), kind: family.Kind, report: family.Report, stated: o.isStated(&family), tail: tails})
 			s := &o.statistics[len(o.statistics)-1]
 			if s.tailed() {
 				tails++
@@ -168,6 +169,8 @@ func (s *statistic) value(sum float64) float64 {
 	switch {
 	case s.kind == model.CVaR && s.mass > 0:
 		return s.centre + sum/s.mass
+	case s.chance:
+		return s.chanceValue(s.side * (s.quantile + sum))
 	case s.kind == model.Quantile:
 		return s.side * (s.quantile + sum)
 	}

@@ -96,7 +96,9 @@ func (o *Oracle) Survey(x []float64, r search.Survey) {
 	if t.halt = o.Halt; r.Late {
 		t.halt = o.Overdue
 	}
-	wanted := func(k int) bool { return o.isGoal(k) && r.Goals || o.statistics[k].report && r.Reports }
+	wanted := func(k int) bool {
+		return o.isGoal(k) && r.Goals || o.statistics[k].report && !o.statistics[k].stated && r.Reports
+	}
 	o.readSample(x, r.Reports)
 	o.screenRows(wanted)
 	fast := o.screen(o.screenBlocks(), wanted)
@@ -251,7 +253,7 @@ func (o *Oracle) weighStatistics(x []float64, r *search.Survey) float64 {
 			}
 			g.weight = 1 / max(search.Precision*math.Abs(value), farthestTail*g.extreme, 1e-100)
 		}
-		if !linalg.Finite(g.weight) || o.tails.elsewhere && s.kind != model.Mean || s.report && !r.Reports {
+		if !linalg.Finite(g.weight) || o.tails.elsewhere && s.kind != model.Mean || s.report && (!r.Reports || s.stated) {
 			g.weight = 0
 		} else if g.weight > 0 && !o.tails.elsewhere && s.kind != model.Quantile {
 			interval = min(interval, max(narrowest, g.weight*g.margin))

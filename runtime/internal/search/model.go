@@ -76,6 +76,10 @@ type Facts struct {
 	Hinges bool
 	// Kinked says that the functions may have kinks in the statistics, as the larger of two means has.
 	Kinked bool
+	// Quantiles says that the objective or a row reads a quantile.
+	Quantiles bool
+	// Combinatorial is that of the objective in the layout.
+	Combinatorial bool
 	// Recourse says that the Model is a Recourse too.
 	Recourse bool
 }
@@ -111,6 +115,9 @@ type Model interface {
 	// Spend counts scenarios that were evaluated on a tape.
 	Spend(scenarios int)
 	Tolerances
+
+	// DropBerths lets chance rows hold with no room for rounding until the solve ends, and reports whether any had some.
+	DropBerths() bool
 
 	// Survey fills Tails. It leaves the latest evaluation out of date.
 	Survey(x []float64, r Survey)

@@ -47,6 +47,7 @@ type Problem struct {
 type Row struct {
 	Form          model.Form
 	Equal, Convex bool
+	Combinatorial bool   // as in the layout
 	Unmet         string // the condition on the data that keeps it from being convex, if any
 }
 

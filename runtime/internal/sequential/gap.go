@@ -7,6 +7,7 @@ import (
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/saa"
 	"github.com/sqgc/sqgc/runtime/internal/search"
+	"github.com/sqgc/sqgc/runtime/model"
 )
 
 const (
@@ -113,7 +114,13 @@ func (s *Search) weigh() (h hidden, _ saa.Ending) {
 	s.measure(true)
 	s.noticeZero()
 	doubt, doubted := s.rowDoubt()
-	h = hidden{rows: s.rowLoss(), doubt: doubt, rare: doubt > 1 && s.Chance(doubted) > 0 && s.Chance(doubted) < 10*it.Accuracy()}
+	chance := 0.0
+	if doubt > 1 {
+		if chance = s.Chance(doubted); chance == 0 && s.Facts().Quantiles {
+			chance = s.Facts().Tail
+		}
+	}
+	h = hidden{rows: s.rowLoss(), doubt: doubt, rare: chance > 0 && chance < 10*it.Accuracy()}
 	if h.margin = search.Confidence * it.Noise.Objective; h.margin > 0 && s.zero == 0 {
 		h.doubt = max(doubt, h.margin/(s.roughest()*it.Magnitude()))
 	}
@@ -149,6 +156,14 @@ func (s *Search) conclude(c saa.Certificate, h hidden) (growth int, _ saa.Ending
 		if gap, withstood = s.test(c, &h); !withstood {
 			evidence = search.None
 		}
+	}
+	if s.combinatorial() {
+		s.outcome = search.Outcome{Note: manyOptima}
+		return 0, saa.Settled
+	}
+	if s.sample.Exact && it.Statistical && it.Estimator >= model.Smoothing && it.HasRoom(s.target()) {
+		s.outcome = search.Outcome{Note: "a constraint jumps from one outcome to the next, and its slope does not show where; write it as a bound on one probability"}
+		return 0, saa.Settled
 	}
 	if it.Inexact() {
 		evidence = min(evidence, search.Probed)
@@ -259,8 +274,9 @@ func (s *Search) planNext(h hidden, gap float64) (growth int, _ saa.Ending) {
 	if !s.kinked() {
 		gap = min(gap, 8*(measured+h.bias+h.rows)+target) / 0.6
 	}
-	// Losses fall at best as the square of the sample, and a row's error as the sample itself.
-	need := max(math.Pow(gap/target, 0.6), 1.5*h.doubt, 2*h.rows/target)
+	// Losses fall at best as the square of the sample, and a row's error as the sample itself. Near the end it falls
+	// more slowly, but needs less to spare.
+	need := max(math.Pow(gap/target, 0.6), 1.5*h.doubt, min(2*h.rows/target, math.Pow(1.4*h.rows/target, 1.5)))
 	for growth = 2; growth < 16 && float64(growth) < need; {
 		growth *= 2
 	}
@@ -271,10 +287,24 @@ func (s *Search) planNext(h hidden, gap float64) (growth int, _ saa.Ending) {
 func (s *Search) estimate() *search.Estimate {
 	it, blocks := s.it, 1
 	excess := search.Confidence * it.Noise.Objective / (search.Precision * math.Abs(it.Here.F))
-	for blocks < s.sample.Blocks && (it.Statistical || float64(blocks) < float64(s.sample.Blocks)*math.Pow(excess, 1.25)) {
+	for blocks < s.sample.Blocks && (!s.tellsRows(blocks) || float64(blocks) < float64(s.sample.Blocks)*math.Pow(excess, 1.25)) {
 		blocks *= 2
 	}
 	return holdout.Estimate(s.Model, s.Clock, it.X, holdout.Request{Blocks: blocks, Tolerance: it.Tolerance, Insist: true, Zero: it.Zero})
+}
+
+// tellsRows reports whether so many fresh blocks tell each row on statistics to a small share of its allowance.
+func (s *Search) tellsRows(blocks int) bool {
+	const share = 0.25
+	it := s.it
+	for row := 0; it.Statistical && row < len(it.Rows); row++ {
+		// The noise is taken to grow as fast as that of evenly spread points can.
+		noise := it.Noise.Rows[row] * float64(s.sample.Blocks) / float64(blocks)
+		if it.Rows[row].Form == model.Statistical && !(noise > 0 && rowMargin*noise < share*s.Allowance(row, it.X, it.Here.J, it.Accuracy())) {
+			return false
+		}
+	}
+	return true
 }
 
 // contradicts reports whether fresh scenarios disagree with the search's. A sample that missed costly ones makes the

@@ -101,6 +101,10 @@ func (s *Search) Search(warm, stay bool) search.Outcome {
 		}
 		doubtful := (end == saa.Infeasible && s.it.Statistical || end == saa.Diverged) && !s.sample.Exact &&
 			(s.size() < trustedSize || s.tailsMayExplain())
+		if end == saa.Infeasible && !doubtful && s.DropBerths() { // a bound may leave a chance row no room to spare
+			end = s.startOver()
+			continue
+		}
 		if end != saa.Settled && !doubtful || growth == 0 || stage == maxStages {
 			return s.finish(end)
 		}
