@@ -86,6 +86,8 @@ func TestChanceRows(t *testing.T) {
 		"edge":     strings.Replace(history, "100", "9", 1) + "minimize x\nsubject to cover: prob(sold[d] <= x) >= 0.9",
 		"beyond":   strings.Replace(history, "100", "8.5", 1) + "minimize x\nsubject to cover: prob(sold[d] <= x) >= 0.9",
 		"choices":  history + "var y in [0, 100]\nminimize x + y\nsubject to cover: prob(sold[d] <= x and used[d] <= y) >= 0.8",
+		"whole":    strings.Replace(history, "100]", "100] integer", 1) + "var y in [0, 100] integer\nminimize x + y\nsubject to cover: prob(sold[d] <= x and used[d] <= y) >= 0.8",
+		"counted":  strings.Replace(history, "100]", "100] integer", 1) + "minimize x\nsubject to cover: prob(sold[d] <= x) >= 0.9",
 		"stairs":   history + "minimize x\nsubject to cover: prob(sold[d] > x) + prob(used[d] > x + 50) <= 0.1",
 		"priced":   gammas + "minimize x\nsubject to cover: prob(a + b > x) <= 0.1",
 		"outage":   gammas + "random down ~ bernoulli(0.05)\nminimize x\nsubject to cover: prob(down == 0 and a + b <= x) >= 0.855",
@@ -117,6 +119,7 @@ func TestChanceRows(t *testing.T) {
 		{"formula", "weight=-1 limit=-0.95 way=-1", 14, 1e-6},
 		{"both", "", 15, 1e-5},
 		{"either", "", 5, 1e-5},
+		{"counted", "", 9, 0},
 		{"edge", "", 9, 0},
 		{"tie", "", countQuantile(1200, 0.9), 1e-4}, // it covers 0.900003
 		{"always", "", 2, 1e-3},
@@ -143,7 +146,7 @@ func TestChanceRows(t *testing.T) {
 			t.Errorf("%s: %s", name, r.Text)
 		}
 	}
-	for name, best := range map[string]float64{"choices": 18, "stairs": 9} {
+	for name, best := range map[string]float64{"choices": 18, "whole": 18, "stairs": 9} {
 		if r := run(name); r.Objective.Value < best || r.Status != "limit" && (r.Status != "converged" || r.Objective.Value > best*1.0001) {
 			t.Errorf("%s is best at %v: %s", name, best, r.Text)
 		}

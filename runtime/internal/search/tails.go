@@ -4,6 +4,9 @@ package search
 // probability over the size of the sample.
 const WeightedCount = 4
 
+// ManyOptima is the note of a search on a combinatorial function.
+const ManyOptima = "each choice of the outcomes that may lie beyond a quantile has an optimum of its own; this plan is the best that was found"
+
 // Survey asks whether a model has tails at a point that a sample would miss. It follows an evaluation or an estimate.
 type Survey struct {
 	// Sample is that of the evaluation. A weighted one keeps its proposal, and adds what is missing, unless Refit is set.

@@ -158,7 +158,7 @@ func (s *Search) conclude(c saa.Certificate, h hidden) (growth int, _ saa.Ending
 		}
 	}
 	if s.combinatorial() {
-		s.outcome = search.Outcome{Note: manyOptima}
+		s.outcome = search.Outcome{Note: search.ManyOptima}
 		return 0, saa.Settled
 	}
 	if s.sample.Exact && it.Statistical && it.Estimator >= model.Smoothing && it.HasRoom(s.target()) {

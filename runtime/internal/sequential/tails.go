@@ -159,8 +159,6 @@ func (s *Search) tailsMayExplain() bool {
 	return s.sample.Weighted
 }
 
-const manyOptima = "each choice of the outcomes that may lie beyond a quantile has an optimum of its own; this plan is the best that was found"
-
 // combinatorial reports whether the objective is, or a row that holds the centre back. A local optimum then says little.
 func (s *Search) combinatorial() bool {
 	for row, r := range s.it.Rows {

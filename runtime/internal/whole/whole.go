@@ -161,6 +161,9 @@ func (s *Searcher) Search(x, multipliers []float64, _ bool) search.Outcome {
 		}
 	}
 	out := s.stages(x, multipliers)
+	if out.Evidence != search.None && (s.model.Facts().Combinatorial || slices.ContainsFunc(s.Rows, func(r search.Row) bool { return r.Combinatorial })) {
+		out = search.Outcome{Note: search.ManyOptima}
+	}
 	if out.Ending == search.Stopped && !s.model.Final().Fresh {
 		copy(x, s.plan)
 		clear(multipliers)
