@@ -164,7 +164,9 @@ func (g *generator) layout() *jen.Statement {
 	}
 	for k, f := range plan.Constraints {
 		sense := [...]string{graph.AtMost: "AtMost", graph.AtLeast: "AtLeast", graph.Exactly: "Exactly"}[g.model.Constraints[k].Sense]
+		stated := g.model.Constraints[k].Stated
 		constraints = append(constraints, jen.Values(keyed(pair{"Function", function(f, facts.Constraints[k])}, pair{"Sense", g.of("model", sense)},
+			pair{"Bare", unlessZero(stated != nil && stated.Bare)},
 			pair{"Integrated", unlessZero(f.Integrated)}, pair{"LowerSide", unlessZero(f.LowerSide)})...))
 	}
 	for _, f := range plan.Reports {

@@ -269,7 +269,37 @@ func (p *pass) margin(event node) node {
 // a berth, as a share of the margin's terms: tight for a line, which solvers meet to the last digits.
 const tightBerth, wideBerth = 1e-9, 1e-6
 
+// bare reports whether an event needs no berth, as it holds on a tie and only whole decisions move it.
+func bare(event node) bool { return movedWholly(event) && !strict(event) }
+
+func movedWholly(event node) bool {
+	whole := true
+	graph.WalkThrough(func(n node) bool {
+		whole = whole && (!refersTo(n, graph.Var) || n.Symbol.Whole)
+		return whole
+	}, event)
+	return whole
+}
+
+// strict reports whether an event fails on every tie that a decision moves.
+func strict(event node) bool {
+	switch event.Op {
+	case graph.Less:
+		return true
+	case graph.Not:
+		return event.Args[0].Op == graph.LessEq
+	case graph.And, graph.Or, graph.Least, graph.Greatest, graph.If:
+		return !slices.ContainsFunc(event.Args, func(part node) bool { return moved(part) && !strict(part) })
+	}
+	return false
+}
+
 func (p *pass) berth(event node, share float64) node {
+	if bare(event) {
+		return p.number(0)
+	} else if movedWholly(event) {
+		share = wideBerth // a whole plan is not moved onto its rows, and would pass a tight one within the tolerance
+	}
 	var size func(n node) node
 	size = func(n node) node {
 		switch n = p.opened(n); {

@@ -23,7 +23,7 @@ func (p *pass) sampledRow(c *graph.Constraint, row chanceRow) *graph.Constraint 
 		made.Left = p.neg(made.Left)
 	}
 	// The runtime multiplies the rate by the quantile's slope in its level.
-	made.Stated = &graph.Stated{Left: p.asWritten(c.Left, row), Right: p.asWritten(c.Right, row), Rate: row.pace}
+	made.Stated = &graph.Stated{Left: p.asWritten(c.Left, row), Right: p.asWritten(c.Right, row), Rate: row.pace, Bare: bare(row.events[0].event)}
 	p.changed = true
 	return &made
 }

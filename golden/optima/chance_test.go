@@ -77,6 +77,7 @@ func TestChanceRows(t *testing.T) {
 		var x in [0, 100]
 		`
 	const gammas = "random a ~ gamma(1, 1)\nrandom b ~ gamma(2, 1)\nvar x in [0, 100]\n"
+	const spares = "random k ~ poisson(9)\nrandom j ~ poisson(4)\nvar x in [0, 100] integer\nminimize x\nsubject to cover: "
 	const weighed = "param weight = 1\nparam limit = 0.9\nparam way = 1\nminimize way * x\nsubject to cover: weight * prob(sold[d] <= x) >= limit"
 	run := sampled(t, map[string]string{
 		"weighed":  history + weighed,
@@ -87,6 +88,11 @@ func TestChanceRows(t *testing.T) {
 		"beyond":   strings.Replace(history, "100", "8.5", 1) + "minimize x\nsubject to cover: prob(sold[d] <= x) >= 0.9",
 		"choices":  history + "var y in [0, 100]\nminimize x + y\nsubject to cover: prob(sold[d] <= x and used[d] <= y) >= 0.8",
 		"whole":    strings.Replace(history, "100]", "100] integer", 1) + "var y in [0, 100] integer\nminimize x + y\nsubject to cover: prob(sold[d] <= x and used[d] <= y) >= 0.8",
+		"strict":   strings.Replace(history, "100]", "100] integer", 1) + "minimize x\nsubject to cover: prob(sold[d] >= x) <= 0.1",
+		"spares":   spares + "prob(k > x) <= 0.05\nmethod auto",
+		"spare":    spares + "prob(k < x) >= 0.95\nmethod auto",
+		"drawn":    spares + "prob(k + j <= x) >= 0.95",
+		"tabled":   strings.Replace(history, "100]", "100] integer", 1) + "minimize x\nsubject to cover: prob(sold[d] <= x) >= 0.9\nmethod auto",
 		"counted":  strings.Replace(history, "100]", "100] integer", 1) + "minimize x\nsubject to cover: prob(sold[d] <= x) >= 0.9",
 		"stairs":   history + "minimize x\nsubject to cover: prob(sold[d] > x) + prob(used[d] > x + 50) <= 0.1",
 		"priced":   gammas + "minimize x\nsubject to cover: prob(a + b > x) <= 0.1",
@@ -120,6 +126,11 @@ func TestChanceRows(t *testing.T) {
 		{"both", "", 15, 1e-5},
 		{"either", "", 5, 1e-5},
 		{"counted", "", 9, 0},
+		{"tabled", "", 9, 0},
+		{"strict", "", 10, 0},
+		{"spares", "", 14, 0},
+		{"spare", "", 15, 0},
+		{"drawn", "", countQuantile(13, 0.95), 0},
 		{"edge", "", 9, 0},
 		{"tie", "", countQuantile(1200, 0.9), 1e-4}, // it covers 0.900003
 		{"always", "", 2, 1e-3},

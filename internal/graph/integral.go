@@ -79,6 +79,8 @@ type Stated struct {
 	Left, Right *Node
 	// Rate is how far the equivalent row's right side moves for each unit that the stated one does.
 	Rate *Node
+	// Bare says that the equivalent row must keep no room for rounding.
+	Bare bool
 }
 
 // Integration is what exact integration made of a model.

@@ -122,6 +122,8 @@ type Constraint struct {
 	// Stated is 0 unless the rows are posed in another form than the model's. It is then the first of three more runs of
 	// Count slots: the stated left sides, those less the right sides, and how far a posed right side moves with a stated one.
 	Stated int
+	// Bare marks posed rows that whole decisions meet exactly, so that room for rounding would cost a whole unit.
+	Bare bool
 	// Integrated marks rows with a statistic that the model has as a formula.
 	Integrated bool
 	// LowerSide marks the lower side of the constraint before it, which has two. A result shows them as one.

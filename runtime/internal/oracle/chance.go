@@ -2,6 +2,7 @@ package oracle
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/search"
@@ -26,9 +27,12 @@ func (o *Oracle) findChances() {
 		fn := &o.functions[f]
 		l := o.chain.links[int(fn.slot)-len(o.Low)]
 		fn.quantile = nil
+		bare := slices.ContainsFunc(o.Layout.Constraints, func(c model.Constraint) bool {
+			return c.Bare && int(fn.slot) >= c.First && int(fn.slot) < c.First+c.Count
+		})
 		for _, slot := range o.chain.recorded.Column[l.from:l.to] {
 			if k := o.place[slot]; fn.stated > 0 && k >= 0 && o.statistics[k].kind == model.Quantile {
-				fn.quantile, o.statistics[k].chance = &o.statistics[k], true
+				fn.quantile, o.statistics[k].chance, o.statistics[k].bare = &o.statistics[k], true, bare
 			}
 		}
 	}
@@ -70,7 +74,7 @@ func (o *Oracle) setBerth(s *statistic) {
 	if o.Layout.Estimator == model.Pathwise {
 		share = tightBerth
 	}
-	if s.rounding = share * terms / 2; !o.bare && !math.IsNaN(terms-terms) {
+	if s.rounding = share * terms / 2; !o.bare && !s.bare && !math.IsNaN(terms-terms) {
 		s.berth = share * terms
 	}
 }

@@ -36,8 +36,9 @@ type rank struct {
 	sparsity float64
 	// atom is the weight on the quantile where several scenarios, or one of an exact sum, lie there, and otherwise 0.
 	atom float64
-	// chance marks that of a chance row, which is raised by berth and is met within rounding. leeway is by how much its level is lowered.
-	chance                  bool
+	// chance marks that of a chance row, which is raised by berth unless it is bare, and is met within rounding.
+	// leeway is by how much its level is lowered.
+	chance, bare            bool
 	berth, rounding, leeway float64
 }
 
