@@ -1,6 +1,8 @@
 package integrate
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"github.com/sqgc/sqgc/internal/graph"
@@ -8,22 +10,27 @@ import (
 
 // This file has the rules that condition on some draws: sums over a table's outcomes, and integrating one draw out.
 
-// mostTables bounds the tabular draws that are summed within one another, of which one may have any size and the
-// others at most smallTable outcomes.
-const mostTables, smallTable = 4, 12
+// mostTables bounds the tabular draws that are summed within one another. One may have up to longTable outcomes, or any
+// number if decisions move its probabilities, and the others smallTable. A longer sum at every point, with no sample to
+// get close on, can take far more time and memory than sampling.
+const mostTables, smallTable, longTable = 4, 12, 256
 
 // lists reports whether the pass sums a tabular draw itself. The runtime's exact sums are quicker, where they serve.
 func (p *pass) lists(s *graph.Symbol) bool {
-	return p.listing || slices.ContainsFunc(s.Args, func(arg node) bool { return !data(arg) })
+	return p.listing && outcomes(s) <= longTable || slices.ContainsFunc(s.Args, func(arg node) bool { return !data(arg) })
 }
 
-func small(s *graph.Symbol) bool {
+// outcomes counts those of a tabular draw. Where the data decides, they may be any number.
+func outcomes(s *graph.Symbol) int {
 	set := s.Member
 	if s.Distribution == graph.Discrete {
 		values := s.Args[0]
 		set = values.Symbol.Indexes[slices.IndexFunc(values.Args, func(at node) bool { return at.Op == graph.Whole })].Set
 	}
-	return set == nil || set.Size > 0 && set.Size <= smallTable
+	if set == nil {
+		return 2
+	}
+	return cmp.Or(set.Size, math.MaxInt)
 }
 
 // overTable returns the mean of a value as a sum over the outcomes of a tabular draw, or nil unless all have formulas.
@@ -34,7 +41,7 @@ func (p *pass) overTable(n node) node {
 		if r.draw.Kind != graph.Random || !tabular(r.draw) {
 			continue
 		}
-		if tables++; !small(r.draw) {
+		if tables++; outcomes(r.draw) > smallTable {
 			large++
 		}
 		if own := p.entry(r); own != nil && rootDraw(own) && p.lists(r.draw) {
@@ -44,13 +51,18 @@ func (p *pass) overTable(n node) node {
 	if entry == nil || tables > mostTables || large > 1 {
 		return nil
 	}
-	return p.overOutcomes(p.clamped(entry), func(value node) node {
+	sum := p.overOutcomes(p.clamped(entry), func(value node) node {
 		given := p.replace(n, entry, value)
 		if given != nil && (n.Op.IsCondition() || (n.Op == graph.Least || n.Op == graph.Greatest) && isEvent(n)) {
 			return p.chance(p.event(given, true))
 		}
 		return p.exactMean(given)
 	})
+	// Quadrature for each row of a long table takes far longer than a sample.
+	if sum != nil && outcomes(entry.Symbol) > smallTable && !moved(entry) && contains(sum, func(n node) bool { return n.Integral != nil && n.Integral.Term != nil }) {
+		return nil
+	}
+	return sum
 }
 
 func isEvent(n node) bool {

@@ -1,12 +1,15 @@
 package integrate
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"github.com/sqgc/sqgc/internal/graph"
 )
 
-// mostLoadings bounds the table that gives a recursion's weight on each draw, where the model fixes its size.
+// mostLoadings bounds the table that gives a recursion's weight on each draw. A set that the data sizes may be
+// any size, so it is too large.
 const mostLoadings = 1 << 22
 
 // variance returns nil where there is no formula, as do the other functions here.
@@ -286,7 +289,7 @@ func (p *pass) loadingOn(state node, r read) (t term, ok bool) {
 	for k, axis := range draw.Indexes {
 		if free(r.at[k], axis) {
 			further = append(further, axis.Set)
-			size *= float64(max(axis.Set.Size, 1))
+			size *= cmp.Or(float64(axis.Set.Size), math.Inf(1))
 			t.frames = append(t.frames, frame{index: &graph.Index{Name: "k", Set: axis.Set}})
 		}
 	}

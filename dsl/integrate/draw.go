@@ -26,6 +26,11 @@ func normal(s *graph.Symbol) bool {
 	return s.Distribution == graph.Normal || s.Distribution == graph.MVNormal
 }
 
+// heavy reports whether a draw lacks the moments from its first argument on.
+func heavy(s *graph.Symbol) bool {
+	return s.Distribution == graph.Pareto || s.Distribution == graph.Student
+}
+
 // drawn reports whether a node is an entry of a draw, at positions that are not random.
 func drawn(n node) bool {
 	return refersTo(n, graph.Random) && !slices.ContainsFunc(n.Args, random)

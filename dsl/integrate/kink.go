@@ -110,8 +110,7 @@ func (p *pass) asLayer(n node) node {
 	}
 	inner, first, innerSign := p.limited(e.terms[0].atom)
 	// Two hinges in a heavy tail may both be infinite.
-	heavy := func(r read) bool { return r.draw.Distribution == graph.Pareto || r.draw.Distribution == graph.Student }
-	if inner == nil || slices.ContainsFunc(p.reads(n), heavy) {
+	if inner == nil || slices.ContainsFunc(p.reads(n), func(r read) bool { return heavy(r.draw) }) {
 		return nil
 	}
 	// The inner limit is turned into a floor.

@@ -66,6 +66,9 @@ func (p *pass) linearMean(n node) split {
 	case n.Op == graph.Neg:
 		return p.mean(n.Args[0]).each(p.neg)
 	case n.Op == graph.Add, n.Op == graph.Sub:
+		if whole := p.unsplit(n); whole != nil {
+			return p.exactly(whole)
+		}
 		x, y := p.mean(n.Args[0]), p.mean(n.Args[1])
 		x, y = p.beside(n.Args[0], x, y), p.beside(n.Args[1], y, x)
 		return split{p.op(n.Op, x.exact, y.exact), p.op(n.Op, x.rest, y.rest), max(x.gain, y.gain)}
@@ -88,6 +91,19 @@ func (p *pass) linearMean(n node) split {
 		}
 	}
 	return split{}
+}
+
+// unsplit returns the mean of a sum whose terms may each have none, as the two hinges of a layer on a heavy tail.
+// It returns nil for any other sum.
+func (p *pass) unsplit(n node) node {
+	entry := p.single(n)
+	if entry == nil || !heavy(entry.Symbol) || !random(n.Args[0]) || !random(n.Args[1]) || calls(n) {
+		return nil
+	}
+	if shape := p.arguments(entry)[0]; shape.Op == graph.Const && shape.Value > 1 {
+		return nil
+	}
+	return p.ofOneVariable(n)
 }
 
 // beside keeps a linear term in the sample if the other term's remainder reads its draws, since their noise may cancel.

@@ -33,7 +33,7 @@ type Case struct {
 
 // Cases returns every case.
 func Cases() []Case {
-	cases := slices.Concat(classics(), shapes(), large(), risks(), jumps(), nested(), []Case{families(), probit(), backlog()}, quantiles(), chances(), tails(), structures())
+	cases := slices.Concat(classics(), shapes(), large(), risks(), jumps(), nested(), []Case{families(), probit()}, integrated(), quantiles(), chances(), tails(), structures())
 	for k := range cases {
 		c := &cases[k]
 		if c.Model == "" {

@@ -10,6 +10,8 @@ type tail struct {
 	// beyond is prob(f > threshold). atom is prob(f == threshold), and level has the derivatives of f there.
 	// plain is beyond with no derivatives, which is quicker.
 	beyond, plain, atom, level *mean
+	// upper has the derivatives of f where it is above the threshold.
+	upper *mean
 	// excess is E[max(f - threshold, 0)]. It is nil for a quantile.
 	excess *mean
 	whole  *mean
@@ -37,6 +39,7 @@ func newTail(k kind, f Family, inputs int, moved []int, term Term) *Integral {
 	t.beyond, t.plain = build(all, true, exceeds), build(nil, false, exceeds)
 	t.atom = build(nil, false, func(p *Program, f, threshold Value) Value { return p.Equal(f, threshold) })
 	t.level = build(t.moved, false, func(p *Program, f, threshold Value) Value { return p.If(p.Equal(f, threshold), f, zero) })
+	t.upper = build(t.moved, false, func(p *Program, f, threshold Value) Value { return p.If(exceeds(p, f, threshold), f, zero) })
 	if k == termCVaR {
 		t.excess = build(all, true, func(p *Program, f, threshold Value) Value { return p.Max(zero, p.Sub(f, threshold)) })
 		t.whole = f.Mean(inputs, moved, term).term
@@ -52,8 +55,13 @@ func (t *tail) evaluate(l *law, given []float64, order int, out *jet) {
 		return
 	}
 	args := t.args[:1+copy(t.args[1:], given)]
-	t.search(l, args, 1-level)
-	t.follow(l, args, order)
+	if jump := t.search(l, args, 1-level); !t.followAtom(l, args, order) {
+		if jump > unresolved*min(level, 1-level) {
+			t.followJump(l, args, jump)
+		} else {
+			t.follow(l, args, order)
+		}
+	}
 	q, share := &t.threshold, 1.0
 	out.fill(len(given), 0)
 	if t.excess != nil {
@@ -83,38 +91,62 @@ func (f *jet) along(q *jet, i, j int) float64 {
 }
 
 // search sets the threshold to the least float that the term exceeds with at most the given probability. It bisects
-// the floats in their order, which ends exactly on an atom.
-func (t *tail) search(l *law, args []float64, mass float64) {
+// the floats in their order, which ends exactly on an atom. It returns the probability between that float and the last.
+func (t *tail) search(l *law, args []float64, mass float64) (jump float64) {
 	number := func(rank int64) float64 {
 		return math.Copysign(math.Float64frombits(uint64(max(rank, -rank))), float64(rank))
 	}
-	high := int64(math.Float64bits(math.Inf(1)))
+	high, before, after := int64(math.Float64bits(math.Inf(1))), 1.0, 0.0
 	for low := -high; low+1 < high; {
 		middle := low>>1 + high>>1 + low&high&1
 		args[0] = number(middle)
 		if t.plain.evaluate(l, args, 0, &t.part); t.part.value <= mass*(1+tie) {
-			high = middle
+			high, after = middle, t.part.value
 		} else {
-			low = middle
+			low, before = middle, t.part.value
 		}
 	}
 	args[0] = number(high)
+	return before - after
 }
 
-// follow finds the threshold's derivatives: the term's own on an atom, and elsewhere those that keep the probability.
-func (t *tail) follow(l *law, args []float64, order int) {
+// followAtom gives the threshold the term's own derivatives, if it lies on an atom.
+func (t *tail) followAtom(l *law, args []float64, order int) bool {
 	q, f := &t.threshold, &t.part
 	t.atom.evaluate(l, args, 0, f)
-	if atom := f.value; atom > 0 {
-		t.level.evaluate(l, args, order, f)
-		for _, i := range t.moved {
-			q.slope[i] = f.slope[i] / atom
-			for _, j := range t.moved {
-				q.bend[pair(i, j)] = f.bend[pair(i, j)] / atom
-			}
-		}
-		return
+	atom := f.value
+	if !(atom > 0) {
+		return false
 	}
+	t.level.evaluate(l, args, order, f)
+	for _, i := range t.moved {
+		q.slope[i] = f.slope[i] / atom
+		for _, j := range t.moved {
+			q.bend[pair(i, j)] = f.bend[pair(i, j)] / atom
+		}
+	}
+	return true
+}
+
+// unresolved is the share of a tail that may lie between two floats before its density there counts for nothing.
+const unresolved = 1e-3
+
+// followJump is followAtom for a term so large that rounding hides its spread.
+func (t *tail) followJump(l *law, args []float64, jump float64) {
+	q, f, threshold := &t.threshold, &t.part, args[0]
+	q.fill(len(args), 0)
+	for k, at := range [...]float64{math.Nextafter(threshold, math.Inf(-1)), threshold} {
+		args[0] = at
+		t.upper.evaluate(l, args, 1, f)
+		for _, i := range t.moved {
+			q.slope[i] += float64(1-2*k) * f.slope[i] / jump
+		}
+	}
+}
+
+// follow gives the threshold the derivatives that keep the probability beyond it.
+func (t *tail) follow(l *law, args []float64, order int) {
+	q, f := &t.threshold, &t.part
 	t.beyond.evaluate(l, args, order, f)
 	if q.fill(len(args), 0); f.slope[0] == 0 {
 		return

@@ -114,6 +114,17 @@ func TestTailsOfTermsMeetTheirDefinitions(t *testing.T) {
 	}
 }
 
+func TestATailKeepsItsSlopeWhereRoundingHidesTheSpread(t *testing.T) {
+	miss := func(p *Program, y Value, a []Value) Value { return p.Abs(p.Sub(a[0], y)) }
+	for _, f := range []*Integral{Normal.CVaR(2, []int{0}, miss), Normal.Quantile(2, []int{0}, miss)} {
+		for x := 1e3; x < 1e200; x *= 37 {
+			if value, slope := f.At(-x, 0.9), f.Slope(0, -x, 0.9); !near(value, x, 1e-2) || !near(slope, -1, 1e-6) {
+				t.Errorf("kind %d at %v is %v with the slope %v", f.kind, -x, value, slope)
+			}
+		}
+	}
+}
+
 func TestTermsAtTheirLimits(t *testing.T) {
 	power := func(p *Program, y Value, a []Value) Value { return p.Pow(p.Add(a[0], y), a[1]) }
 	exp := func(p *Program, y Value, a []Value) Value { return p.Exp(p.Mul(p.Add(a[0], y), a[1])) }
