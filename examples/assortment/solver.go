@@ -183,8 +183,8 @@ type sqgModel struct {
 	mean                 []float64
 	sd                   []float64
 	budget               float64
-	objectiveOutcomeSlot int
 	demandStream         int
+	objectiveOutcomeSlot int
 	orderSlot            int
 	objectiveSlot        int
 	spendSlot            int
@@ -367,11 +367,19 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	if b.Observer == nil {
 		return
 	}
-	sum := &s.block[0]
+	if b.Audit {
+		for i := range s.nItem {
+			z := b.Normal(&s.block[0], s.demandStream+i)
+			demand := &s.block[1]
+			vec.Affine(demand, z, s.sd[i], s.mean[i])
+			b.Inspect(demand, 12, "demand", []int{0}, i+1)
+		}
+	}
+	sum := &s.block[1]
 	vec.Fill(sum, 0.0)
 	shared := 0.0
 	for i := range s.nItem {
-		z := b.Normal(&s.block[1], s.demandStream+i)
+		z := b.Normal(&s.block[0], s.demandStream+i)
 		vec.AddMaxLines(sum, z, b.Weight, -s.price[i], -s.sd[i], -s.mean[i], 0.0, -v[s.orderSlot+i])
 		shared -= s.cost[i] * v[s.orderSlot+i]
 	}

@@ -189,9 +189,9 @@ type sqgModel struct {
 	cap2                 []float64
 	size                 []float64
 	room                 float64
-	objectiveOutcomeSlot int
 	demandStream         int
 	stockSlot            int
+	objectiveOutcomeSlot int
 	objectiveSlot        int
 	spaceSlot            int
 	spaceLeft            int
@@ -343,12 +343,12 @@ func (m *sqgModel) Trace(v []model.Term, tape *model.Tape) {
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel
-	block *[2]vec.Block // allocated apart, which aligns it
+	block *[3]vec.Block // allocated apart, which aligns it
 }
 
 // NewSampler allocates what one thread needs.
 func (m *sqgModel) NewSampler() model.Sampler {
-	s := &sqgSampler{sqgModel: m, block: new([2]vec.Block)}
+	s := &sqgSampler{sqgModel: m, block: new([3]vec.Block)}
 	return s
 }
 
@@ -358,10 +358,28 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	if b.Observer == nil {
 		return
 	}
-	sum := &s.block[0]
+	if b.Audit {
+		for i := range s.nItem {
+			u := b.Uniform(&s.block[0], s.demandStream+i)
+			demand := &s.block[1]
+			vec.Affine(demand, u, s.top[i], 0.0)
+			b.Inspect(demand, 13, "demand", []int{0}, i+1)
+		}
+		for i := range s.nItem {
+			u := b.Uniform(&s.block[1], s.demandStream+i)
+			product := &s.block[0]
+			vec.Affine(product, u, -(s.over[i] * s.top[i]), s.over[i]*v[s.stockSlot+i])
+			product2 := &s.block[2]
+			vec.Affine(product2, u, s.under[i]*s.top[i], -(s.under[i] * v[s.stockSlot+i]))
+			cost := &s.block[1]
+			vec.Max(cost, product, product2)
+			b.Inspect(cost, 15, "cost", []int{0}, i+1)
+		}
+	}
+	sum := &s.block[1]
 	vec.Fill(sum, 0.0)
 	for i := range s.nItem {
-		u := b.Uniform(&s.block[1], s.demandStream+i)
+		u := b.Uniform(&s.block[2], s.demandStream+i)
 		vec.AddMaxLines(sum, u, b.Weight, 1.0, -(s.over[i] * s.top[i]), s.over[i]*v[s.stockSlot+i], s.under[i]*s.top[i], -(s.under[i] * v[s.stockSlot+i]))
 	}
 	b.Observer.Observe(s.objectiveOutcomeSlot, sum)

@@ -191,8 +191,8 @@ type sqgModel struct {
 	wanted               float64
 	gainFactor           []*sample.Factor
 	gainStream           int
-	objectiveOutcomeSlot int
 	weightSlot           int
+	objectiveOutcomeSlot int
 	objectivePart        float64
 	gainLineCVaR         *formula.Integral
 	lossMeanSlot         int
@@ -455,7 +455,25 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 		return
 	}
 	s.gainNoise.Draw(b, 0, s.gainFactor[0], s.gainStream)
-	sum := &s.block[0]
+	if b.Audit {
+		for i := range s.nAsset {
+			gain := &s.block[0]
+			vec.Affine(gain, s.gainNoise.At[i], 1.0, s.mean[i])
+			b.Inspect(gain, 15, "gain", []int{0}, i+1)
+		}
+		sum := &s.block[0]
+		vec.Fill(sum, 0.0)
+		shared := 0.0
+		for a := range s.nAsset {
+			vec.AddScaled(sum, sum, s.gainNoise.At[a], v[s.weightSlot+a])
+			shared += v[s.weightSlot+a] * s.mean[a]
+		}
+		vec.Affine(sum, sum, 1.0, shared)
+		loss := &s.block[1]
+		vec.Affine(loss, sum, -1.0, 0.0)
+		b.Inspect(loss, 17, "loss", []int{})
+	}
+	sum := &s.block[1]
 	vec.Fill(sum, 0.0)
 	shared := 0.0
 	for a := range s.nAsset {
@@ -463,7 +481,7 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 		shared += v[s.weightSlot+a] * s.mean[a]
 	}
 	vec.Affine(sum, sum, 1.0, shared)
-	loss := &s.block[1]
+	loss := &s.block[0]
 	vec.Affine(loss, sum, -1.0, 0.0)
 	b.Observer.Observe(s.objectiveOutcomeSlot, loss)
 }

@@ -185,9 +185,9 @@ type sqgModel struct {
 	rush                 []float64
 	holding              float64
 	budget               float64
-	objectiveOutcomeSlot int
 	failedStream         int
 	stockSlot            int
+	objectiveOutcomeSlot int
 	objectiveSlot        int
 	spendSlot            int
 	spendLeft            int
@@ -379,13 +379,62 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	if b.Observer == nil {
 		return
 	}
+	if b.Audit {
+		for p := range s.nPart {
+			failed := b.Recall(s.failedStream + p)
+			if failed == nil {
+				failed = &s.block[0]
+				u := &s.block[1]
+				b.Fresh(u, s.failedStream+p)
+				filled := &s.block[2]
+				vec.Fill(filled, s.usage[p])
+				sample.Poisson(failed, u, filled)
+				b.Keep(s.failedStream+p, failed)
+			}
+			b.Inspect(failed, 12, "failed", []int{0}, p+1)
+		}
+		for p := range s.nPart {
+			failed := b.Recall(s.failedStream + p)
+			if failed == nil {
+				failed = &s.block[0]
+				u := &s.block[2]
+				b.Fresh(u, s.failedStream+p)
+				filled := &s.block[1]
+				vec.Fill(filled, s.usage[p])
+				sample.Poisson(failed, u, filled)
+				b.Keep(s.failedStream+p, failed)
+			}
+			diff := &s.block[1]
+			vec.Affine(diff, failed, -1.0, v[s.stockSlot+p])
+			unused := &s.block[0]
+			vec.MaxScalar(unused, diff, 0.0)
+			b.Inspect(unused, 14, "unused", []int{0}, p+1)
+		}
+		for p := range s.nPart {
+			failed := b.Recall(s.failedStream + p)
+			if failed == nil {
+				failed = &s.block[0]
+				u := &s.block[1]
+				b.Fresh(u, s.failedStream+p)
+				filled := &s.block[2]
+				vec.Fill(filled, s.usage[p])
+				sample.Poisson(failed, u, filled)
+				b.Keep(s.failedStream+p, failed)
+			}
+			diff := &s.block[2]
+			vec.Affine(diff, failed, 1.0, -v[s.stockSlot+p])
+			missing := &s.block[0]
+			vec.MaxScalar(missing, diff, 0.0)
+			b.Inspect(missing, 15, "missing", []int{0}, p+1)
+		}
+	}
 	sum := &s.block[0]
 	vec.Fill(sum, 0.0)
 	for p := range s.nPart {
 		failed := b.Recall(s.failedStream + p)
 		if failed == nil {
-			failed = &s.block[1]
-			u := &s.block[2]
+			failed = &s.block[2]
+			u := &s.block[1]
 			b.Fresh(u, s.failedStream+p)
 			filled := &s.block[3]
 			vec.Fill(filled, s.usage[p])

@@ -124,6 +124,9 @@ func (l *lowerer) show() {
 	for _, step := range l.Plan.ShownTables {
 		l.each(step, ir.Each, l.fill)
 	}
+	if len(l.Plan.ShownAudit) > 0 {
+		l.when(ir.Id("b").Dot("Audit"), func() { l.audit(l.Plan.ShownAudit) })
+	}
 	for _, s := range l.Plan.Statistics {
 		if s.Shown {
 			l.do(observer.Dot("Observe").Call(l.address(l.b.Own(s.Array)), l.block(s.Value)))

@@ -25,7 +25,7 @@ func (l *lowerer) sampler() {
 	}
 	if len(l.Plan.Audit) > 0 {
 		doc := "shows the random values to the runtime, which looks for the first NaN."
-		l.Helpers = append(l.Helpers, Helper{Name: audit, Doc: doc, Func: l.function(first, l.audit)})
+		l.Helpers = append(l.Helpers, Helper{Name: audit, Doc: doc, Func: l.function(first, func() { l.audit(l.Plan.Audit) })})
 	}
 }
 
@@ -203,8 +203,8 @@ func (l *lowerer) reverse(step stage.Step) {
 	})
 }
 
-func (l *lowerer) audit() {
-	for _, step := range l.Plan.Audit {
+func (l *lowerer) audit(steps []stage.Step) {
+	for _, step := range steps {
 		l.each(step, ir.Each, func(d *stage.Definition) {
 			sets := &ir.Expr{Kind: ir.List, Text: "int"}
 			args := []*ir.Expr{l.block(d.Value), ir.Whole(d.Line), ir.Text(d.Name), sets}

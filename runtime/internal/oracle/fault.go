@@ -50,6 +50,9 @@ func (o *Oracle) Fault(x []float64) Fault {
 	if w.observer.fault.Random && slices.ContainsFunc(o.statistics, func(s statistic) bool { return !linalg.Finite(o.v[s.slot]) }) {
 		return w.observer.fault
 	}
+	if fault := o.faultBehindFormula(x); fault.Random {
+		return fault
+	}
 	for _, search := range [...]func(model.Family) (Fault, bool){o.faultyValue, o.faultyPartial} {
 		for _, family := range o.families() {
 			if fault, found := search(family); found {
@@ -58,6 +61,21 @@ func (o *Oracle) Fault(x []float64) Fault {
 		}
 	}
 	return Fault{}
+}
+
+// faultBehindFormula draws the outcomes that an objective's formula stands for, if it is no number, since a random let
+// names the place better.
+func (o *Oracle) faultBehindFormula(x []float64) Fault {
+	const scenarios = 16 * vec.Size
+	k := slices.IndexFunc(o.Layout.Statistics, func(s model.Statistic) bool { return s.Shown })
+	if k < 0 || linalg.Finite(o.v[o.functions[0].slot]) {
+		return Fault{}
+	}
+	w := o.workers[0]
+	w.Audit = true
+	o.Scenarios(x, o.Layout.Statistics[k].First, scenarios)
+	w.Audit = false
+	return w.observer.fault
 }
 
 // families lists what is computed, causes before effects.

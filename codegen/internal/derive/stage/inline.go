@@ -72,7 +72,7 @@ func (s *stager) inline() {
 	for _, statistic := range s.Statistics {
 		statistic.Value = in.expand(statistic.Value)
 	}
-	s.Audit = s.steps(in.audited(random))
+	s.Audit, s.ShownAudit = s.steps(in.audited(random, false)), s.steps(in.audited(random, true))
 	for _, d := range tables {
 		d.Value = in.expand(d.Value)
 	}
@@ -186,8 +186,9 @@ func (in *inliner) expand(e *expr.Expr) *expr.Expr {
 	return done
 }
 
-// audited returns the random values that can be shown without repeating a long chain of lets.
-func (in *inliner) audited(random []*Definition) (shown []*Definition) {
+// audited returns the random values that can be shown without repeating a long chain of lets: those that only a
+// report draws, or the others.
+func (in *inliner) audited(random []*Definition, shown bool) (views []*Definition) {
 	sizes := map[*expr.Array]int{}
 	for _, d := range random {
 		if in.formulas[d.Array] != nil {
@@ -195,13 +196,13 @@ func (in *inliner) audited(random []*Definition) (shown []*Definition) {
 			expr.Walk(d.Value, expr.Tabled, map[*expr.Expr]bool{}, func(e *expr.Expr) { size += sizes[e.Array] })
 			sizes[d.Array] = min(size, auditLimit+1)
 		}
-		if d.Array.Storage == expr.Blocks && sizes[d.Array] <= auditLimit && !d.Shown {
+		if d.Array.Storage == expr.Blocks && sizes[d.Array] <= auditLimit && d.Shown == shown {
 			view := *d
 			view.Value = in.expand(in.b.Own(d.Array))
-			shown = append(shown, &view)
+			views = append(views, &view)
 		}
 	}
-	return shown
+	return views
 }
 
 // linkTables finds the tables behind each statistic.

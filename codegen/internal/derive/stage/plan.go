@@ -39,8 +39,8 @@ type Plan struct {
 	Constraints, Reports []*Function
 	// Recourse is nil for a model with no recourse block.
 	Recourse *Recourse
-	// Audit has the random draws and lets, to be shown one by one.
-	Audit []Step
+	// Audit has the random draws and lets, to be shown one by one. ShownAudit has those that only a report draws.
+	Audit, ShownAudit []Step
 
 	// Names has the model's names for the expressions that were inlined.
 	Names map[*expr.Expr]string

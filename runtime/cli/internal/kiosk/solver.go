@@ -178,8 +178,8 @@ type sqgModel struct {
 	cost                 []float64
 	top                  []float64
 	budget               float64
-	objectiveOutcomeSlot int
 	demandStream         int
+	objectiveOutcomeSlot int
 	orderSlot            int
 	objectiveSlot        int
 	spendSlot            int
@@ -390,11 +390,19 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	if b.Observer == nil {
 		return
 	}
-	sum := &s.block[0]
+	if b.Audit {
+		for i := range s.nItem {
+			u := b.Uniform(&s.block[0], s.demandStream+i)
+			demand := &s.block[1]
+			vec.Affine(demand, u, s.top[i], 0.0)
+			b.Inspect(demand, 11, "demand", []int{0}, i+1)
+		}
+	}
+	sum := &s.block[1]
 	vec.Fill(sum, 0.0)
 	shared := 0.0
 	for i := range s.nItem {
-		u := b.Uniform(&s.block[1], s.demandStream+i)
+		u := b.Uniform(&s.block[0], s.demandStream+i)
 		vec.AddMaxLines(sum, u, b.Weight, -s.price[i], -s.top[i], 0.0, 0.0, -v[s.orderSlot+i])
 		shared -= s.cost[i] * v[s.orderSlot+i]
 	}
