@@ -25,6 +25,9 @@ func (e Explanation) Text() string {
 		line("whole", e.Whole)
 	}
 	line("draws", e.Draws+" a scenario")
+	if len(e.Statistics) == 0 && e.Draws != "0" {
+		line("sampled", "every statistic")
+	}
 	for _, t := range e.Statistics {
 		line(t.Message, fmt.Sprintf("%s:%d:%d: %s", t.File, t.Line, t.Column, t.Excerpt))
 		cause(t.Rest)
