@@ -123,8 +123,10 @@ func (o *Oracle) isGoal(k int) bool {
 // readSample takes from the latest pass what it tells of each statistic, and draws ordinary scenarios if it had none
 // or was far from x.
 func (o *Oracle) readSample(x []float64, reports bool) {
-	const near = 0.01
-	j := &o.job
+	j, near := &o.job, 0.01
+	if o.Layout.Tame && !reports { // its spans change no faster than the decisions do
+		near = 0.1
+	}
 	whole := j.phase == measuring && j.parts == replicates && !j.batch
 	calm := whole && j.from == drawn
 	if !slices.Equal(x, o.v[:len(x)]) {
