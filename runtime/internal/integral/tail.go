@@ -90,24 +90,45 @@ func (f *jet) along(q *jet, i, j int) float64 {
 	return f.bend[pair(i, j)] + f.bend[pair(i, 0)]*q.slope[j] + f.bend[pair(j, 0)]*q.slope[i] + f.bend[0]*q.slope[i]*q.slope[j]
 }
 
-// search sets the threshold to the least float that the term exceeds with at most the given probability. It bisects
-// the floats in their order, which ends exactly on an atom. It returns the probability between that float and the last.
+// search sets the threshold to the least float that the term exceeds with at most the given probability, and returns the
+// probability between that float and the last. It bisects the floats in their order, which ends exactly on an atom.
+// Within a binade it tries the Illinois rule first (Dowell and Jarratt 1971), for as long as that does better.
 func (t *tail) search(l *law, args []float64, mass float64) (jump float64) {
+	const binade, patience = 1 << 52, 4
 	number := func(rank int64) float64 {
 		return math.Copysign(math.Float64frombits(uint64(max(rank, -rank))), float64(rank))
 	}
-	high, before, after := int64(math.Float64bits(math.Inf(1))), 1.0, 0.0
-	for low := -high; low+1 < high; {
-		middle := low>>1 + high>>1 + low&high&1
-		args[0] = number(middle)
-		if t.plain.evaluate(l, args, 0, &t.part); t.part.value <= mass*(1+tie) {
-			high, after = middle, t.part.value
-		} else {
-			low, before = middle, t.part.value
-		}
+	// Each end has the probability beyond it, and the excess of that which the rule goes by.
+	type end struct {
+		rank           int64
+		beyond, excess float64
 	}
-	args[0] = number(high)
-	return before - after
+	mass *= 1 + tie
+	top := int64(math.Float64bits(math.Inf(1)))
+	low, high := end{-top, 1, 1 - mass}, end{top, 0, -mass}
+	var moved *end
+	for tries, mark := 0, uint64(binade); low.rank+1 < high.rank; {
+		middle, width := low.rank>>1+high.rank>>1+low.rank&high.rank&1, uint64(high.rank-low.rank)
+		if width <= mark>>tries {
+			tries, mark = 0, width
+		}
+		if share := low.excess / (low.excess - high.excess); width <= binade && tries < patience && share >= 0 {
+			middle = min(low.rank+max(int64(share*float64(width)), 1), high.rank-1)
+			tries++
+		}
+		args[0] = number(middle)
+		t.plain.evaluate(l, args, 0, &t.part)
+		this, other := &low, &high
+		if t.part.value <= mass {
+			this, other = other, this
+		}
+		if this == moved {
+			other.excess /= 2
+		}
+		*this, moved = end{middle, t.part.value, t.part.value - mass}, this
+	}
+	args[0] = number(high.rank)
+	return low.beyond - high.beyond
 }
 
 // followAtom gives the threshold the term's own derivatives, if it lies on an atom.
