@@ -98,6 +98,9 @@ func (s *Solver) ratioTest(sign, excess float64) Entry {
 		count += int(math.Float64bits(leastPivot-sign*move[e.Variable]*e.Value) >> 63)
 	}
 	for candidates = candidates[:count]; len(candidates) > 0; {
+		if len(s.flips) > manyFlips {
+			candidates, excess = s.flipInBulk(candidates, excess)
+		}
 		reach := math.Inf(1)
 		for _, c := range candidates {
 			if room := move[c.Variable]*reduced[c.Variable] + tolerance; room < reach*math.Abs(c.Value) {
@@ -123,6 +126,37 @@ func (s *Solver) ratioTest(sign, excess float64) Entry {
 		}
 	}
 	return Entry{Variable: none}
+}
+
+// manyFlips is the number from which passing over all candidates for each further one does not pay.
+const manyFlips = 16
+
+// flipInBulk splits the candidates at some ratio until few are left. Those below it flip if they leave an excess, and
+// otherwise those above it cannot matter (Balas and Zemel 1980).
+func (s *Solver) flipInBulk(candidates []Entry, excess float64) ([]Entry, float64) {
+	ratio := func(c Entry) float64 { return s.move[c.Variable] * s.reduced[c.Variable] / math.Abs(c.Value) }
+	for len(candidates) > 4*manyFlips {
+		a, b, c := ratio(candidates[len(candidates)/4]), ratio(candidates[len(candidates)/2]), ratio(candidates[3*len(candidates)/4])
+		split, below, absorbed := max(min(a, b), min(max(a, b), c)), 0, 0.0
+		for k, c := range candidates {
+			if ratio(c) <= split {
+				candidates[k], candidates[below] = candidates[below], c
+				below, absorbed = below+1, absorbed+math.Abs(c.Value)*(s.high[c.Variable]-s.low[c.Variable])
+			}
+		}
+		switch {
+		case below == len(candidates) || below == 0:
+			return candidates, excess
+		case excess-absorbed > s.primalTolerance:
+			for _, c := range candidates[:below] {
+				s.flips = append(s.flips, c.Variable)
+			}
+			candidates, excess = candidates[below:], excess-absorbed
+		default:
+			candidates = candidates[:below]
+		}
+	}
+	return candidates, excess
 }
 
 // merit ranks a pivot by its size, up to one that is ample, and then by the shortness of its column. Where many ratios
