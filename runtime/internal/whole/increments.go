@@ -15,6 +15,8 @@ const (
 	fewRows = 12
 	// maxRounds bounds the programmes of one solve, and firstNodes is the tree of the first. Each is twice the last.
 	maxRounds, firstNodes = 24, 300
+	// roughNodes is the tree that looks for a plan while the brackets are wide.
+	roughNodes = 8
 )
 
 // increments solves a separable model of whole decisions as a knapsack problem, whose items are the steps of each decision
@@ -30,6 +32,8 @@ type increments struct {
 	// duals price the rows, and slack is how far the plan lies above the bound that they give.
 	duals []float64
 	slack float64
+	// points is the number across each step in the next refinement.
+	points int
 }
 
 // step is a run of units of one decision, away from the base.
@@ -186,27 +190,31 @@ func (c *increments) solve(relative float64, _ int) (float64, saa.Ending) {
 		copy(c.trial, c.plan)
 	}
 	c.revalue()
-	lower, points := c.bound, 4
+	lower, nodes := c.bound, firstNodes
+	c.points = firstPoints
 	if !c.measure(c.trial) {
 		return lower, c.failure()
 	}
-	for round := range maxRounds {
+	for range maxRounds {
 		size := math.Abs(min(c.value, c.atBase[0]))
-		goal := branch.Goal{Absolute: max(relative*size/2, 1e-12*size), Nodes: firstNodes << min(round, 20), Enough: math.Inf(-1)}
+		goal := branch.Goal{Absolute: max(relative*size/2, 1e-12*size), Nodes: nodes, Enough: math.Inf(-1)}
 		root, end := c.price(goal)
 		if lower = max(lower, root); end != saa.Settled {
 			return lower, end
 		}
-		if c.value-lower > 2*goal.Absolute {
-			c.search(cautious, goal)
-			if !c.rebase() {
-				return lower, c.failure()
-			}
+		// A long search pays only once the brackets are tight.
+		if c.listBelow(0); len(c.steps) > 0 {
+			goal.Nodes = roughNodes
 		}
-		if c.slack = c.value - root; c.value-lower > 2*goal.Absolute {
-			bound, status := c.search(hopeful, goal)
-			if lower = max(lower, bound); status == branch.Unbounded {
-				return lower, saa.Stalled
+		for _, view := range [...]outlook{cautious, hopeful} {
+			if c.slack = c.value - root; c.value-lower <= 2*goal.Absolute || view == hopeful && c.listRough() > 0 {
+				break
+			}
+			bound, status := c.search(view, goal)
+			if !c.rebase() || status == branch.Unbounded {
+				return lower, c.failure()
+			} else if view == hopeful {
+				lower, nodes = max(lower, bound), 2*nodes
 			}
 		}
 		switch {
@@ -217,11 +225,50 @@ func (c *increments) solve(relative float64, _ int) (float64, saa.Ending) {
 		case !c.report(c.plan, c.value, lower):
 			return lower, saa.Halted
 		}
-		if points = min(4*points, mostPoints); !c.rebase() || !c.refine(points) {
+		if c.slack = c.value - root; !c.narrow() {
 			return lower, c.failure()
 		}
 	}
 	return lower, saa.Stalled
+}
+
+// listRough lists and counts the unit steps with wide brackets that may pay at the prices. They loosen the bound. If there
+// are none, it lists those that a plan within the slack may take.
+func (c *increments) listRough() int {
+	if c.listBelow(0); len(c.steps) == 0 {
+		c.listBelow(c.slack)
+	}
+	return len(c.steps)
+}
+
+func (c *increments) listBelow(most float64) {
+	c.steps = c.steps[:0]
+	for i := range int32(len(c.base)) {
+		for _, sign := range [...]float64{1, -1} {
+			for k := c.firstSegment(int(i), sign); k > 0 && k < segments-1; k += int(sign) {
+				s := step{i, int32(k), sign}
+				if from, to := c.ends(int(i), k); from < to && c.reduced(s, hopeful) > most {
+					break
+				} else if to-from == 1 && c.isRoughAt(int(i), k) {
+					c.steps = append(c.steps, s)
+				}
+			}
+		}
+	}
+}
+
+// narrow tightens the rough brackets. Where they are few, each step is evaluated alone, which is exact.
+func (c *increments) narrow() bool {
+	if c.listRough() > 3*c.points && c.points <= mostPoints {
+		c.points *= 4
+		return c.refine(c.points / 4)
+	}
+	for _, s := range c.steps {
+		if !c.measureStep(int(s.decision), int(s.segment)) {
+			return false
+		}
+	}
+	return true
 }
 
 // price solves the hopeful programme's relaxation, for its bound and its duals.

@@ -14,8 +14,8 @@ const (
 	segments     = 3 + 2*longSegments + 2
 	// inset is how far inside a segment the slopes at its ends are taken, so that a kink there falls on the right side.
 	inset = 1e-7
-	// mostPoints bounds the evaluations across one segment.
-	mostPoints = 1024
+	// These bound the evaluations across one segment.
+	firstPoints, mostPoints = 12, 1024
 )
 
 // bracket holds a function's mean slope over a segment. Over any first part of it the mean is at least low, and over any
@@ -39,6 +39,8 @@ type slopes struct {
 	base, atBase, allowed []float64
 	x, dense              []float64
 	sums                  [][]float64
+	// ending has the functions at the two ends of a segment.
+	ending [2][]float64
 }
 
 func (m *slopes) allocate(s *Searcher) {
@@ -46,7 +48,7 @@ func (m *slopes) allocate(s *Searcher) {
 	m.s = s
 	linalg.Resize(n*(segments+1), &m.knots)
 	linalg.Resize(n, &m.base, &m.x, &m.dense)
-	linalg.Resize(1+len(s.Rows), &m.atBase, &m.allowed)
+	linalg.Resize(1+len(s.Rows), &m.atBase, &m.allowed, &m.ending[0], &m.ending[1])
 	if len(m.brackets) > 0 {
 		return
 	}
@@ -76,6 +78,7 @@ func (m *slopes) ends(i, segment int) (from, to float64) {
 }
 
 // firstSegment is the one that a move from the base enters, which may be empty or beyond the list.
+// Upwards it is never the first, which is empty if the base is the lower bound.
 func (m *slopes) firstSegment(i int, sign float64) int {
 	k := 0
 	for ; k < segments; k++ {
@@ -84,9 +87,9 @@ func (m *slopes) firstSegment(i int, sign float64) int {
 		}
 	}
 	if sign < 0 {
-		return k - 1
+		return min(k, segments-1) - 1
 	}
-	return k
+	return max(k, 1)
 }
 
 // gradient returns a function's, at the latest evaluation.
@@ -233,15 +236,45 @@ func (m *slopes) refine(points int) bool {
 	return true
 }
 
+// measureStep sets the brackets of a decision's unit segment to the differences of the values at its ends.
+func (m *slopes) measureStep(i, segment int) bool {
+	s := m.s
+	from, to := m.ends(i, segment)
+	copy(m.x, m.base)
+	copy(m.ending[0], m.atBase)
+	copy(m.ending[1], m.atBase)
+	for end, x := range [...]float64{from, to} {
+		if m.x[i] = x; x == m.base[i] {
+			continue
+		}
+		if !s.sample.Affordable() || !s.evaluate(m.x, false) {
+			return false
+		}
+		m.ending[end][0] = s.at.F
+		copy(m.ending[end][1:], s.at.C)
+	}
+	for f := range m.brackets {
+		if b, rise := m.bracket(f, i, segment), m.ending[1][f]-m.ending[0][f]; m.curved(f) {
+			b.low, b.high = rise, rise
+		}
+	}
+	return true
+}
+
 // isRough reports whether any bracket on one side of the base is wider than rounding.
 func (m *slopes) isRough(sign float64) bool {
+	for i := range m.x {
+		if k, ok := m.unit(i, sign); ok && m.isRoughAt(i, k) {
+			return true
+		}
+	}
+	return false
+}
+
+func (m *slopes) isRoughAt(i, segment int) bool {
 	for f := range m.brackets {
-		for i := 0; m.curved(f) && i < len(m.x); i++ {
-			if k, ok := m.unit(i, sign); ok {
-				if b := m.bracket(f, i, k); b.high-b.low > 1e-10*math.Abs(b.low) {
-					return true
-				}
-			}
+		if b := m.bracket(f, i, segment); b.high-b.low > 1e-10*math.Abs(b.low) {
+			return true
 		}
 	}
 	return false
