@@ -76,6 +76,11 @@ func (a *searcher) linear() bool {
 	return true
 }
 
+// apart reports whether the decisions can be solved for one by one, in a number of evaluations that does not grow with theirs.
+func (a *searcher) apart() bool {
+	return a.Separable && !a.model.Facts().Cliffs && a.linear() && a.Estimator == model.Pathwise && len(a.Rows) <= max(2, len(a.Low)/decisionsPerRow)
+}
+
 // easy reports whether values and gradients alone are enough for a proof, and quick.
 func (a *searcher) easy() bool {
 	convex := a.Convex
@@ -121,6 +126,9 @@ func (a *searcher) structureLeads() bool {
 	case !a.structured.Convex(), a.bySecants():
 		return false
 	}
+	if a.apart() {
+		return a.patience() < 20+2*min(len(a.Low), fewDecisions)
+	}
 	return a.patience() < 20+2*len(a.Low)
 }
 
@@ -154,7 +162,7 @@ func (a *searcher) prepareSequential(links int) (err error) {
 	}
 	var solver sequential.Solver
 	n, cuts := len(a.Low), bundle.Fits(it)
-	apart := a.Separable && !a.model.Facts().Cliffs && a.linear() && !it.Inexact() && len(a.Rows) <= max(2, n/decisionsPerRow)
+	apart := a.apart()
 	a.decomposed = a.decomposes()
 	switch dense := cuts && (n <= fewSeparable || n <= fewDecisions && !apart); {
 	case a.decomposed:
