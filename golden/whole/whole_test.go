@@ -31,7 +31,7 @@ type model struct {
 func (m model) name() string { return m.objective.name + m.rows.name }
 
 func models() (list []model) {
-	usual := []string{"linearChance", "linearTotal", "quadraticTotal", "logarithmBudget", "sparesBudget", "sparesSampledBackorders", "pooledBall",
+	usual := []string{"linearChance", "linearBall", "logarithmTotal", "quadraticTotal", "sparesBudget", "sparesSampledBackorders", "pooledBall",
 		"pooledSampledBudget", "lotsBudget", "lotsSampledFree", "historyBackorders", "recourseTotal", "productBall", "chargeTotal", "trialsBudget"}
 	for _, o := range objectives {
 		for _, r := range constraints {
@@ -75,7 +75,7 @@ func (m model) judge(t *testing.T, d data, r known.Result) {
 	x := []float64(r.Variables)
 	best := m.best(d, func([]float64) bool { return true })
 	if math.IsInf(best, 1) && r.Status != "converged" {
-		if r.Status != "infeasible" && m.objective.name != "logarithm" {
+		if r.Status != "infeasible" {
 			t.Errorf("there is no plan, but the status is %s: %s", r.Status, r.Message)
 		}
 		return

@@ -118,6 +118,9 @@ func (c *increments) pose(view outlook, goal branch.Goal) {
 			c.poseSteps(i, sign, view)
 		}
 	}
+	if len(c.steps) == 0 {
+		return
+	}
 	l.Rows.Reset()
 	for row, r := range c.Rows {
 		for j, s := range c.steps {

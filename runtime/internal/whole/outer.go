@@ -277,7 +277,8 @@ func (o *outer) cutOff(x []float64) (added bool) {
 func (o *outer) approach(t *branch.Tree, x []float64) (again bool, _ branch.Status) {
 	const halvings = 40
 	defined, undefined := 0.0, 1.0
-	for range halvings {
+	// Branching sets a whole point apart sooner than ever steeper cuts do.
+	for k := 0; k < halvings && (o.mixed || o.evaluations <= 2 || !t.IsWhole(x)); k++ {
 		if !o.sample.Affordable() {
 			return false, branch.Halted
 		}

@@ -249,7 +249,7 @@ func (s *Searcher) stages(x, multipliers []float64) search.Outcome {
 			s.clock.Measured(gap)
 		}
 		if ratio := gap / (0.95 * target); ratio > 1 && !s.sample.Exact() {
-			solvedLoosely := expected > s.accuracy() && onSample > gap/4
+			solvedLoosely := expected > s.accuracy() && onSample > gap/2
 			if expected = min(gap, 16*target) / math.Abs(s.value) / 16; !solvedLoosely && !s.sample.Grow(ratio) {
 				return out
 			}
@@ -281,7 +281,7 @@ func (s *Searcher) stop(lower float64, end saa.Ending, earlier search.Outcome, x
 		out.Note = "the search can make no more progress"
 	}
 	if !s.convex {
-		return search.Outcome{Note: out.Note}
+		return search.Outcome{Note: out.Note, Claim: earlier.Claim}
 	}
 	copy(x, s.plan)
 	clear(multipliers)
