@@ -127,7 +127,7 @@ func (a *searcher) fallBack(first search.Outcome) search.Outcome {
 		}
 		return first
 	}
-	if first.Ending == search.Infeasible && len(a.Rows) > fewRows {
+	if first.Note == structured.IllConditioned || first.Ending == search.Infeasible && len(a.Rows) > fewRows {
 		return first
 	}
 	if first.Evidence == search.None {

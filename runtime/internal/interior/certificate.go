@@ -117,7 +117,12 @@ func (s *Solver) certify(wanted float64, best *Result) {
 	if gap += doubt * (math.Abs(linalg.Dot(s.dual, s.step)) + unsolved); !(gap < min(best.Gap, max(100*wanted, useful*math.Abs(p.F)))) {
 		return
 	}
-	*best = Result{Status: Solved, Objective: p.F, Gap: gap, Scale: min(s.magnitude(), 1e3*float64(s.n)*s.unit/s.inflation)}
+	gain, soft := s.softGain()
+	if gap += doubt * gain; !(gap < min(best.Gap, max(100*wanted, useful*math.Abs(p.F)))) {
+		best.IllConditioned = true
+		return
+	}
+	*best = Result{Status: Solved, IllConditioned: soft, Objective: p.F, Gap: gap, Scale: min(s.magnitude(), 1e3*float64(s.n)*s.unit/s.inflation)}
 	s.purify(best)
 }
 

@@ -166,6 +166,9 @@ func (s *Solver) run(tolerance float64, iterations int, hasty bool) Result {
 		if best.Status != Solved && s.provesInfeasible() {
 			return Result{Status: Infeasible, Iterations: s.iterations}
 		}
+		if best.Status == Solved && s.p.F < best.Objective-2*best.Gap-s.resolution() && s.feasible() && linalg.AbsDot(s.lambda, s.primal) < best.Gap {
+			best = Result{Status: Stalled, Gap: math.Inf(1)} // a better point refutes the proof
+		}
 		if !s.factorise() {
 			break
 		}
@@ -209,6 +212,10 @@ func (s *Solver) run(tolerance float64, iterations int, hasty bool) Result {
 	}
 	if best.Status, best.Objective = end, s.p.F; s.monitor.Halted() {
 		best.Status = Halted
+	}
+	if best.Status == Stalled && s.weight > 0 && !best.IllConditioned && s.feasible() && s.factorise() {
+		clear(s.step)
+		_, best.IllConditioned = s.softGain()
 	}
 	copy(s.Z, s.z)
 	copy(s.Multipliers, s.lambda)

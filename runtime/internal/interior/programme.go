@@ -68,4 +68,6 @@ type Result struct {
 	// Scale is the size of the objective's terms, beside which an optimum may count as zero.
 	Scale      float64
 	Iterations int
+	// IllConditioned says that some direction has next to no curvature, which may be why a proof failed or is weak.
+	IllConditioned bool
 }

@@ -88,7 +88,7 @@ func (s *Solver) provesUnbounded() bool {
 		}
 	}
 	gain := -linalg.Dot(p.G, ray)
-	if !(gain > 1e3*cancelled*linalg.AbsDot(p.G, ray) && gain > cancelled*longest*s.unit/s.inflation) {
+	if !(gain > 10*cancelled*linalg.AbsDot(p.G, ray) && gain > cancelled*longest*s.unit/s.inflation) {
 		return false
 	}
 	for i, equal := range p.Equal {
@@ -113,7 +113,8 @@ func (s *Solver) provesUnbounded() bool {
 		curvature += weight * linalg.Square(p.Gradients.Times(s.m+k, ray))
 		flat += math.Abs(weight) * linalg.Square(1e-3*cancelled*p.Gradients.AbsTimes(s.m+k, ray))
 	}
-	return curvature <= 2*linalg.Epsilon*terms+flat
+	// Squares fall by no more than the root of their value times their curvature, however small that is.
+	return curvature <= 2*linalg.Epsilon*terms+flat && !(gain*gain <= 100*max(p.F, 0)*(curvature+linalg.Epsilon*terms))
 }
 
 // ranAway reports whether a nonlinear programme has gone very far downhill. The first time it only takes larger sizes.

@@ -18,6 +18,9 @@ import (
 // fast, and only they tell which bounds and rows are active.
 const accuracy = 1e-8
 
+// IllConditioned is the note of a search whose proof rounding has spoiled. Values and gradients cannot do better.
+const IllConditioned = "some decisions have so nearly the same effect that rounding hides the optimum; centre and scale the data that they multiply"
+
 // Solver holds a model's programme.
 type Solver struct {
 	problem *search.Problem
@@ -131,6 +134,9 @@ func (s *Solver) Search(x, multipliers []float64, warm bool) search.Outcome {
 	case interior.Halted:
 		return search.Outcome{}
 	case interior.Stalled:
+		if r.IllConditioned {
+			return search.Outcome{Note: IllConditioned}
+		}
 		return search.Outcome{Note: "the search can make no more progress"}
 	}
 	claim := search.Claim{Evidence: search.Newton, Convex: s.Convex(), Zero: saa.ZeroScale(r.Objective, r.Scale, max(p.Tolerance, 1e-11))}
@@ -143,6 +149,9 @@ func (s *Solver) Search(x, multipliers []float64, warm bool) search.Outcome {
 	}
 	if claim.Gap = max(value-r.Objective, 0) + r.Gap; !linalg.Finite(claim.Gap) {
 		return search.Outcome{}
+	}
+	if r.IllConditioned && r.Gap > p.Tolerance*max(math.Abs(value), claim.Zero) && p.Tolerance > 0 {
+		return search.Outcome{Note: IllConditioned}
 	}
 	s.clock.Measured(claim.Gap)
 	return search.Outcome{Claim: claim}
