@@ -64,13 +64,15 @@ func Estimate(m search.Model, clock search.Clock, x []float64, r Request) *searc
 	if surveyed {
 		h.survey()
 	}
-	for !h.sample.Exact && !clock.Halted() {
-		growth := h.growth()
-		if growth == 1 {
+	for !h.sample.Exact && !e.Short {
+		larger, growth := h.sample, h.growth()
+		if clock.Halted() {
+			growth = min(growth, 2) // so that most of the grace is used
+		}
+		if larger.Blocks *= growth; growth == 1 || !m.Estimate(x, larger, true) {
 			break
 		}
-		h.sample.Blocks *= growth
-		m.Estimate(x, h.sample, false)
+		h.sample = larger
 	}
 	m.Conclude(x, r.Tolerance)
 	if !h.sample.Exact && float64(m.Size(h.sample)) < t.Needs(h.sample.Weighted) {

@@ -133,6 +133,8 @@ func (s *Solver) cold(start []float64, tolerance float64) Result {
 		mayEnlarge := !s.guarded() && enlargements < maxRestarts
 		mayLeave := s.guarded() && s.p.Convex && s.weight > 0 && !s.isOrigin(from)
 		switch r := s.run(tolerance, maxIterations, mayEnlarge || mayLeave); {
+		case r.Status == Solved && s.monitor.Halted():
+			return r
 		case r.Status == Stalled && mayLeave:
 			from = nil
 			status = s.begin(from)
@@ -191,7 +193,7 @@ func (s *Solver) run(tolerance float64, iterations int, hasty bool) Result {
 				break
 			}
 		}
-		if idle > patience || best.Status == Solved && idle > patience/5 {
+		if idle > patience || best.Status == Solved && idle > patience/5 || s.monitor.Halted() {
 			break
 		}
 		length, moved := s.advance()

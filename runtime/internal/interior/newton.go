@@ -64,7 +64,7 @@ func (s *Solver) regularise() bool {
 			wanted++
 		}
 	}
-	for s.convexity = 0; s.shift <= mostShift && s.convexity < 1e20; {
+	for s.convexity = 0; s.shift <= mostShift && s.convexity < 1e20 && !s.monitor.Halted(); {
 		for j := range s.n {
 			// The second term keeps a slope's rounding from driving a variable ever further along a level direction.
 			k.Shift[j] = max(s.shift/s.extent(j), leastShift/s.size[j]) * s.unit / s.extent(j)
@@ -76,8 +76,6 @@ func (s *Solver) regularise() bool {
 		switch {
 		case ok && positive == wanted:
 			return true
-		case s.monitor.Halted():
-			return false
 		case ok && positive < wanted && (!s.p.Convex || !s.p.Quadratic && s.shift >= 1e-7):
 			s.convexify()
 		default:

@@ -70,7 +70,7 @@ func (s *Solver) scale() {
 	s.anchored, s.outgrown, s.inflation, s.least = true, false, 1, negligible*s.largestConstant(constants)
 	linalg.Fill(logs, math.NaN())
 	unit := math.NaN()
-	for pass := range scalingPasses {
+	for pass := 0; pass < scalingPasses && !s.monitor.Halted(); pass++ {
 		unit = s.fitSizes(logs, constants, pass)
 	}
 	if s.unit = exp2(unit); math.IsNaN(unit) {
