@@ -31,6 +31,9 @@ type Engine struct {
 	stated   model.Layout
 	problem  search.Problem
 	searcher search.Searcher
+	// These are the searcher, if it is one. Asserting an interface now and then allocates, so it is done once.
+	reloader search.Reloader
+	resumer  search.Resumer
 	monitor  monitor
 
 	// x is where the next search starts, where it is not NaN. It is apart from X, which callers may write to.
@@ -79,7 +82,9 @@ func (e *Engine) bind(method Method) (err error) {
 	}
 	certifier, certifies := method.(search.Certifier)
 	if e.monitor.setLimits(certifies && e.problem.Tolerance > 0); certifies {
-		e.searcher, err = certifier.Certify(&e.problem, e.oracle, &e.monitor)
+		e.reloader, err = certifier.Certify(&e.problem, e.oracle, &e.monitor)
+		e.searcher = e.reloader
+		e.resumer, _ = e.searcher.(search.Resumer)
 		return err
 	}
 	if e.problem.Pattern, err = e.oracle.Link(search.MaxLinks); err != nil {
@@ -116,8 +121,8 @@ func (e *Engine) Reload() error {
 	if err := e.checkBounds(); err != nil {
 		return err
 	}
-	if reloader, ok := e.searcher.(search.Reloader); ok {
-		return reloader.Reload()
+	if e.reloader != nil {
+		return e.reloader.Reload()
 	}
 	return nil
 }
@@ -144,8 +149,8 @@ func (e *Engine) Reset(seed uint64) {
 	for i := range e.x {
 		e.x[i] = math.NaN()
 	}
-	if resumer, ok := e.searcher.(search.Resumer); ok {
-		resumer.Resume(nil)
+	if e.resumer != nil {
+		e.resumer.Resume(nil)
 	}
 }
 

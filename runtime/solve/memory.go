@@ -3,8 +3,6 @@ package solve
 import (
 	"encoding/binary"
 	"math"
-
-	"github.com/sqgc/sqgc/runtime/internal/search"
 )
 
 // memoryVersion begins a memory. One of another version is ignored, which costs only time.
@@ -12,12 +10,11 @@ const memoryVersion = 1
 
 // Memory returns what the latest Solve learned besides its point, for Resume in another process; or nil.
 func (e *Engine) Memory() []byte {
-	resumer, ok := e.searcher.(search.Resumer)
-	if !ok || !e.warm {
+	if e.resumer == nil || !e.warm {
 		return nil
 	}
 	memory := []byte{memoryVersion}
-	for _, value := range resumer.Memory() {
+	for _, value := range e.resumer.Memory() {
 		memory = binary.LittleEndian.AppendUint64(memory, math.Float64bits(value))
 	}
 	return memory
@@ -26,13 +23,12 @@ func (e *Engine) Memory() []byte {
 // Resume is Start with the Memory of the solve that gave x. A memory that does not fit the model is ignored.
 func (e *Engine) Resume(x []float64, memory []byte) {
 	e.Start(x)
-	resumer, ok := e.searcher.(search.Resumer)
-	if !ok || len(memory)%8 != 1 || memory[0] != memoryVersion {
+	if e.resumer == nil || len(memory)%8 != 1 || memory[0] != memoryVersion {
 		return
 	}
 	values := make([]float64, len(memory)/8)
 	for k := range values {
 		values[k] = math.Float64frombits(binary.LittleEndian.Uint64(memory[1+8*k:]))
 	}
-	resumer.Resume(values)
+	e.resumer.Resume(values)
 }

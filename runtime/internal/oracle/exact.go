@@ -15,7 +15,8 @@ import (
 // formulas is the Oracle's part for them.
 type formulas struct {
 	reporter model.Reporter // or nil
-	hinger   hinger         // or nil
+	tracer   model.Tracer
+	hinger   hinger // or nil
 	chancers []chancer
 	chances  []*integral.Integral // the probabilities that can be widened
 	hinges   []*integral.Integral // the means that can be straightened
@@ -52,6 +53,7 @@ type hinger interface {
 // findFormulas notes what the model and its samplers offer. Asserting an interface now and then allocates, so it is done once.
 func (o *Oracle) findFormulas() {
 	o.reporter, _ = o.model.(model.Reporter)
+	o.tracer, _ = o.model.(model.Tracer)
 	o.hinger, _ = o.model.(hinger)
 	if m, ok := o.model.(chancer); ok {
 		o.chancers = append(o.chancers, m)

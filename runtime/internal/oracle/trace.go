@@ -2,17 +2,15 @@ package oracle
 
 import (
 	"github.com/sqgc/sqgc/runtime/internal/tape"
-	"github.com/sqgc/sqgc/runtime/model"
 )
 
 // Trace implements search.Model.
 func (o *Oracle) Trace(t *tape.Tape, limit int, functions []tape.Term) bool {
-	tracer, ok := o.model.(model.Tracer)
-	if !ok || o.facts.Outcomes == 0 {
+	if o.tracer == nil || o.facts.Outcomes == 0 {
 		return false
 	}
 	t.Begin(o.Low, o.High, len(o.v), &o.enumeration, limit)
-	tracer.Trace(t.Slots, t)
+	o.tracer.Trace(t.Slots, t)
 	if o.second != nil {
 		t.Slots[o.second.slot] = t.Constant(-1) // the blocks' own rows are on the tape
 	}
