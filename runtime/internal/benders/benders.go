@@ -34,6 +34,8 @@ const (
 	cutFactor, overhead = 16, 20000
 	// vertexGap is the relative gap that an exact sum is taken to, while that is cheap. It leaves the plan on a vertex.
 	vertexGap = 1e-10
+	// cheapWork, in draws a point, is under a millisecond.
+	cheapWork = 1 << 15
 	maxRounds = 50
 )
 
@@ -58,6 +60,8 @@ type Solver struct {
 	// turn is the first lane to solve at the next point. stepwise says that cuts are much cheaper than the simplex method.
 	turn     int
 	stepwise bool
+	// work is what the simplex method took at the latest point that was solved in full.
+	work int
 }
 
 // Fits reports whether the method suits a problem on its present data.
@@ -82,7 +86,7 @@ func New(it *iterate.Iterate, m search.Model) *Solver {
 
 // Forget and Resample implement iterate.Learner.
 func (s *Solver) Forget() {
-	s.scaled, s.solved, s.turn, s.stepwise, s.master.radius, s.left = false, false, 0, true, 0, 0
+	s.scaled, s.solved, s.turn, s.stepwise, s.master.radius, s.left, s.work = false, false, 0, true, 0, 0, 0
 }
 func (s *Solver) Resample() {}
 
@@ -149,6 +153,9 @@ func (s *Solver) descend() saa.Ending {
 			s.Reprice()
 			continue
 		}
+		if s.addFeasibility(s.S) { // an earlier sample has ruled the point out
+			continue
+		}
 		gain, end := s.probe(top, hopeShare*depth)
 		if end == saa.Settled && gain > 0 {
 			end = s.Accept()
@@ -163,6 +170,9 @@ func (s *Solver) descend() saa.Ending {
 
 // adapt chooses the next level from what a step gained at some depth.
 func (s *Solver) adapt(depth, gain float64) {
+	if math.IsInf(gain, -1) { // a new feasibility cut says nothing of the level
+		return
+	}
 	s.share = min(1-(1-s.share)/5, boldestShare)
 	switch {
 	case gain >= 0.99*depth:
@@ -286,7 +296,7 @@ func (s *Solver) probe(top, hope float64) (gain float64, _ saa.Ending) {
 	}
 	s.turn += lanes
 	if exact {
-		s.stepwise = effort.Work > cutFactor*effort.CutWork+overhead
+		s.stepwise, s.work = effort.Work > cutFactor*effort.CutWork+overhead, effort.Work
 	}
 	s.Current = false
 	s.Add(s.Trial, s.S)
@@ -329,7 +339,11 @@ func (s *Solver) penalties(at *search.Point, gain float64) (sum float64) {
 // it they soon find it. It gives up after a fraction of the work so far.
 func (s *Solver) finishOnVertex() saa.Ending {
 	s.finished = true
-	for left := 6 + s.trials/4; left > 0 && s.Affordable(); left-- {
+	left := s.trials / 8
+	if s.work < cheapWork {
+		left = 6 + s.trials/4
+	}
+	for ; left > 0 && s.Affordable(); left-- {
 		s.prepare()
 		bound, status := s.master.solve(s, math.Inf(1))
 		if status != simplex.Optimal {

@@ -80,6 +80,24 @@ func (s *Solver) Shift([]float64) {
 
 // Add implements iterate.Cuts.
 func (s *Solver) Add(at *search.Point, step []float64) {
+	s.addFeasibility(step)
+	before, most := len(s.cuts), cap(s.cuts)/8
+	for row := range len(s.Rows) - 1 {
+		if len(s.cuts)-before < most && s.Rows[row].Form != model.Linear && (at.C[row] > 0 || s.Multipliers[row] != 0 || s.factor != 0) {
+			k := s.claim(row)
+			s.gradient(s.slope(k), at, row)
+			s.anchor(k, at.C[row])
+		}
+	}
+	k := s.claim(ofObjective)
+	s.gradient(s.slope(k), at, ofObjective)
+	s.anchor(k, at.F)
+	s.noteDeviations(len(s.cuts)-before, step)
+}
+
+// addFeasibility adds the known feasibility cuts that a step violates, and reports whether any was new to the bundle.
+// It leaves the step's end in point, and room for the other cuts there.
+func (s *Solver) addFeasibility(step []float64) bool {
 	for i, x := range s.X {
 		s.point[i] = x + step[i]
 	}
@@ -95,18 +113,7 @@ func (s *Solver) Add(at *search.Point, step []float64) {
 			s.cuts[k].serial, s.cuts[k].constant = c.Serial, c.Constant
 		}
 	}
-	before = len(s.cuts)
-	for row := range len(s.Rows) - 1 {
-		if len(s.cuts)-before < most && s.Rows[row].Form != model.Linear && (at.C[row] > 0 || s.Multipliers[row] != 0 || s.factor != 0) {
-			k := s.claim(row)
-			s.gradient(s.slope(k), at, row)
-			s.anchor(k, at.C[row])
-		}
-	}
-	k := s.claim(ofObjective)
-	s.gradient(s.slope(k), at, ofObjective)
-	s.anchor(k, at.F)
-	s.noteDeviations(len(s.cuts)-before, step)
+	return len(s.cuts) > before
 }
 
 // gradient writes that of a row or of the objective.
