@@ -12,7 +12,11 @@ import (
 // Every solver program holds a baseline, so no model may make that fail.
 func TestRandomModelsHaveBaselinesWithNoDraws(t *testing.T) {
 	averaged := 0
+	seeds := []int{378, 453} // these hold a random let that reads no draw
 	for seed := range 100 {
+		seeds = append(seeds, seed)
+	}
+	for _, seed := range seeds {
 		text := randomModels().Example(seed)
 		compiled := driver.Compile(diag.NewSource("random.sqg", []byte(text)), "")
 		if compiled.Model == nil {

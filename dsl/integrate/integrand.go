@@ -25,6 +25,9 @@ type integrand struct {
 func (p *pass) ofOneVariable(n node) node { return p.statisticOfOne(graph.TermMean, n) }
 
 func (p *pass) statisticOfOne(kind graph.IntegralKind, n node, level ...node) node {
+	if len(p.reads(n)) == 0 { // the draws of a let may have cancelled
+		return nil
+	}
 	t := &integrand{pass: p, entry: p.single(n), written: map[[2]node]node{}}
 	t.variable = variable{name: p.reads(n)[0].draw.Name, law: graph.Normal}
 	if t.entry != nil {

@@ -35,7 +35,7 @@ func (p *pass) lineIn(e expansion, entry node) (l line, ok bool) {
 
 // normalLine is a normal value with the given moments, or false if either is nil.
 func (p *pass) normalLine(n, mean, variance node) (line, bool) {
-	if mean == nil || variance == nil {
+	if mean == nil || variance == nil || len(p.reads(n)) == 0 {
 		return line{}, false
 	}
 	v := variable{name: p.reads(n)[0].draw.Name, law: graph.Normal}

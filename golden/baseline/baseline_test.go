@@ -38,6 +38,7 @@ func problems() []problem {
 		{name: "stock", model: "var x in [0, 100]\nrandom d ~ uniform(0, 60)\nminimize E[max(x - d, 3 * (d - x))]", plan: []float64{30}, value: 30},
 		{name: "classical", model: "var x in [0, 100]\nrandom d ~ uniform(0, 60)\nminimize E[(x - d)^2]\nmethod sqg", plan: []float64{30}, value: 300},
 		nearest("skewed", "random y ~ lognormal(0, 0.5)", math.Exp(0.125), math.Expm1(0.25)*math.Exp(0.25)),
+		{name: "cancelled", model: "var x in [0, 3]\nrandom d ~ normal(0, 1)\nlet z = d - d + x\nminimize E[(z - 2)^2 + max(z, 1)]", plan: []float64{1.5}, value: 1.75},
 		nearest("counted", "random y ~ poisson(2.5)", 2.5, 2.5),
 		nearest("truncated", "random y ~ truncnormal(0, 1, 0, inf)", math.Sqrt(2/math.Pi), 1-2/math.Pi),
 		nearest("selected", weather+"let y = sales[w]", 8, 12),
