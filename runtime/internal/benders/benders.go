@@ -143,7 +143,7 @@ func (s *Solver) descend() saa.Ending {
 			s.depth = s.firstDepth()
 		}
 		depth := max(min(s.depth, s.share*s.gap()), wanted)
-		depth, bound, end := s.stepToLevel(top, depth, wanted)
+		depth, bound, end := s.step(top, depth, wanted)
 		if end != saa.Settled {
 			return end
 		}
@@ -200,6 +200,21 @@ func (s *Solver) firstDepth() float64 {
 		change = min(change, math.Abs(s.Here.F))
 	}
 	return cmp.Or(change/8, s.Wanted(), 1)
+}
+
+// step is stepToLevel, or goes to the master's own solution while the cuts prove right and a point is cheap. The
+// projection would then cost more than the points that it saves.
+func (s *Solver) step(top, depth, least float64) (reached, bound float64, _ saa.Ending) {
+	if s.share > levelShare && s.work < cheapWork && s.Noise.Scenarios == 0 {
+		s.prepare()
+		if bound, status := s.master.solve(s, math.Inf(1)); status == simplex.Optimal && top-bound > 2*least {
+			s.Effort++
+			s.master.step(s)
+			s.share = levelShare
+			return top - bound, 0, saa.Settled
+		}
+	}
+	return s.stepToLevel(top, depth, least)
 }
 
 // stepToLevel sets the trial point to one where the cuts are about depth below top, and returns how far they
