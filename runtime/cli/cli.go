@@ -4,6 +4,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"flag"
@@ -123,7 +124,7 @@ func (p *program) run(ctx context.Context, args []string) int {
 		return exitSolved
 	}
 	if err == nil {
-		err = vec.Check()
+		err = cmp.Or(p.checkStandardInput(), vec.Check())
 	}
 	if err != nil {
 		p.tell("error: %v\nhelp: --help lists the flags and the model's params", err)

@@ -72,6 +72,21 @@ func TestNothingIsOverwritten(t *testing.T) {
 	}
 }
 
+func TestStandardInputIsNotOverwritten(t *testing.T) {
+	inKiosk(t)
+	for _, args := range []string{"--data - --out items.csv", "--data cost=- --report ./items.csv", "--data - --trace items.csv", "--batch - --resume items.csv"} {
+		in, err := os.Open("items.csv")
+		if err != nil {
+			t.Fatal(err)
+		}
+		var out strings.Builder
+		exit := cli.Run(t.Context(), strings.Fields(args), cli.Streams{In: in, Out: &out, Err: &out}, kiosk.DefaultParams, kiosk.NewSolver)
+		if _ = in.Close(); exit != 2 || read(t, "items.csv") != items || !strings.Contains(out.String(), "would be overwritten") {
+			t.Errorf("%s: exit %d\n%s", args, exit, &out)
+		}
+	}
+}
+
 func TestRedirectedStreamIsAppendedTo(t *testing.T) {
 	inKiosk(t)
 	write(t, "log", "kept\n")

@@ -32,11 +32,29 @@ func (o *options) checkOverwrites() error {
 		switch {
 		case output == "":
 		case among(outputs), output != standardStream && among(inputs):
-			return fmt.Errorf("%s is named twice, and would be overwritten", output)
+			return fmt.Errorf("%s is named twice, and would be overwritten; give the output another name", output)
 		case among(sources), err == nil && (extension(resolved) == ".sqg" || extension(resolved) == ".go"):
 			return fmt.Errorf("%s is a model or a program, and would be overwritten", output)
 		}
 		outputs, inputs = append(outputs, output), append(inputs, filesNamed(o.start+o.evaluate)...)
+	}
+	return nil
+}
+
+// checkStandardInput refuses an output that would replace the file that is read as standard input.
+func (p *program) checkStandardInput() error {
+	if !slices.ContainsFunc(append([]string{p.batch}, p.files...), func(file string) bool { _, piped := pipedParam(file); return piped }) {
+		return nil
+	}
+	in, isFile := p.In.(*os.File)
+	if !isFile {
+		return nil
+	}
+	read, unknown := in.Stat()
+	for _, output := range []string{p.out, p.trace, p.report, p.resume} {
+		if old, err := os.Stat(output); err == nil && unknown == nil && output != standardStream && old.Mode().IsRegular() && os.SameFile(read, old) {
+			return fmt.Errorf("%s is read as standard input, and would be overwritten; give the output another name", output)
+		}
 	}
 	return nil
 }

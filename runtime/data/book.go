@@ -202,6 +202,8 @@ func (l *Loader) noteGiven(s *sheet, param int) bool {
 // readSheet reads the tables of a sheet that give something new, and reports whether there was one. Only the first
 // table of a file may merely list a set.
 func (l *Loader) readSheet(b *book, s *sheet, first bool) (read bool, err error) {
+	whole := *s
+	aside := l.cutSettings(s)
 	tables, err := l.tablesOf(b, s, -1)
 	var unread []*sheet
 	for i := 0; i < len(tables) && err == nil; i++ {
@@ -228,6 +230,10 @@ func (l *Loader) readSheet(b *book, s *sheet, first bool) (read bool, err error)
 	}
 	for i := 0; i < len(unread) && read; i++ {
 		l.noteUnread(unread[i])
+	}
+	if read && err == nil {
+		err = l.readAside(aside)
+		l.noteMentions(&whole)
 	}
 	return read, err
 }

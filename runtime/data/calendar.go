@@ -79,7 +79,7 @@ func (c *calendar) readWritten(labels []string) {
 
 func (c *calendar) readCoded(labels []string) {
 	c.coded, c.loose = true, true
-	for _, decode := range []func(string) (moment, bool){compactDate, serialDate, unixTime} {
+	for _, decode := range []func(string) (moment, bool){compactDate, decimalMonth, serialDate, unixTime} {
 		var r dateReading
 		for _, label := range labels {
 			m, ok := decode(asWhole(label))

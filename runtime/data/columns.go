@@ -77,11 +77,50 @@ func (s *sheet) wholeNumbers(column int) []float64 {
 		cell := s.cell(r, column)
 		if v, plain := plainNumber(asWhole(cell)); plain && v >= 0 && v == math.Trunc(v) {
 			numbers = append(numbers, v)
-		} else if marginNamed(cell) == noMargin {
+		} else if !s.mayNameMargin(r, column) {
 			return nil
 		}
 	}
 	return numbers
+}
+
+// mayNameMargin reports whether a cell among numbers has the name of a margin, or is a word that ends the first column.
+func (s *sheet) mayNameMargin(r, column int) bool {
+	cell := s.cell(r, column)
+	return marginNamed(cell) != noMargin || column == s.left && r > 1 && r >= len(s.rows)-2 && isWord(cell) && !strings.ContainsFunc(cell, isDigit)
+}
+
+func (s *sheet) isConstant(column int) bool {
+	return !slices.ContainsFunc(s.rows, func(r row) bool { return s.cellIn(r, column) != s.cell(0, column) })
+}
+
+// namesSource reports whether a column has one whole number throughout, under a heading such as "Store" or "Branch no".
+func (s *sheet) namesSource(column int) bool {
+	heading := s.heading(column)
+	named := slices.Contains(placeWords, headingKey(heading)) || strings.Contains(fold(heading), " ") && namesIndex(heading)
+	return named && len(s.rows) > 2 && allDigits(s.cell(0, column)) && s.isConstant(column)
+}
+
+// cycles reports whether a column counts up by one, and at most starts again, as the numbers of weekdays do.
+func (s *sheet) cycles(column int) bool {
+	numbers := s.wholeNumbers(column)
+	for i := 1; i < len(numbers); i++ {
+		if numbers[i] != numbers[i-1]+1 && (numbers[i] > 1 || numbers[i-1] < 4) {
+			return false
+		}
+	}
+	return numbers != nil
+}
+
+// namesRowsByTime reports whether a column of numbers in any order is what its heading, such as "Date" or "Week", says.
+// A plural is likelier a duration, and a short heading in capitals a ticker.
+func (s *sheet) namesRowsByTime(column int) bool {
+	heading := s.heading(column)
+	unit, key := timeNamed(heading), headingKey(heading)
+	if unit == noTime || strings.HasSuffix(key, "s") || s.headsLikeMember(column) {
+		return false
+	}
+	return unit == dates && len(key) > 3 || unit < dates && s.wholeNumbers(column) != nil && s.isDistinct(column)
 }
 
 // steps returns the distances between neighbours, or nil unless the numbers only rise or only fall.
@@ -145,8 +184,8 @@ func (s *sheet) holdsDates(column int) bool {
 	}
 	var labels []string
 	for r := range min(len(s.rows), 4*sampleRows) {
-		if cell := s.cell(r, column); marginNamed(cell) == noMargin {
-			labels = append(labels, cell)
+		if !s.mayNameMargin(r, column) {
+			labels = append(labels, s.cell(r, column))
 		}
 	}
 	c := newCalendar(labels, "")
@@ -166,6 +205,11 @@ func (s *sheet) holdsDates(column int) bool {
 		return true
 	case c.trend == unordered:
 		return false
+	case c.readings[0].moments[0].months == 1 && !allDigits(asWhole(labels[0])):
+		// A rate such as 1.2031 is a month only among its neighbours.
+		moments := c.readings[0].moments
+		span := moments[len(moments)-1].clock - moments[0].clock
+		return span != 0 && max(span, -span) <= int64(len(moments)-1)*92*secondsADay && (len(moments) > 2 || max(span, -span) <= 31*secondsADay) && s.isDistinct(column)
 	}
 	return digits >= 9 && len(whole) <= digits-4 && !strings.HasSuffix(asWhole(labels[0]), "000000") && isNumber(neighbour) ||
 		slices.ContainsFunc(c.readings, dateReading.ticks)
@@ -201,7 +245,7 @@ func (r dateReading) ticks() bool {
 
 // holdsKeys reports whether a column of numbers tells rows apart, and so has no values.
 func (s *sheet) holdsKeys(column int) bool {
-	return s.holdsDates(column) || s.numbersRows(column) || timeNamed(s.heading(column)) != noTime && s.holdsTimes(column) && !s.headsLikeMember(column)
+	return s.holdsDates(column) || s.numbersRows(column) || column == s.left && s.namesRowsByTime(column) || timeNamed(s.heading(column)) != noTime && s.holdsTimes(column) && !s.headsLikeMember(column)
 }
 
 // holdsTimes reports whether a column's numbers can be what its heading names. Under "hours" or "days", a duration is

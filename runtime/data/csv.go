@@ -3,6 +3,7 @@ package data
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -34,7 +35,8 @@ func isSpaced(text string, isName func(heading string) bool) bool {
 	width := len(s.texts(s.rows[1]))
 	for _, r := range s.rows[1:] {
 		cells := s.texts(r)
-		if whole := strings.Join(cells, " "); len(cells) != width || !isFigure(cells[width-1]) && !isGap(cells[width-1]) || isNumber(whole) || isDate(whole) {
+		if whole := strings.Join(cells, " "); len(cells) != width || !isFigure(cells[width-1]) && !isGap(cells[width-1]) || isNumber(whole) ||
+			isDate(whole) && slices.ContainsFunc(cells, isWord) {
 			return false
 		}
 	}

@@ -101,6 +101,9 @@ func (l *Loader) Read(param, name string, content []byte) error {
 	defer l.findDates(l.begin())
 	l.checksum = crc32.Update(l.checksum, crc32.IEEETable, content)
 	doc, book, err := l.open(name, content)
+	if doc != nil {
+		doc = l.asRecords(doc, which)
+	}
 	switch {
 	case err != nil:
 		return err

@@ -135,6 +135,9 @@ func parseMoment(text string) (d writtenDate, ok bool) {
 		return d, false
 	case len(numbers) == 0:
 		d = writtenDate{fitsDayFirst: true, fitsMonthFirst: true, loose: true}
+	case isDayAndMonth(strings.TrimSpace(strings.TrimLeftFunc(rest, func(r rune) bool { return !isDigit(r) }))) && word == "":
+		m, ok := day(firstYear, atoi(numbers[1]), atoi(numbers[0]))
+		d = writtenDate{m, m, ok, ok, true}
 	case len(numbers) == 1 && len(numbers[0]) == 2 && (rest == word+"-"+numbers[0] || strings.HasSuffix(rest, "'"+numbers[0])):
 		d = assembleDate([]string{strconv.Itoa(fullYear(numbers[0]))}, word, false) // as in Jan-31
 	default:
@@ -144,6 +147,16 @@ func parseMoment(text string) (d writtenDate, ok bool) {
 		m.clock, m.nanos, m.offset, m.zoned = m.clock+clock.clock, clock.nanos, clock.offset, clock.zoned
 	}
 	return d, d.fitsDayFirst || d.fitsMonthFirst
+}
+
+// isDayAndMonth recognises a date without a year by its last point, as in "14.03.".
+func isDayAndMonth(text string) bool {
+	if len(text) > len("14. 03.") || !strings.HasSuffix(text, ".") {
+		return false
+	}
+	day, month, _ := strings.Cut(text[:len(text)-1], ".")
+	month = strings.TrimSpace(month)
+	return allDigits(day+month) && atoi(day) >= 1 && atoi(day) <= 31 && atoi(month) >= 1 && atoi(month) <= 12
 }
 
 // dateFields returns a date's numbers, and its one word that is no weekday or filler.
@@ -235,6 +248,16 @@ func compactDate(digits string) (moment, bool) {
 		m.clock += int64(field(8)*3600 + field(10)*60 + field(12))
 		return m, ok && field(8) <= 24 && field(10) < 60 && field(12) < 60
 	}
+}
+
+// decimalMonth reads a month that looks like a number: 11.2031 or 2031.11.
+func decimalMonth(text string) (moment, bool) {
+	month, year, _ := strings.Cut(strings.Replace(text, ",", ".", 1), ".")
+	if len(month) == 4 && len(year) == 2 {
+		month, year = year, month
+	}
+	m, ok := period(atoi(year), atoi(month), 1)
+	return m, ok && allDigits(year+month) && len(month) <= 2 && len(year) == 4 && year >= "19" && year < "21"
 }
 
 // serialDate reads a spreadsheet's count of days, between the years 1954 and 2119.

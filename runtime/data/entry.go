@@ -23,6 +23,9 @@ type axis struct {
 	hints []hint
 	// calendar is nil unless the labels are dates.
 	calendar *calendar
+	// unit is the part of a date that the labels' heading names. keyed says that their column is known to hold labels.
+	unit  timeUnit
+	keyed bool
 }
 
 type hint struct {

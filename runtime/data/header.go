@@ -285,7 +285,7 @@ func (l *Loader) checkWidth(s *sheet) error {
 				s.headings = append([]string{""}, s.headings...)
 				return nil
 			default:
-				return s.errorf(r, column, "the row has more cells than the header's %d; put a cell that holds %q in quotes", width, s.delimiter)
+				return s.errorf(r, column, "the row has more cells than the header's %d; put a cell that holds %q in quotes, or give every column a heading", width, s.delimiter)
 			}
 		}
 	}
@@ -308,5 +308,5 @@ func (l *Loader) hasRowNames(s *sheet, width int) bool {
 		}
 		return true
 	})
-	return s.isText(0) && s.isDistinct(0) && !l.namesLabels(s.heading(0)) && (unsplit || s.delimiter != ',')
+	return (s.isText(0) || s.wholeNumbers(0) != nil && (s.delimiter != ',' || width > 1)) && s.isDistinct(0) && !l.namesLabels(s.heading(0)) && (unsplit || s.delimiter != ',')
 }

@@ -3,6 +3,7 @@ package data
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 )
 
@@ -16,7 +17,7 @@ func (s *sheet) label(r, column int) string {
 
 // labels reads a column of labels.
 func (s *sheet) labels(column int) (*axis, error) {
-	a := &axis{codes: make([]int32, len(s.rows))}
+	a := &axis{codes: make([]int32, len(s.rows)), unit: timeNamed(s.heading(column)), keyed: true}
 	a.place = func(member int) string { return s.place(firstCode(a, member), column) }
 	for r := range s.rows {
 		label := s.label(r, column)
@@ -97,12 +98,17 @@ func (l *Loader) positions(s *sheet, unused []int) *axis {
 	}
 	stated := l.format.Dates
 	for i, column := range s.joinDateParts(unused) {
-		timed := s.holdsDates(column) || timeNamed(s.heading(column)) != noTime && (s.isText(column) || s.isSerial(column))
-		if !timed && (i >= 16 || i > 0 && isNumber(s.cell(0, column))) {
+		timed := s.holdsDates(column) || timeNamed(s.heading(column)) != noTime && (s.isText(column) || s.isSerial(column) || s.namesRowsByTime(column))
+		first := s.cell(0, column)
+		coded := allDigits(first) && (first != "" && first[0] == '0' && first != "0" || len(first) > 3 && !strings.HasSuffix(first, "00") || s.holdsCodes(column))
+		if !timed && (i >= 16 || i > 0 && isNumber(first) && !coded) {
 			continue
 		}
 		a.hints = append(a.hints, hint{s.heading(column), timed, sync.OnceValue(func() *axis {
 			labels, _ := s.labels(column) // a column with blanks holds no labels
+			if labels != nil {
+				labels.keyed = false
+			}
 			if timed {
 				labels.findDates(stated)
 			}
@@ -110,6 +116,27 @@ func (l *Loader) positions(s *sheet, unused []int) *axis {
 		})})
 	}
 	return a
+}
+
+// datedLabels is rowLabels for a column such as Week that may have its Year among the others. Labels that repeat are
+// joined with it; otherwise they stay as they are, and only match as the whole dates.
+func (l *Loader) datedLabels(s *sheet, column int, others []int) (*axis, error) {
+	joined := *s
+	if s.dateParts != nil || l.format.combinesRepeats() || timeNamed(s.heading(column)) == noTime {
+		return l.rowLabels(s, column)
+	}
+	if joined.joinDateParts(append([]int{column}, others...)); !slices.Contains(joined.dateParts, column) || !joined.isDistinct(joined.dateParts[0]) {
+		return l.rowLabels(s, column)
+	}
+	if !s.isDistinct(column) {
+		s.dateParts = joined.dateParts
+		return l.rowLabels(s, s.dateParts[0])
+	}
+	a, err := l.rowLabels(s, column)
+	if dates, blank := joined.labels(joined.dateParts[0]); err == nil && blank == nil && column != joined.dateParts[0] {
+		a.calendar = newCalendar(dates.labels, l.format.Dates)
+	}
+	return a, err
 }
 
 // joinDateParts looks for columns such as year, month and day, or date and hour. It has the first of them read as the

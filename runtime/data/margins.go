@@ -50,16 +50,19 @@ func marginNamed(label string) marginKind {
 // marginKind is marginNamed for a label that neither the model nor an earlier source lists.
 func (l *Loader) marginKind(label string) marginKind {
 	kind := marginNamed(label)
-	if kind == noMargin || l.format.Margins == KeepMargins ||
-		slices.ContainsFunc(l.declared, func(d declaration) bool { _, listed := d.index[label]; return listed }) {
+	if kind == noMargin || l.format.Margins == KeepMargins || l.isListed(label) {
 		return noMargin
 	}
+	return kind
+}
+
+func (l *Loader) isListed(label string) bool {
 	for _, set := range l.schema.Sets {
 		if slices.ContainsFunc(set.Labels, func(known string) bool { return fold(known) == fold(label) }) {
-			return noMargin
+			return true
 		}
 	}
-	return kind
+	return slices.ContainsFunc(l.declared, func(d declaration) bool { _, listed := d.index[label]; return listed })
 }
 
 // A tally sums up the values that a margin may stand for.
@@ -78,6 +81,26 @@ func (t *tally) add(v float64) {
 	t.sum, t.least, t.most, t.count = t.sum+v, min(t.least, v), max(t.most, v), t.count+1
 }
 
+func (t *tally) noise() float64 {
+	return 1e-9 * max(math.Abs(t.least), math.Abs(t.most)) * float64(t.count)
+}
+
+func (t *tally) isSum(v, rounding float64) bool {
+	return math.Abs(v-t.sum) <= t.noise()+min(rounding*float64(t.count+1), 0.005*math.Abs(v))
+}
+
+func (t *tally) isMean(v, rounding float64) bool {
+	return math.Abs(v-t.sum/float64(t.count)) <= t.noise()+min(rounding, 0.05*math.Abs(v))
+}
+
+// roundingOf is half a unit of a cell's last digit.
+func roundingOf(cell string) float64 {
+	if mark := strings.LastIndexAny(cell, ".,"); mark >= 0 {
+		return 0.5 * math.Pow(10, -float64(len(strings.TrimRightFunc(cell[mark+1:], func(r rune) bool { return !isDigit(r) }))))
+	}
+	return 0.5
+}
+
 // A suspect is a label that may be a margin's, with what its values show.
 type suspect struct {
 	label, place string
@@ -90,18 +113,13 @@ type suspect struct {
 
 // weigh checks a value, which is rounded as its cell shows, against some sets of other values.
 func (m *suspect) weigh(v float64, cell string, others ...tally) {
-	rounding := 0.5
-	if mark := strings.LastIndexAny(cell, ".,"); mark >= 0 {
-		rounding *= math.Pow(10, -float64(len(strings.TrimRightFunc(cell[mark+1:], func(r rune) bool { return !isDigit(r) }))))
-	}
+	rounding := roundingOf(cell)
 	checked, exact, plausible := false, false, false
 	for _, t := range others {
 		if math.IsNaN(v) || t.count == 0 {
 			continue
 		}
-		noise := 1e-9 * max(math.Abs(t.least), math.Abs(t.most)) * float64(t.count)
-		sum := math.Abs(v-t.sum) <= noise+min(rounding*float64(t.count+1), 0.005*math.Abs(v))
-		mean := math.Abs(v-t.sum/float64(t.count)) <= noise+min(rounding, 0.05*math.Abs(v))
+		sum, mean := t.isSum(v, rounding), t.isMean(v, rounding)
 		checked, exact = true, exact || sum && m.kind != averageMargin || mean && m.kind != phraseMargin
 		plausible = plausible || v >= t.least-rounding && (v <= t.most+rounding || m.kind != averageMargin)
 	}
@@ -141,9 +159,13 @@ func (l *Loader) judgeMargins(suspects []*suspect, line string) (dropped []int, 
 	}
 	if names != nil {
 		first := suspects[slices.IndexFunc(suspects, func(m *suspect) bool { return m.lines[0] == dropped[0] })]
-		l.notef("%s: left out the %ss of totals or averages, %s; --margins keep reads them as members", first.place, line, list(names))
+		l.noteMargins(first.place, line, names)
 	}
 	return dropped, nil
+}
+
+func (l *Loader) noteMargins(place, line string, names []string) {
+	l.notef("%s: left out the %ss of totals or averages, %s; --margins keep reads them as members", place, line, list(names))
 }
 
 // dropMarginColumns returns the columns of a matrix without those of totals and averages.
@@ -185,11 +207,7 @@ func (l *Loader) dropMarginColumns(n *numberReader, columns []int) ([]int, error
 // none, its other text counts.
 func (l *Loader) dropMarginRows(n *numberReader, keys, values []int) error {
 	suspects, suspected := l.suspectRows(n.sheet, keys, values)
-	if len(suspected) == len(n.rows) {
-		return nil
-	}
-	if suspects == nil {
-		l.noteUnnamedTotal(n, values)
+	if suspects == nil || len(suspected) == len(n.rows) {
 		return nil
 	}
 	firstMember, lastMember := -1, 0
@@ -286,22 +304,4 @@ func (g rowGroups) of(r int) []tally {
 		}
 	}
 	return groups[labels(r)]
-}
-
-// noteUnnamedTotal speaks up where the last row is the sum of the others, under a name that is not known as a margin's.
-func (l *Loader) noteUnnamedTotal(n *numberReader, values []int) {
-	last := len(n.rows) - 1
-	if last < 3 || len(values) == 0 || l.format.Margins == KeepMargins {
-		return
-	}
-	for _, column := range values {
-		total, sum := n.peek(last, column), 0.0
-		for r := 0; r < last && sum <= total; r++ {
-			sum += n.peek(r, column)
-		}
-		if !(total > 0 && math.Abs(sum-total) <= 1e-9*total) {
-			return
-		}
-	}
-	l.notef("%s: the last row is the sum of the others, but is read as a member; %s leaves it out", n.place(last, values[0]), n.rangeAbove(last))
 }

@@ -3,6 +3,7 @@ package data
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 )
 
@@ -34,11 +35,14 @@ func (l *Loader) readMatrix(s *sheet, param, labelColumn int, columns []int, tra
 		if kept, err = l.dropMarginColumns(numbers, kept); err != nil {
 			return err
 		}
+		kept = l.dropSumColumns(numbers, kept)
 		numeric = kept
 	}
 	if err := l.dropMarginRows(numbers, keys, numeric); err != nil {
 		return err
 	}
+	l.dropSumRows(numbers, keys, numeric)
+	l.noteOddColumns(numbers, numeric, param, columnSet)
 	across, err := l.headerLabels(s, kept, columnSet, labelColumn)
 	if err != nil {
 		return err
@@ -46,7 +50,7 @@ func (l *Loader) readMatrix(s *sheet, param, labelColumn int, columns []int, tra
 	l.noteSpacer(s, kept)
 	var down *axis
 	if labelColumn >= 0 {
-		down, err = l.rowLabels(s, labelColumn)
+		down, err = l.datedLabels(s, labelColumn, without(s.columns(), slices.Concat(kept, keys)...))
 	} else if down = l.positions(s, unused); len(p.Sets) == 2 && rowSet == columnSet && down.size == across.size {
 		// The rows of a square matrix follow its columns.
 		down.labels, down.index, down.place = across.labels, across.index, across.place
@@ -64,6 +68,42 @@ func (l *Loader) readMatrix(s *sheet, param, labelColumn int, columns []int, tra
 	l.entries = append(l.entries, e)
 	l.noteUnused(s, without(s.columns(), slices.Concat(without(columns, unused...), keys, s.dateParts)...), nil)
 	return nil
+}
+
+// noteOddColumns speaks up where a column of whole numbers behaves like a code: it never changes while others do, or it
+// comes first and counts up or barely moves, far above all other values.
+func (l *Loader) noteOddColumns(n *numberReader, columns []int, param, set int) {
+	if len(columns) < 2 || len(n.rows) < 3 || n.headers == nil {
+		return
+	}
+	tallies, varying, largest := make([]tally, len(columns)), 0, 0.0
+	for i, column := range columns {
+		for r := 0; r < len(n.rows); r += 1 + len(n.rows)/sampleRows {
+			tallies[i].add(n.peek(r, column))
+		}
+		if t := tallies[i]; t.least < t.most {
+			if varying++; i > 0 {
+				largest = max(largest, t.most, -t.least)
+			}
+		}
+	}
+	for i, t := range tallies {
+		sign := ""
+		switch column := columns[i]; {
+		case t.least <= 0 || t.least != math.Trunc(t.least) || i > 0 && t.least < t.most || l.isMember(n.heading(column)):
+		case t.least == t.most && 2*varying >= len(columns) && n.isConstant(column):
+			sign = "has one number throughout"
+		case i == 0 && t.least > 1000 && t.least > 100*largest && largest > 0 && n.wholeNumbers(column) != nil && len(n.rows) > 3:
+			sign = "is far above the others"
+		case i == 0 && column > n.left && len(n.rows) > 3 && n.cycles(column):
+			sign = "counts up"
+		}
+		if sign != "" {
+			l.notef("%s: the column %s, as a code would, but is read as a member of %s; if it is none, delete it, or name each column of values with --column %s=HEADING",
+				n.placeIn(n.header, columns[i]), sign, l.schema.Sets[set].Name, l.schema.Params[param].Name)
+			return
+		}
+	}
 }
 
 // noteSpacer speaks up where an empty column lies among the values, since it may also part two tables.
@@ -145,7 +185,7 @@ func (l *Loader) dropStrangers(s *sheet, columns []int, param, set int) []int {
 	labels := l.schema.Sets[set].Labels
 	m := &members{axis: labelled(labels, "")}
 	kept := slices.DeleteFunc(slices.Clone(columns), func(column int) bool {
-		return m.find(s.heading(column)) < 0 && (labels != nil || l.schema.Params[param].Member == "" && s.holdsRemarks(column))
+		return m.find(s.heading(column)) < 0 && (labels != nil || l.schema.Params[param].Member == "" && (s.holdsRemarks(column) || s.namesSource(column) && !l.isMember(s.heading(column))))
 	})
 	if len(kept) < max(len(labels), 1) {
 		return columns
@@ -154,7 +194,7 @@ func (l *Loader) dropStrangers(s *sheet, columns []int, param, set int) []int {
 }
 
 func (l *Loader) headerLabels(s *sheet, columns []int, set, labelColumn int) (*axis, error) {
-	a := &axis{place: func(member int) string { return s.placeIn(s.header, columns[member]) }}
+	a := &axis{keyed: true, place: func(member int) string { return s.placeIn(s.header, columns[member]) }}
 	if s.headers == nil {
 		a.size = len(columns)
 		return a, nil

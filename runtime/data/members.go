@@ -2,7 +2,9 @@ package data
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
+	"strings"
 )
 
 // members is a set as finally decided. Its size is 0 where nothing gives one.
@@ -44,10 +46,52 @@ func (m *members) pair(a *axis) pairing {
 			p.found++
 		}
 	}
-	if m.calendar == nil || a.calendar == nil || p.found == a.size && !m.calendar.opposes(a.calendar) {
+	dated := m.calendar != nil && a.calendar != nil
+	if p.found == a.size && (!dated || !m.calendar.opposes(a.calendar)) || m.labels == nil || a.labels == nil {
 		return p
 	}
-	return m.calendar.pair(a.calendar)
+	if dated {
+		if p = m.calendar.pair(a.calendar); p.found > 0 || m.calendar.whole() && a.calendar.whole() {
+			return p
+		}
+	}
+	other := pairing{}
+	switch unit := timeNamed(m.name); {
+	case p.found == 0 && m.isDated() && m.calendar.hasYears() && !a.calendar.whole():
+		other = m.calendar.pairParts(a, unit)
+	case p.found == 0 && a.calendar.whole():
+		other = a.calendar.pairParts(m.axis, unit).inverted(a.size)
+	}
+	if other.found == 0 && !a.keyed {
+		other = m.pairCodes(a)
+	}
+	if other.found > p.found {
+		return other
+	}
+	return p
+}
+
+// pairCodes matches labels whatever their leading zeros and the marks between their parts, which spreadsheets lose.
+func (m *members) pairCodes(a *axis) pairing {
+	keys := func(labels []string) []string {
+		keys := make([]string, len(labels))
+		for i, label := range labels {
+			keys[i] = strings.Join(runs(strings.TrimSuffix(label, ".0")), " ")
+		}
+		return keys
+	}
+	// Short numbers are as likely those of the rows.
+	if a.isOrdinal() && isWhole(a.labels[0]) {
+		return pairing{}
+	}
+	p := pairKeys(keys(m.labels), keys(a.labels))
+	for i, member := range p.members {
+		if member >= 0 && m.labels[member] != a.labels[i] {
+			p.assumed = fmt.Sprintf("labels are matched without their leading zeros and punctuation, as %s with %s", quote(a.labels[i]), quote(m.labels[member]))
+			break
+		}
+	}
+	return p
 }
 
 // findText is find for labels as text. Members with no labels go by their numbers.
@@ -114,6 +158,14 @@ func (m *members) unknown(place, label string) error {
 	if m.isDated() && newCalendar([]string{label}, "") != nil {
 		return fmt.Errorf("%s: %s is not a member of %s, as given by %s, whose dates go from %s to %s; --missing drop keeps the dates that all files have, "+
 			"and --dates says whether the day or the month comes first", place, quote(label), m.name, m.from, m.labels[0], m.labels[m.size-1])
+	}
+	if i := slices.IndexFunc(m.labels, func(own string) bool { return slices.Equal(runs(own), runs(label)) }); i >= 0 && allDigits(label) {
+		return fmt.Errorf("%s: %s is not a member of %s, as given by %s; did you mean %s? Labels are text, so write the leading zeros alike in both",
+			place, quote(label), m.name, m.from, quote(m.labels[i]))
+	}
+	if m.isDated() && strings.ContainsFunc(label, isDigit) {
+		return fmt.Errorf("%s: %s is not a member of %s, as given by %s, whose dates go from %s to %s; write both alike, or if the dates differ, --missing drop keeps those that all files have",
+			place, quote(label), m.name, m.from, m.labels[0], m.labels[m.size-1])
 	}
 	return fmt.Errorf("%s: %s is not a member of %s, as given by %s%s", place, quote(label), m.name, m.from, suggest(label, m.labels))
 }

@@ -26,10 +26,11 @@ type numeral struct {
 	digits   string // with points, commas and group marks
 	exponent int
 	negative bool
+	whole    bool // a dash stands for the cents, so every mark parts thousands
 	currency string
 }
 
-const currencyCodes = "USD EUR GBP CHF JPY CNY INR CAD AUD NZD SEK NOK DKK PLN CZK HUF BRL MXN ZAR R$ US$ A$ C$ kr. kr zł Kč Fr."
+const currencyCodes = "USD EUR GBP CHF JPY CNY INR CAD AUD NZD SEK NOK DKK PLN CZK HUF BRL MXN ZAR R$ US$ A$ C$ kr. kr Kr. Kr zł Kč Fr. Fr SFr. Rs. Rs Ft lei руб. руб 円 元"
 
 func isDigit(r rune) bool { return r >= '0' && r <= '9' }
 
@@ -54,7 +55,18 @@ func splitNumeral(cell string) (n numeral, ok bool) {
 	if first == 0 && last == len(cell) {
 		return n, true
 	}
-	before, after := strings.TrimPrefix(cell[:first], "'"), strings.TrimPrefix(cell[last:], ".")
+	if isDayAndMonth(cell) {
+		return n, false
+	}
+	before, after := strings.TrimPrefix(cell[:first], "'"), cell[last:]
+	if after != "" && strings.Contains(".,:/", after[:1]) {
+		rest := strings.TrimLeft(after[1:], " ")
+		// In 400.-, 400,– and 400:- the dash is no sign.
+		if bare := strings.TrimLeft(rest, "-−–—="); bare != rest {
+			n.whole, after = true, bare
+		}
+	}
+	after = strings.TrimPrefix(after, ".")
 	signs := 0
 	if strings.Contains(before, "(") && strings.Contains(after, ")") {
 		before, after = strings.Replace(before, "(", "", 1), strings.Replace(after, ")", "", 1)
@@ -80,6 +92,10 @@ func splitNumeral(cell string) (n numeral, ok bool) {
 	default:
 		return n, false
 	}
+	// Fr. -.50 and -,50 € may be half a franc or euro, or a debt.
+	if n.currency != "" && strings.TrimRight(before, "-–") != before && (n.digits[0] == ',' || n.digits[0] == '.' && strings.Contains(n.currency, "F")) {
+		return n, false
+	}
 	// A plus behind a number, as in "65+", is no sign.
 	return n, signs <= 1 && !strings.Contains(after, "+")
 }
@@ -87,6 +103,9 @@ func splitNumeral(cell string) (n numeral, ok bool) {
 // value reads the numeral with the given decimal mark. Other marks must part the whole digits into thousands.
 func (n numeral) value(decimal byte) (float64, bool) {
 	whole, fraction, _ := strings.Cut(n.digits, string(decimal))
+	if n.whole {
+		whole, fraction = n.digits, ""
+	}
 	if !allDigits(whole) {
 		var ok bool
 		if whole, ok = ungroup(whole); !ok {

@@ -92,7 +92,7 @@ func (l *Loader) indexNames() {
 }
 
 func headingKey(heading string) string {
-	return strings.ReplaceAll(strings.ReplaceAll(fold(strings.TrimLeft(heading, "#")), " ", ""), "-", "")
+	return strings.ReplaceAll(strings.ReplaceAll(fold(strings.TrimRight(strings.TrimLeft(heading, "#"), ":")), " ", ""), "-", "")
 }
 
 func (l *Loader) indexesTwice(set int) bool {

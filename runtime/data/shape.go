@@ -1,6 +1,7 @@
 package data
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -156,12 +157,38 @@ func (l *Loader) isTransposed(t *table, columns []int, rowSet, columnSet int) bo
 	} else if own != nil {
 		return own[0] == columns[0] && t.isDistinct(own[0]) && !t.isText(t.labelColumns[rowSet][0])
 	}
-	last := t.heading(columns[len(columns)-1])
-	if mentionsTime(l.schema.Sets[rowSet].Name) && !mentionsTime(l.schema.Sets[columnSet].Name) && t.labelColumns[rowSet] == nil &&
-		len(columns) > 2 && isDate(last) && isDate(t.heading(columns[len(columns)-2])) && !slices.ContainsFunc(columns, t.holdsDates) &&
-		timeNamed(t.heading(columns[0])) == noTime && t.isText(columns[0]) {
-		l.notef("%s: the header has dates, so its columns are read as the members of %s", t.name, l.schema.Sets[rowSet].Name)
+	if len(columns) < 2 || t.labelColumns[rowSet] != nil || t.headers == nil {
+		return false
+	}
+	rows, across := l.schema.Sets[rowSet].Name, l.schema.Sets[columnSet].Name
+	first, last, corner := t.label(0, columns[0]), t.heading(columns[len(columns)-1]), t.heading(columns[0])
+	if members, times := l.knownLabels(columnSet), l.knownLabels(rowSet); members.labels != nil && members.findText(first) >= 0 && t.isText(columns[0]) &&
+		!slices.ContainsFunc(t.headings, func(heading string) bool { return members.findText(heading) >= 0 }) && (times.labels == nil || times.findText(first) < 0) {
+		l.notef("%s: the rows have the labels of %s, so the columns are read as the members of %s", t.name, across, rows)
 		return true
+	} else if members.labels != nil && members.findText(last) >= 0 {
+		return false
+	}
+	// Four digits may be the code of a product, unless the set is one of years.
+	unit := max(timeNamed(rows), timeNamed(across))
+	yearly, periods := unit == years || unit == dates || unit == noTime, 0
+	for _, column := range columns[1:] {
+		if namesPeriod(t.heading(column), yearly) {
+			periods++
+		}
+	}
+	timesAcross := periods > 1 && (2*periods >= len(columns) || namesPeriod(last, yearly))
+	timesDown := timeNamed(corner) != noTime || t.mostly(columns[0], func(cell string) bool { return namesPeriod(cell, true) }) || slices.ContainsFunc(columns, t.holdsDates)
+	switch {
+	case timesAcross == timesDown || l.isTimeSet(rowSet) && l.isTimeSet(columnSet):
+	case timesAcross && l.isTimeSet(rowSet) && (t.isText(columns[0]) || isNumber(first) && !isNumber(last) && isWord(corner)):
+		l.notef("%s: the header has dates, so its columns are read as the members of %s; --column %s says otherwise", t.name, rows, shellWord(rows+"="+cmp.Or(corner, "HEADING")))
+		return true
+	case timesDown && l.isTimeSet(columnSet) && (t.holdsDates(columns[0]) || t.isText(columns[0]) && namesPeriod(first, true)) && !isNumber(last):
+		l.notef("%s: the first column has dates, so the rows are read as the members of %s; --column %s says otherwise", t.name, across, shellWord(rows+"="+cmp.Or(corner, "HEADING")))
+		return true
+	case timesAcross && !l.isTimeSet(columnSet):
+		l.notef("%s: the header seems to have times, but is read as the labels of %s; if the rows are those, head their column %[2]q", t.name, across)
 	}
 	return false
 }

@@ -132,6 +132,9 @@ func (l *Loader) readColumns(t *table) error {
 		return err
 	}
 	l.fillOutline(t.sheet, keys)
+	if len(keys) > 0 {
+		l.dropSumRows(numbers, without(keys, -1), numeric)
+	}
 	if err := l.readIdleLabels(t, keys); err != nil {
 		return err
 	}
@@ -170,7 +173,7 @@ func (l *Loader) axes(t *table, columns []int) (map[int]*axis, error) {
 		case column < 0:
 			axes[column] = l.positions(t.sheet, t.unused)
 		case len(columns) == 1:
-			axes[column], err = l.rowLabels(t.sheet, column)
+			axes[column], err = l.datedLabels(t.sheet, column, t.unused)
 		default:
 			axes[column], err = t.labels(column)
 		}

@@ -147,6 +147,8 @@ func (n *numberReader) refusal(r, column int) error {
 		return n.errorf(r, column, "%s does not fit the decimal mark %q, %s; write all numbers alike, or give the mark with --decimal", quote(cell), n.decimal, n.reason)
 	case advice == "" && n.isText(column):
 		advice = "; --column NAME=HEADING says which columns hold what"
+	case advice == "":
+		advice = "; write the number alone, as in 1234.5"
 	}
 	return n.errorf(r, column, "%s is not a finite number%s", quote(cell), advice)
 }

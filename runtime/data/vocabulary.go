@@ -3,6 +3,7 @@ package data
 import (
 	"slices"
 	"strings"
+	"time"
 	"unicode"
 )
 
@@ -17,7 +18,7 @@ var (
 		"november novembre noviembre novembro", "december dezember décembre decembre diciembre dicembre dezembro",
 	}
 	weekdayNames = strings.Fields(`monday tuesday wednesday thursday friday saturday sunday
-		montag dienstag mittwoch donnerstag freitag samstag sonntag lundi mercredi jeudi vendredi samedi dimanche`)
+		montag dienstag mittwoch donnerstag freitag samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche`)
 	dateFillers = strings.Fields("st nd rd th er of de del at 年 月 日 년 월 일")
 
 	// gapWords stand in for a value that is missing.
@@ -26,10 +27,12 @@ var (
 	unitWords = strings.Fields("% pct percent unit units pcs pieces each count number kg g t lb l ml m km m2 m3 h hours days min s kw kwh mw mwh")
 	// cornerWords say what a row of a header holds.
 	cornerWords = strings.Fields("ticker tickers symbol symbols name names label series variable attributes field unit units type description")
+	// placeWords head a column that says where a whole table comes from.
+	placeWords = strings.Fields("store shop branch site plant outlet location warehouse depot account company filiale magasin tienda")
 	// indexWords head a column that only tells rows apart.
 	indexWords = strings.Fields("index idx id no nr num number n row rows rowname rownames rownumber rowid obs observation key code sku x v1 t level0 scenario")
 
-	totalWords   = strings.Split("total,totals,grand total,subtotal,sub total,sum,sums,summe,gesamt,insgesamt,gesamtergebnis,totale,totaal,totalt,somme,suma,razem,total général,total general,итого,всего,合计,总计,合計", ",")
+	totalWords   = strings.Split("total,totals,grand total,subtotal,sub total,sum,sums,summe,gesamt,insgesamt,gesamtergebnis,totale,totaal,totalt,somme,suma,summa,totalsumma,eindtotaal,общий итог,総計,razem,total général,total general,итого,всего,合计,总计,合計", ",")
 	averageWords = strings.Split("average,averages,avg,mean,means,median,mittelwert,durchschnitt,moyenne,promedio,gemiddelde", ",")
 	allWords     = strings.Split("all,(all),overall,alle,tous,todos", ",")
 	summaryWords = strings.Split("min,minimum,max,maximum,count,std,sd,stdev,std dev,standard deviation,variance", ",")
@@ -54,7 +57,7 @@ var timeWords = [...][]string{
 	years:    strings.Fields("year years yr yyyy fy jahr année annee año ano anno jaar"),
 	quarters: strings.Fields("quarter quarters qtr quartal trimestre"),
 	months:   strings.Fields("month months mo mnth mm monat mois mes mese maand"),
-	weeks:    strings.Fields("week weeks wk woche semaine semana"),
+	weeks:    strings.Fields("week weeks wk kw kalenderwoche weekno weeknum weeknumber isoweek vecka woche semaine semana"),
 	days:     strings.Fields("day days dd tag jour dia día giorno dag"),
 	dates: strings.Fields(`date dates datetime timestamp ts dt ds epoch unix unixtime period periods when yearmonth yyyymm yyyymmdd yyyyww ym ymd
 		datum zeitraum fecha periodo période periode дата 日期 日付`),
@@ -90,8 +93,28 @@ func monthNamed(word string) int {
 }
 
 func isWeekday(word string) bool {
-	return len(word) >= 3 && slices.ContainsFunc(weekdayNames, func(name string) bool { return strings.HasPrefix(name, word) })
+	return len(word) >= 3 && word != "mar" && slices.ContainsFunc(weekdayNames, func(name string) bool { return strings.HasPrefix(name, word) })
 }
+
+// weekdayNamed returns the day of a word that isWeekday.
+func weekdayNamed(word string) time.Weekday {
+	return time.Weekday((slices.IndexFunc(weekdayNames, func(name string) bool { return strings.HasPrefix(name, word) }) + 1) % 7)
+}
+
+// unitMarked returns the unit that a word beside a number names, as in "W10" or "week 10".
+func unitMarked(word string) timeUnit {
+	switch word {
+	case "w", "cw":
+		return weeks
+	case "q":
+		return quarters
+	case "cy":
+		return years
+	}
+	return timeNamed(word)
+}
+
+func (l *Loader) isTimeSet(set int) bool { return mentionsTime(l.schema.Sets[set].Name) }
 
 // isGap reports whether a cell is blank or says that its value is missing.
 func isGap(cell string) bool {
@@ -114,5 +137,5 @@ func isUnnamed(heading string) bool {
 func namesIndex(heading string) bool {
 	key := fold(heading)
 	return isUnnamed(heading) || slices.Contains(indexWords, strings.TrimSuffix(strings.ReplaceAll(headingKey(heading), ".", ""), "#")) ||
-		strings.HasSuffix(key, " id") || strings.HasSuffix(key, " code") || strings.HasSuffix(key, " no")
+		strings.HasSuffix(key, " id") || strings.HasSuffix(key, " code") || strings.HasSuffix(strings.TrimSuffix(key, "."), " no")
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sort"
 	"time"
 
 	"github.com/sqgc/sqgc/runtime/model"
@@ -158,6 +159,9 @@ func (r *Run) describe(s spread) (title, value string) {
 // rangeCard is the headline's range of outcomes.
 func (r *Run) rangeCard(s spread) card {
 	c := card{Title: "Range of outcomes", Value: s.write(s.quantile(tailShare)) + " to " + s.write(s.quantile(1-tailShare)), Detail: "in 9 scenarios out of 10"}
+	if low := s.write(s.quantile(tailShare)); low == s.write(s.quantile(1-tailShare)) {
+		c.Value, c.Detail = low, "in at least 9 scenarios out of 10"
+	}
 	if s.Kind == model.CVaR {
 		c.Title = "Range of the loss"
 	} else if !s.whole {
@@ -203,7 +207,7 @@ func (r *Run) histogram(s spread) *chart {
 			c.Marks = append(c.Marks, mark{x, text, anchor})
 		}
 	}
-	c.Caption = fmt.Sprintf("Across %s with this plan, half come out between %s and %s.", counted(n, "fresh scenario"), s.write(s.quantile(0.25)), s.write(s.quantile(0.75)))
+	c.Caption = fmt.Sprintf("Across %s with this plan, %s.", counted(n, "fresh scenario"), s.middleHalf())
 	tail := int(tailShare * float64(n))
 	if lowTail {
 		c.Caption += fmt.Sprintf(" One in twenty is %s or less, and those average %s.", s.write(lowCut), s.write(mean(values[:tail])))
@@ -214,6 +218,17 @@ func (r *Run) histogram(s spread) *chart {
 		addMark(highCut, "highest 5%", "start")
 	}
 	return c
+}
+
+// middleHalf says where the central outcomes lie, which may be a single figure.
+func (s spread) middleHalf() string {
+	low, high := s.write(s.quantile(0.25)), s.write(s.quantile(0.75))
+	if low != high {
+		return fmt.Sprintf("half come out between %s and %s", low, high)
+	}
+	from, _ := slices.BinarySearch(s.values, s.quantile(0.25))
+	to := sort.Search(len(s.values), func(i int) bool { return s.values[i] > s.quantile(0.75) })
+	return fmt.Sprintf("%d%% come out at %s", 100*(to-from)/len(s.values), low)
 }
 
 func mean(values []float64) (mean float64) {

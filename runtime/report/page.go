@@ -133,9 +133,21 @@ func figure(f *model.Family, e solve.Estimate) (value, interval string) {
 	}
 	value, low, high := estimated(e)
 	if low == "" {
+		if f.Probability {
+			value = percentage(e.Value)
+		}
 		return withUnit(f, value), ""
 	}
 	return withUnit(f, value), withUnit(f, low) + " to " + withUnit(f, high)
+}
+
+// percentage writes an exact one with three digits, or with as many more as tell it from 100.
+func percentage(v float64) string {
+	digits := 3
+	if v > 99 && v < 100 {
+		digits = min(3-exponent(100-v), 7)
+	}
+	return significant(v, digits)
 }
 
 func scaled(f *model.Family, v float64) float64 {

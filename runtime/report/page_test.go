@@ -81,6 +81,30 @@ func TestProbabilitiesArePercentages(t *testing.T) {
 	checkPage(t, r, nil, even, "<b>25%</b>", "95.00%<small>94.90% to 95.10%", "≥ 95%", "worsens the objective by 3 per percentage point")
 }
 
+func TestExactProbabilitiesAreRounded(t *testing.T) {
+	for p, want := range map[float64]string{0.8005874: "<b>80.1%</b>", 0.9999712: "<b>99.9971%</b>", 0.00012345: "<b>0.0123%</b>", 1: "<b>100%</b>"} {
+		r := sample("a", "b")
+		r.Layout.Reports[0].Probability, r.Reports[0] = true, solve.Estimate{Value: p, Low: p, High: p}
+		checkPage(t, r, nil, even, want)
+	}
+}
+
+func TestOutcomesThatMostlyAgree(t *testing.T) {
+	for certain, want := range map[int]string{80: "80% come out at 850", 98: "98% come out at 850"} {
+		r := sample("a", "b")
+		r.Response = identity
+		page := checkPage(t, r, nil, func(_, count int) (values []float64) {
+			for i := range count {
+				values = append(values, 850-100*float64(max(i%100+1-certain, 0)))
+			}
+			return values
+		}, want)
+		if strings.Contains(page, "850 to 850") || strings.Contains(page, "850 and 850") {
+			t.Error("a range has equal ends")
+		}
+	}
+}
+
 func TestAllRowsCanBeSeen(t *testing.T) {
 	r := long(5000)
 	r.Layout.Constraints = r.Layout.Constraints[:1]
