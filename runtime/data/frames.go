@@ -110,7 +110,7 @@ func (l *Loader) nestedFrame(outer, values []string, param int) *frame {
 	for i, key := range outer {
 		role, named := l.roleOf(key)
 		refers := param >= 0 && l.schema.Params[param].Member != "" || named && role.param >= 0 && l.schema.Params[role.param].Member != ""
-		labelled = labelled || named && role.set >= 0 && (param < 0 || isWhole(inner[0])) || texts[i] == len(inner) && !refers && !(named && role.param >= 0)
+		labelled = labelled || named && role.set >= 0 && (param < 0 || isWhole(inner[0])) || texts[i] == len(inner) && !refers && (!named || role.param < 0)
 	}
 	switch {
 	case labelled && (param >= 0 || slices.ContainsFunc(outer, named)):

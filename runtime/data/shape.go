@@ -1,7 +1,6 @@
 package data
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -182,10 +181,10 @@ func (l *Loader) isTransposed(t *table, columns []int, rowSet, columnSet int) bo
 	switch {
 	case timesAcross == timesDown || l.isTimeSet(rowSet) && l.isTimeSet(columnSet):
 	case timesAcross && l.isTimeSet(rowSet) && (t.isText(columns[0]) || isNumber(first) && !isNumber(last) && isWord(corner)):
-		l.notef("%s: the header has dates, so its columns are read as the members of %s; --column %s says otherwise", t.name, rows, shellWord(rows+"="+cmp.Or(corner, "HEADING")))
+		l.notef("%s: the header has dates, so its columns are read as the members of %s; if the rows are those, head their column %[2]q", t.name, rows)
 		return true
 	case timesDown && l.isTimeSet(columnSet) && (t.holdsDates(columns[0]) || t.isText(columns[0]) && namesPeriod(first, true)) && !isNumber(last):
-		l.notef("%s: the first column has dates, so the rows are read as the members of %s; --column %s says otherwise", t.name, across, shellWord(rows+"="+cmp.Or(corner, "HEADING")))
+		l.notef("%s: the first column has dates, so the rows are read as the members of %s; if they are those of %s, head their column so", t.name, across, rows)
 		return true
 	case timesAcross && !l.isTimeSet(columnSet):
 		l.notef("%s: the header seems to have times, but is read as the labels of %s; if the rows are those, head their column %[2]q", t.name, across)

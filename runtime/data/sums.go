@@ -44,7 +44,7 @@ func (g grid) odds(line int, others []int, means bool) float64 {
 				grain = commonUnit(grain, value)
 			}
 		}
-		chance := 1.0
+		chance, pattern := 0.0, v
 		switch miss := math.Abs(v - t.sum); {
 		case t.count == 0:
 			continue
@@ -52,14 +52,15 @@ func (g grid) odds(line int, others []int, means bool) float64 {
 			// A copy of one other value is no sign of a sum.
 			chance = min(math.Abs(v-t.most), math.Abs(v-t.least))*2/max(grain, 2*miss, 1e-9*math.Abs(v)) + 1
 		case means && t.isMean(v, rounding):
+			pattern = math.Round((v-t.least)*1e6) / 1e6 // values that only shift together are one piece of evidence
 			chance = (t.most-t.least)/max(grain, 2*math.Abs(v-t.sum/float64(t.count)), 1e-9*math.Abs(v)) + 1
 		default:
 			return 0
 		}
-		if !seen[v] && chance > 1 {
+		if !seen[pattern] && chance > 1 {
 			odds *= chance
 		}
-		seen[v] = true
+		seen[pattern] = true
 	}
 	if len(seen) < 2 {
 		return min(odds, doubtfulOdds*float64(len(others)-1)/2, provenOdds/2) // one match never proves it, and one of two others says little
@@ -106,8 +107,8 @@ func (l *Loader) findSums(g grid) (dropped []int) {
 			}
 			odds = g.odds(line, rest, false)
 		case len(members) > 1:
-			if nearEnd && !(timed && g.lines > mostLines) {
-				odds = g.odds(line, members, !timed && (last || stands || len(members) > 2))
+			if nearEnd && (!timed || g.lines <= mostLines) {
+				odds = g.odds(line, members, !timed && (last || stands))
 			}
 			if len(members)-group > 1 && g.lines <= mostLines && (group > 0 || !nearEnd) {
 				odds = max(odds, g.odds(line, members[group:], false))

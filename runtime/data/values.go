@@ -145,6 +145,8 @@ func (n *numberReader) refusal(r, column int) error {
 		return n.uncalculatedError(n.rows[r], column)
 	case isNumber(cell):
 		return n.errorf(r, column, "%s does not fit the decimal mark %q, %s; write all numbers alike, or give the mark with --decimal", quote(cell), n.decimal, n.reason)
+	case advice == "" && n.isText(column) && strings.ContainsFunc(cell, isDigit):
+		advice = "; write the number alone, as in 1234.5, or say which columns hold what with --column NAME=HEADING"
 	case advice == "" && n.isText(column):
 		advice = "; --column NAME=HEADING says which columns hold what"
 	case advice == "":
