@@ -232,8 +232,9 @@ func (l *Loader) readSheet(b *book, s *sheet, first bool) (read bool, err error)
 		l.noteUnread(unread[i])
 	}
 	if read && err == nil {
-		err = l.readAside(aside)
-		l.noteMentions(&whole)
+		if err = l.readAside(aside); err == nil {
+			l.noteMentions(&whole)
+		}
 	}
 	return read, err
 }
