@@ -35,7 +35,7 @@ func (c *checker) checkTrials(n value) {
 		return !drawn && part.Op != graph.Floor && part.Op != graph.Ceil && part.Op != graph.Call && !part.Op.IsCondition()
 	}, n.Node)
 	if loose != nil {
-		c.diags.Warnf(n.Span, "the `n` of `binomial` must be whole, but the decision `%s` is continuous, so a search will meet NaN", loose.Name).
+		c.warnings.Warnf(n.Span, "the `n` of `binomial` must be whole, but the decision `%s` is continuous, so a search will meet NaN", loose.Name).
 			Helpf("write `integer` after its bounds: `var %s in [low, high] integer`", loose.Name)
 	}
 }

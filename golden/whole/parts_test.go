@@ -201,6 +201,23 @@ var constraints = []rows{
 subject to within: prob(sum(i in item, spent[i] * x[i]) <= sum(i in item, w[i]) * (1 + k[1])) >= 0.9`,
 	},
 	{
+		name: "Days", slack: 1e-6, text: `random past ~ choice(item)
+subject to covered: prob(a[past] * x[1] + b[past] * x[2] + c[past] * x[3] >= 5 * w[past] + 0.005) >= 0.6`,
+		excess: func(d data, x []float64) float64 {
+			return 3 - sum(func(past int) float64 {
+				return 0.5 + math.Copysign(0.5, d.a[past]*x[0]+d.b[past]*x[1]+d.c[past]*x[2]-5*d.w[past]-0.005)
+			})
+		},
+	},
+	{
+		name: "Narrow", slack: 1e-6, text: `subject to one: 0.5 <= sum(i in item, floor(20 * k[i] - 10) * x[i]) <= 2.5
+subject to two: -1.2 <= sum(i in item, floor(6 * c[i] - 15) * x[i]) <= -0.6`,
+		excess: func(d data, x []float64) float64 {
+			one := sum(func(i int) float64 { return math.Floor(20*d.k[i]-10) * x[i] })
+			return max(math.Abs(one-1.5)-1, math.Abs(sum(func(i int) float64 { return math.Floor(6*d.c[i]-15) * x[i] })+1))
+		},
+	},
+	{
 		name: "Backorders", slack: 1e-3, text: `random broken[i in item] ~ poisson(b[i] / 3)
 subject to backorders: E[sum(i in item, max(broken[i] - x[i], 0))] <= 0.5 + k[2]`,
 		excess: func(d data, x []float64) float64 {

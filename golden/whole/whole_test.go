@@ -31,7 +31,7 @@ type model struct {
 func (m model) name() string { return m.objective.name + m.rows.name }
 
 func models() (list []model) {
-	usual := []string{"linearChance", "linearBall", "logarithmTotal", "quadraticTotal", "sparesBudget", "sparesSampledBackorders", "pooledBall",
+	usual := []string{"linearChance", "linearBall", "logarithmTotal", "quadraticTotal", "sparesBudget", "sparesSampledBackorders", "pooledBall", "sparesDays", "sparesNarrow",
 		"pooledSampledBudget", "lotsBudget", "lotsSampledFree", "historyBackorders", "recourseTotal", "productBall", "chargeTotal", "trialsBudget"}
 	for _, o := range objectives {
 		for _, r := range constraints {
@@ -162,6 +162,36 @@ subject to room: y + ceil(n / 2) <= 4`
 		// With n fixed at 2, y is 3, and more room is worth the slope there.
 		if r.Status == "converged" && (r.Variables[0] != 2 || math.Abs(r.Variables[1]-3) > 1e-3 || math.Abs(r.Price("room")+4) > 0.05) {
 			t.Errorf("the plan is %v, at the price %v", r.Variables, r.Price("room"))
+		}
+	}
+}
+
+// Both models have a plan that rounding alone might cast doubt on: one beside a vast coefficient, one on a limit of zero.
+func TestRoundingSpoilsNoProof(t *testing.T) {
+	const demand = `model m
+set site = 2
+set day = 5
+param need[day] = [41.3, 17.9, 63.7, 29.1, 55.3]
+var size[site] in [0, inf]
+var open[site] binary
+random d ~ choice(day)
+recourse miss {
+  var short in [0, inf]
+  minimize short
+  subject to met: 0.7 * size[1] + 0.3 * size[2] + short >= need[d]
+}
+subject to link[s in site]: size[s] <= 1e9 * open[s]
+`
+	for name, text := range map[string]string{
+		"vast": demand + "minimize sum(s in site, 50 * open[s] + size[s]) + 100 * E[miss]",
+		"zero": demand + "minimize sum(s in site, 50 * open[s] + size[s])\nsubject to never: E[miss] <= 0",
+	} {
+		program, err := known.Build(t.Context(), t.TempDir(), map[string]string{name: text})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if r, err := program.Run(t.Context(), name); err != nil || r.Status != "converged" || math.Abs(r.Objective.Value-141) > 0.02 {
+			t.Errorf("%s: %s (%s) at %v, error %v", name, r.Status, r.Message, r.Objective.Value, err)
 		}
 	}
 }

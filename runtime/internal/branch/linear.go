@@ -41,6 +41,8 @@ type Linear struct {
 	lp    simplex.Solver
 	x     []float64
 	whole []int32
+	// impossible says that some row can take no value between its sides.
+	impossible bool
 	// cuts has the rows that were added. idle counts, for each, the solves in a row that it did not bind.
 	cuts    linalg.Matrix
 	idle    []int32
@@ -58,9 +60,10 @@ func (l *Linear) Load(t *Tree, whole []int32, halt func() bool) {
 	n := len(l.Cost)
 	t.Load(n, whole, &l.Rows, l.Low[n:], l.High[n:])
 	l.whole, l.maxCuts = whole, max(16, min(4*n+60, cutEntries/n))
+	l.impossible = false
 	l.presolve(t)
 	if l.Separator == nil {
-		t.Grain = l.grain(t)
+		t.Grain = l.costGrain(t)
 	}
 	l.lp.Load(&l.Programme, simplex.Room{Rows: l.maxCuts, Entries: l.maxCuts * n})
 	l.lp.Halt = halt
@@ -143,6 +146,9 @@ func (l *Linear) Again(t *Tree) Status {
 
 // solve optimises within the tree's box.
 func (l *Linear) solve(t *Tree) Bound {
+	if l.impossible {
+		return Bound{Pruned, math.Inf(1)}
+	}
 	for j := range l.x {
 		if low, high := l.lp.Bounds(j); low != t.Low[j] || high != t.High[j] {
 			l.lp.SetBounds(j, t.Low[j], t.High[j])

@@ -143,6 +143,10 @@ func (o *Oracle) violated(x []float64, tolerance float64) int {
 		if !(excess > 0) {
 			continue
 		}
+		// Only the search has the slopes of a row on statistics, by which its rounding can be told beside a limit of zero.
+		if o.last != nil && len(o.last.J) == len(e.point.J) && o.Rows[row].Form == model.Statistical && excess <= 1e-12*o.RowScale(row, x, o.last.J) {
+			continue
+		}
 		if !derived {
 			o.Constrain(x, &e.point)
 			derived = true

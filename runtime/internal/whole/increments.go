@@ -17,6 +17,8 @@ const (
 	maxRounds, firstNodes = 24, 300
 	// roughNodes is the tree that looks for a plan while the brackets are wide.
 	roughNodes = 8
+	// Steps up and down stand for one plan in many ways, so a small model that needs a large tree is better off with tangents.
+	smallModel, smallNodes = 50, 4 * firstNodes
 )
 
 // increments solves a separable model of whole decisions as a knapsack problem, whose items are the steps of each decision
@@ -227,6 +229,8 @@ func (c *increments) solve(relative float64, _ int) (float64, saa.Ending) {
 			return lower, saa.Settled
 		case !c.report(c.plan, c.value, lower):
 			return lower, saa.Halted
+		case nodes > smallNodes && len(c.base) <= smallModel:
+			return lower, saa.Stalled
 		}
 		if c.slack = c.value - root; !c.narrow() {
 			return lower, c.failure()

@@ -10,8 +10,9 @@ import (
 )
 
 const (
-	// fewPlans is the most that are all tried, before the first climb.
-	fewPlans = 128
+	// All plans are tried before the first climb if there are at most fewPlans, or if their exact sums take at most
+	// enumerationWork draws, with evaluationWork for each besides.
+	fewPlans, enumerationWork, evaluationWork = 128, 1 << 26, 256
 	// Up to fewWhole decisions, all pairs are moved together. Beyond, only the exchanges that their single moves make
 	// promising, up to mostExchanges in a sweep.
 	fewWhole, mostExchanges = 12, 2000
@@ -147,7 +148,11 @@ func (b *neighbours) enumerate() {
 	for _, i := range b.Whole {
 		plans *= b.high[i] - b.low[i] + 1
 	}
-	for k := 0; plans <= fewPlans && k < int(plans) && !b.halted; k++ {
+	exact := b.sample.Exact() && !b.mixed
+	if work := evaluationWork + float64(b.sample.Scenarios())*float64(b.model.Facts().Work); plans > fewPlans && (!exact || plans*work > enumerationWork) {
+		return
+	}
+	for k := 0; k < int(plans) && !b.halted; k++ {
 		copy(b.trial, b.plan)
 		rest := k
 		for _, i := range b.Whole {
@@ -158,6 +163,7 @@ func (b *neighbours) enumerate() {
 			b.try()
 		}
 	}
+	b.exhausted = exact && !b.halted
 }
 
 // sweep tries all neighbours, and reports whether it moved.

@@ -27,6 +27,12 @@ func (p *programme) pays(structure *structured.Solver) bool {
 	return rows-len(p.Rows) <= fewRows+rowsPerDecision*len(p.Low)
 }
 
+// isPlain reports whether lifting added nothing to the model.
+func (p *programme) isPlain(structure *structured.Solver) bool {
+	variables, _ := structure.Size()
+	return variables == len(p.Low)
+}
+
 // load poses the programme, and returns its relaxation.
 func (p *programme) load() branch.Relaxation {
 	l := &p.lp

@@ -9,6 +9,8 @@ import (
 	"github.com/sqgc/sqgc/runtime/internal/search"
 )
 
+const noWholePlan = "no whole plan meets the constraints, though the relaxation with fractional values is feasible"
+
 // stages solves ever larger samples.
 func (s *Searcher) stages(x, multipliers []float64) search.Outcome {
 	var out search.Outcome
@@ -76,7 +78,7 @@ func (s *Searcher) stages(x, multipliers []float64) search.Outcome {
 func (s *Searcher) claim(gap float64) search.Claim {
 	if !linalg.Finite(gap) {
 		return search.Claim{}
-	} else if !s.convex {
+	} else if !s.convex && !s.exhausted {
 		return search.Claim{Evidence: search.Probed, Gap: gap}
 	}
 	return search.Claim{Evidence: search.Dual, Gap: gap, Convex: true}
@@ -136,6 +138,11 @@ func (s *Searcher) finish(gap float64, x, multipliers []float64) (_ search.Outco
 	case fixed.Ending != search.Stopped || final.Fresh && final.Violated >= 0:
 		s.strictness, s.value, final.Fresh = s.strictness/100, math.Inf(1), false
 		return search.Outcome{}, s.Going() && (s.sample.Exact() || s.sample.Grow(4))
+	case !final.Fresh && s.convex && s.sample.Exact(): // the tree has proved its own plan, which lacks only prices
+		copy(x, s.plan)
+		linalg.Fill(multipliers, math.NaN())
+		s.estimate(x)
+		return out, false
 	case !final.Fresh:
 		out.Doubted, out.Note = true, fixed.Note
 		s.estimate(x)
@@ -170,23 +177,40 @@ func (s *Searcher) complete(x, multipliers []float64, tolerance float64) search.
 
 // refuse ends a search that has no plan or no optimum. The relaxation gives the reason, if it has none either.
 func (s *Searcher) refuse(end saa.Ending, x, multipliers []float64) search.Outcome {
-	out := search.Outcome{Ending: search.Infeasible, Note: "no whole plan meets the constraints, though the relaxation with fractional values is feasible"}
+	out := search.Outcome{Ending: search.Infeasible, Note: noWholePlan}
 	if i := s.runaway(); i >= 0 {
 		copy(x, s.plan)
 		return search.Outcome{Ending: search.Unbounded, Decision: i}
 	}
 	if s.first == &s.programme || end == saa.Diverged {
 		if relaxed := s.relax(x, multipliers); relaxed.Ending != search.Stopped {
-			return relaxed
+			return s.confirm(relaxed)
 		}
 	}
 	switch s.model.Final().Fresh = false; {
 	case end == saa.Diverged:
 		return search.Outcome{Note: "the search can make no more progress"}
+	case s.exhausted:
+		out.Note = "no whole plan meets the constraints"
 	case s.unrelaxed():
 		out.Note = "no whole plan was found that meets the constraints"
 	case !s.convex:
 		out.Note = "no whole plan was found that meets the constraints, though the relaxation with fractional values is feasible"
 	}
 	return out
+}
+
+// confirm passes on the relaxation's ending. One that is unbounded says so of the model only if there is a whole plan.
+func (s *Searcher) confirm(relaxed search.Outcome) search.Outcome {
+	if relaxed.Ending != search.Unbounded || s.continuous.Sampled() == nil {
+		return relaxed
+	}
+	s.neighbours.load()
+	switch s.model.Final().Fresh = false; s.neighbours.nearest() {
+	case saa.Infeasible:
+		return search.Outcome{Ending: search.Infeasible, Note: noWholePlan}
+	case saa.Halted:
+		return search.Outcome{Note: "no whole plan was found that meets the constraints; if there is one, the objective improves without limit"}
+	}
+	return relaxed
 }

@@ -66,6 +66,8 @@ type Searcher struct {
 	isWhole   []bool
 	// mixed says that some decision is continuous, and convex that a tree's bounds hold.
 	mixed, convex, statistical bool
+	// exhausted says that every plan was tried on the exact sum.
+	exhausted bool
 	// strictness scales what a row may be violated by in a plan that is still to be finished.
 	strictness float64
 	// at and deviation are the latest evaluation, and one replicate's error in it.
@@ -120,6 +122,8 @@ func (s *Searcher) Load() {
 	s.convex = relaxes && (s.convex || structure != nil && structure.Convex())
 	switch s.first = nil; {
 	case !relaxes:
+	case structure != nil && structure.Linear() && s.programme.isPlain(structure):
+		s.first = &s.programme
 	case evaluates && s.convex && s.increments.fits():
 		s.first = &s.increments
 	case structure != nil && (!evaluates || s.programme.pays(structure)):
@@ -151,16 +155,16 @@ func (s *Searcher) Search(x, multipliers []float64, _ bool) search.Outcome {
 	copy(s.plan, x)
 	s.round(s.plan)
 	s.tolerance, s.value, s.bound, s.strictness = s.Tolerance, math.Inf(1), math.Inf(-1), 1
-	s.nodes, s.work, s.lp.Work = 0, 0, 0
+	s.nodes, s.work, s.lp.Work, s.exhausted = 0, 0, 0, false
 	s.clock.Branched(0, math.NaN())
 	s.sample.First(s.last == &s.programme)
 	if s.first != &s.programme && !s.unrelaxed() {
 		if out := s.relax(x, multipliers); out.Ending != search.Stopped {
-			return out
+			return s.confirm(out)
 		}
 	}
 	out := s.stages(x, multipliers)
-	if out.Evidence != search.None && (s.model.Facts().Combinatorial || slices.ContainsFunc(s.Rows, func(r search.Row) bool { return r.Combinatorial })) {
+	if out.Evidence != search.None && !s.exhausted && s.combinatorial() {
 		out = search.Outcome{Note: search.ManyOptima}
 	}
 	if out.Ending == search.Stopped && !s.model.Final().Fresh {
@@ -168,6 +172,11 @@ func (s *Searcher) Search(x, multipliers []float64, _ bool) search.Outcome {
 		clear(multipliers)
 	}
 	return out
+}
+
+// combinatorial reports whether the model chooses which outcomes may fail, so that a local optimum says little.
+func (s *Searcher) combinatorial() bool {
+	return s.model.Facts().Combinatorial || slices.ContainsFunc(s.Rows, func(r search.Row) bool { return r.Combinatorial })
 }
 
 // relax solves the relaxation, for a centre and for what it proves. It leaves x where that has no solution.
