@@ -101,6 +101,9 @@ func (e *Engine) conflict() string {
 	if rowCount == 0 {
 		return message + "the constraints"
 	}
+	if rowCount == 2 && rows[0] == rows[1] {
+		return message + "both sides of " + rows[0]
+	}
 	message += list(rows, rowCount)
 	if boundCount > 0 {
 		return message + " within the bounds " + list(bounds, boundCount)

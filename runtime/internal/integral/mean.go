@@ -152,7 +152,7 @@ func (m *mean) integratePieces(order int) {
 // sum adds up a count's outcomes, outwards from the mode, until they no longer matter.
 func (m *mean) sum(order int) {
 	// An outcome this much rarer than the mode is passed over once the term is small too.
-	const rare, small = 1e-30, 1e-17
+	const rare, small, unfinished = 1e-30, 1e-17, 1e-14
 	l, t := &m.law, &m.registers[draw]
 	mode, mass, size := l.counting.mode(l.shape), 0.0, 0.0
 	for _, step := range [...]float64{1, -1} {
@@ -181,6 +181,10 @@ func (m *mean) sum(order int) {
 			last := math.Abs(m.w[n-1] * term[n-1])
 			if size = max(size, math.Abs(m.totals[0])); w < rare && last < small*size || math.IsNaN(size) {
 				break
+			}
+			// The floats end here, and the terms have not. As in quadrature, the sum then counts as infinite.
+			if w > 0 && w <= 1e-300 && last > unfinished*size {
+				m.totals[0] = math.Copysign(math.Inf(1), term[n-1])
 			}
 		}
 	}

@@ -2,6 +2,7 @@ package oracle
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sqgc/sqgc/runtime/internal/search"
 	"github.com/sqgc/sqgc/runtime/model"
@@ -11,7 +12,7 @@ import (
 // all that lies beyond the draws' reach, unless the tail is so heavy that Conclude will say so.
 func (o *Oracle) addRemainders() {
 	e, heaviest := &o.final, 0.0
-	if o.job.from != proposed {
+	if e.AlsoHeavy = e.AlsoHeavy[:0]; o.job.from != proposed {
 		return
 	}
 	for k, s := range o.statistics {
@@ -19,8 +20,12 @@ func (o *Oracle) addRemainders() {
 		for r := range o.parts {
 			deep += o.parts[r].gauged[k].deep
 		}
-		if share := deep / math.Abs(o.v[s.slot]); share > heaviest {
+		share := deep / math.Abs(o.v[s.slot])
+		if share > heaviest {
 			heaviest, e.heaviest = share, s.slot
+		}
+		if share > search.Precision && s.kind != model.Prob && !slices.Contains(e.AlsoHeavy, o.familyOf(s.slot)) {
+			e.AlsoHeavy = append(e.AlsoHeavy, o.familyOf(s.slot))
 		}
 		o.v[s.slot] += deep
 	}

@@ -45,6 +45,7 @@ func (o *Oracle) allocateEstimate() {
 	e.Rows, e.Lefts, e.Reports = e.all[1:1+rows], e.all[1+rows:1+2*rows], e.all[1+2*rows:]
 	e.point.C = make([]float64, rows)
 	o.allocateStated()
+	o.final.AlsoHeavy = make([]int, 0, len(o.Layout.Statistics))
 }
 
 // Final implements search.Model.

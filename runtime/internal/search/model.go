@@ -161,6 +161,8 @@ type Estimate struct {
 	Remainder float64
 	Doubted   bool
 	Cautions
+	// AlsoHeavy has the places of all statistics that rest on their deepest scenarios, beside the one in Cautions.
+	AlsoHeavy []int
 }
 
 // Interval is a value and the half-width of its 95% interval.
