@@ -53,9 +53,13 @@ func (v *verifier) symbol(s *graph.Symbol) {
 		v.node(s.Formula, s.Indexes, ^s.Depends)
 		return
 	}
+	forbidden := onAnything
+	if s.Kind == graph.Response { // its bounds are data of one scenario's programme
+		forbidden = graph.OnStatistic
+	}
 	for _, n := range []*graph.Node{s.Low, s.High, s.Formula} {
 		if n != nil {
-			v.node(n, s.Indexes, onAnything)
+			v.node(n, s.Indexes, forbidden)
 		}
 	}
 	if d := lookUp(distributions, string(s.Distribution)); d != nil && s.Distribution != graph.Choice {
