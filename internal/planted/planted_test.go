@@ -99,3 +99,17 @@ func TestRoundingProvesNothing(t *testing.T) {
 		}
 	}
 }
+
+// The stored plan lies so far out that the draws smooth nothing, and the sampled hinges are plain kinks.
+func TestCurvatureAcrossKinksProvesNothing(t *testing.T) {
+	t.Parallel()
+	const seed = 1000931
+	dir := t.TempDir()
+	program, err := known.Build(t.Context(), dir, map[string]string{"shortages": Sources()["shortages"]})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if trial, err := Try(t.Context(), program, dir, seed, 1000, Changes[seed%6], "--samples", "20000000"); err != nil || trial.Wrong() {
+		t.Error(trial, err)
+	}
+}

@@ -34,6 +34,9 @@ const (
 	stiffestOwn = 100
 	// errorProbes is the number of directions that the test of a gradient's error adds.
 	errorProbes = 4
+	// A probe has met a kink if the trapezium rule misses kinkMisfit of its bend. Curvature proves nothing if over one in
+	// kinkedProbes has.
+	kinkMisfit, kinkedProbes = 0.25, 4
 )
 
 // prove takes Newton steps until one would gain less than is wanted, at a feasible centre.
@@ -54,11 +57,16 @@ func (s *Solver) prove() saa.Certificate {
 			s.curvature.clear()
 			measuredAt, s.unexplored = s.Here.F, 1
 		}
+		if s.Wanted() < s.shapeScale/4 || s.Wanted() > 4*s.shapeScale {
+			s.bent, s.broken, s.shapeScale = 0, 0, s.Wanted()
+		}
 		gap, evidence, end := s.measure()
 		switch {
 		case end == saa.Stalled && s.NoticeZero(1), end == saa.Improved:
 		case end == saa.Stalled && s.Estimator >= model.Differences:
 			return s.compass()
+		case evidence != search.None && kinkedProbes*s.broken > s.bent:
+			return s.Certify(saa.Stalled, math.Inf(1), search.None)
 		default:
 			return s.Certify(end, s.Widened(gap), evidence)
 		}
@@ -201,8 +209,21 @@ func (s *Solver) probe() (length float64, _ saa.Ending) {
 			if found := (bend/(length*length) - known) / unit; found > 0 {
 				s.unexplored, s.softest = found, min(s.softest, found)
 			}
+			s.noteShape(bend, stake)
 			return length, saa.Settled
 		}
+	}
+}
+
+// noteShape counts a probe that bent, and whether it did so at a kink. The trapezium rule is exact for a quadratic, and
+// misses half the bend at a kink near one end. Far from the draws' scale a smooth model has such kinks, and the curvature
+// that they show says nothing of the valleys between them.
+func (s *Solver) noteShape(bend, stake float64) {
+	if bend < stake/4 || s.Inexact() {
+		return
+	}
+	if s.bent++; math.Abs(s.Trial.F-s.Here.F-s.trapezium()) > kinkMisfit*bend {
+		s.broken++
 	}
 }
 

@@ -24,6 +24,10 @@ type Solver struct {
 	unexplored float64
 	// softest is the least such share in this proof.
 	softest float64
+	// bent counts the probes that found curvature while the gap wanted was about shapeScale, and broken those of them that
+	// met a kink.
+	bent, broken int
+	shapeScale   float64
 
 	proof  saa.Certificate
 	proved int // the epoch of the proof
@@ -46,6 +50,12 @@ func New(it *iterate.Iterate, dense bool) (*Solver, error) {
 	}
 	it.Metric = s
 	return s, s.curvature.allocate(it)
+}
+
+// Forget implements iterate.Learner.
+func (s *Solver) Forget() {
+	s.Descent.Forget()
+	s.shapeScale = 0
 }
 
 // Solve implements saa.Solver.
