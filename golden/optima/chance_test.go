@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/sqgc/sqgc/internal/known"
 )
 
 // spellings all ask that x covers need nine times in ten.
@@ -151,6 +153,10 @@ func TestChanceRows(t *testing.T) {
 	}
 	if got, want := run("priced", "--tol", "1e-3").Price("cover"), -1/total.Prob(total.Quantile(0.9)); math.Abs(got/want-1) > 0.15 {
 		t.Errorf("the price is %v, not %v", got, want)
+	}
+	// The search passes a plan that cedes all, where the margin is one atom. That must not leave the level lowered.
+	if got, err := program.Tally(t.Context(), named(t, "solvency"), 3); err != nil || known.Median(got.Gaps) < -0.4 {
+		t.Errorf("plans beat the optimum by %v tolerances: %v", got.Gaps, err)
 	}
 	for _, name := range []string{"beyond", "hopeless"} {
 		if r := run(name); r.Status != "infeasible" {

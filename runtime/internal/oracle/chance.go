@@ -103,12 +103,14 @@ func (s *statistic) allowed(tolerance float64) float64 {
 	return allowedChance(s.mass-s.side*s.leeway, tolerance)
 }
 
-// settleAtom follows a pass in which a chance row's quantile lay on an atom. No sample can tell on which side of the level
+// settleAtom sets the leeway of a chance row after a pass, to 0 unless its quantile lay on a heavy atom.
+// No sample can tell on which side of the level
 // an atom's edge lies that is very near it. So the level is relaxed by half of what is allowed: a plan is then within the
 // tolerance and no dearer than the optimum, once the counts are known to that half. It reports whether they show that
 // the quantile may truly be higher, or lower.
 func (o *Oracle) settleAtom(s *statistic, all vicinity) (higher, lower bool) {
 	if o.job.exact || o.job.parts < replicates || o.job.batch || s.atom <= s.allowed(o.Tolerance)/2 {
+		s.relax(0)
 		return true, true
 	}
 	var beyond, reached float64

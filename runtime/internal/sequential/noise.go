@@ -153,6 +153,10 @@ func (s *Search) bias() float64 {
 	if it.Estimator < model.Smoothing {
 		return 0
 	}
+	if s.movesAlike() {
+		clear(s.systematic)
+		return 0
+	}
 	s.sample.Width *= 2
 	ok := it.Derive(it.X, it.Trial)
 	s.sample.Width /= 2
@@ -168,6 +172,18 @@ func (s *Search) bias() float64 {
 		return max(s.solver.Loss(it.Y), 2*s.target()+2*s.margin*s.loss)
 	}
 	return s.solver.Loss(it.Y)
+}
+
+// movesAlike reports whether all scenarios under the quantiles' kernels have one slope, as where capital shifts a whole
+// path. The replicates of a large sample then agree to rounding, and the width cannot matter.
+func (s *Search) movesAlike() bool {
+	const rounding = 1e-9
+	it := s.it
+	alike := it.Estimator == model.Smoothing && s.Facts().Quantiles && s.tester != nil && !s.sample.Exact && s.size() >= trustedSize
+	for r := 0; alike && r < replicates; r++ {
+		alike = linalg.AbsDot(s.gradients[r], it.Size) <= rounding*linalg.AbsDot(it.Here.G, it.Size)
+	}
+	return alike
 }
 
 // distorted reports whether the width changes a slope of the binding rows so much that its error cannot be extrapolated.
