@@ -33,6 +33,7 @@ type section struct {
 
 func sections() []section {
 	return []section{
+		{"loops", "Value and gradient, beside fused C", (*bench).loops},
 		{"throughput", "Fresh scenarios a second", (*bench).throughput},
 		{"solve", "Cold solves", (*bench).coldSolves},
 		{"gap", "Time to a gap of 1e-4, beside SciPy and HiGHS", (*bench).gapOfSmallModels},

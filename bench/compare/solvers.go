@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -146,4 +147,10 @@ func (b *bench) ask(solver string, job probe.Job, env ...string) (outcome, error
 	o := outcome{printed: output[:last], wall: wall}
 	err = json.Unmarshal(output[last:], &o.Reply)
 	return o, err
+}
+
+// kernelSets lists those that the machine can run, the best first.
+func (b *bench) kernelSets() []string {
+	all := []string{"avx512", "avx2", "go"}
+	return all[slices.Index(all, b.kernels):]
 }
