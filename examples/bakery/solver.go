@@ -396,8 +396,7 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	vec.Affine(diff, d, float64(s.nBread), float64(-s.nBread))
 	total := vec.Sum(b.Weight)
 	for b2 := range s.nBread {
-		sold := &s.block[1]
-		vec.Gather(sold, s.sold[b2:], diff)
+		sold := b.Column(&s.block[1], 0, s.sold[b2:], diff)
 		share := vec.AddMaxLines(y, sold, b.Weight, -s.margin[b2], -1.0, 0.0, 0.0, -v[s.bakeSlot+b2])
 		share2 := vec.AddMaxLines(y, sold, b.Weight, -s.waste[b2], -1.0, v[s.bakeSlot+b2], 0.0, 0.0)
 		if b.Derive {
@@ -409,8 +408,7 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	// The probability in sellout (line 17).
 	if b.Reports {
 		for b2 := range s.nBread {
-			sold := &s.block[0]
-			vec.Gather(sold, s.sold[b2:], diff)
+			sold := b.Column(&s.block[0], 0, s.sold[b2:], diff)
 			below := &s.block[1]
 			vec.GreaterScalar(below, sold, v[s.bakeSlot+b2])
 			b.Mean(s.selloutProbabilitySlot+b2, below)

@@ -476,8 +476,7 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	diff := &s.block[1]
 	vec.Affine(diff, w, float64(s.nCrop), float64(-s.nCrop))
 	for c := range s.nCrop {
-		harvest := &s.block[0]
-		vec.Gather(harvest, s.harvest[c:], diff)
+		harvest := b.Column(&s.block[0], 0, s.harvest[c:], diff)
 		diff2 := &s.block[2]
 		vec.Affine(diff2, harvest, v[s.acresSlot+c], -s.feed[c])
 		programme.Put(diff2)
@@ -528,8 +527,7 @@ func (s *sqgSampler) reverseTrade(v []float64, b *model.Block) {
 		if moves {
 			slope := &s.block[3]
 			programme.Adjoint(slope, &s.tradeAdjoint[0])
-			harvest := &s.block[5]
-			vec.Gather(harvest, s.harvest[c:], diff)
+			harvest := b.Column(&s.block[5], 0, s.harvest[c:], diff)
 			b.Add(s.acresSlot+c, vec.Dot(slope, harvest))
 		}
 	}

@@ -15,6 +15,8 @@ type Block struct {
 	Partials
 	Scenarios
 	Ranks
+	// Shortcuts may be nil.
+	Shortcuts Shortcuts
 	// Observer, if set, asks for the shown statistics.
 	Observer Observer
 	// Weight is each scenario's weight, and so the adjoint of a mean. It can be 0.

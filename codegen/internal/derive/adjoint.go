@@ -70,14 +70,16 @@ func (l *lowerer) sweep(seed func()) {
 }
 
 // deriving runs seed if partials are asked for, and finishes the adjoints that the current scope has collected.
-func (l *lowerer) deriving(seed func()) {
+func (l *lowerer) deriving(seed func()) { l.derivingIf(ir.Id("b").Dot("Derive"), seed) }
+
+func (l *lowerer) derivingIf(wanted *ir.Expr, seed func()) {
 	pending := l.scope.pending
 	body := l.nest(deriveScope, func() {
 		l.scope.pending = pending
 		seed()
 		l.drain()
 	})
-	l.emit(&ir.Stmt{Action: ir.If, X: ir.Id("b").Dot("Derive"), Body: body})
+	l.emit(&ir.Stmt{Action: ir.If, X: wanted, Body: body})
 }
 
 func (l *lowerer) drain() {

@@ -56,6 +56,8 @@ func (l *lowerer) block(e *expr.Expr) *ir.Expr {
 			l.kernel(t, "Fill", l.number(e))
 		case simpler != nil:
 			return l.block(simpler)
+		case isColumn(e):
+			l.borrowColumn(t, e)
 		case borrowed(e):
 			l.draw(t, e)
 		default:
@@ -80,7 +82,7 @@ func (l *lowerer) store(t *target, e *expr.Expr) {
 	switch {
 	case !e.Is(expr.Vector):
 		l.kernel(t, "Fill", l.number(e))
-	case e.Op == graph.Ref, e.Op == expr.Local, e.Op == expr.Frozen, e.Op == expr.Scored, borrowed(e), !l.open(e):
+	case e.Op == graph.Ref, e.Op == expr.Local, e.Op == expr.Frozen, e.Op == expr.Scored, borrowed(e), isColumn(e), !l.open(e):
 		l.kernel(t, "Copy", l.block(e))
 	default:
 		l.compute(t, e)

@@ -55,6 +55,8 @@ type lowerer struct {
 	fields map[fieldKey]*ir.Field
 	// buffers has the sampler's fields, with the arrays that give their sizes.
 	buffers []buffer
+	// readers has a gather for each table and random row whose columns are borrowed.
+	readers []*expr.Expr
 
 	scope *scope
 	// root is the scope of the slot being differentiated. No adjoint leaves it.

@@ -108,7 +108,7 @@ func (l *lowerer) statistic(s *stage.Statistic) {
 		return
 	}
 
-	y, seed := l.block(e), l.weight
+	y, seed, wanted := l.block(e), l.weight, b.Dot("Derive")
 	if mean {
 		l.do(b.Dot("Mean").Call(l.slot, y))
 	} else {
@@ -121,9 +121,12 @@ func (l *lowerer) statistic(s *stage.Statistic) {
 		default:
 			l.do(b.Dot("Variance").Call(lanes, l.slot, y))
 		}
+		if s.Op == graph.CVaR || s.Op == graph.Quantile {
+			wanted = wanted.Op("&&", b.Dot("InTail").Call(l.slot, lanes))
+		}
 	}
 	if derived {
-		l.deriving(func() {
+		l.derivingIf(wanted, func() {
 			l.begin(s)
 			l.push(e, adjoint{scale: l.b.Const(1), lanes: seed})
 			l.score(e, func() *expr.Expr { return l.payoff(y) })

@@ -88,3 +88,11 @@ func Resize[T any](n int, slices ...*[]T) {
 		clear(*s)
 	}
 }
+
+// Touch clears blocks that were just made, which moves the faults of their pages out of the first solve.
+func Touch(blocks []kernel.Block) {
+	const perPage = 8
+	for b := 0; b < len(blocks); b += perPage {
+		blocks[b][0] = 0
+	}
+}

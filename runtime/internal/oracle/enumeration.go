@@ -30,6 +30,8 @@ type enumeration struct {
 	// or 1. rows is the size of the largest table with such a value.
 	hidden float64
 	rows   int
+	// columns has the tables that the outcomes read.
+	columns columns
 }
 
 type discreteDraw struct {
@@ -49,7 +51,10 @@ func (d *discreteDraw) cumulative() []float64 {
 	return d.pair[:]
 }
 
-func (l *enumeration) restart(streams int) { l.possible, l.streams = true, streams }
+func (l *enumeration) restart(streams int) {
+	l.possible, l.streams = true, streams
+	l.columns.restart()
+}
 
 func (l *enumeration) note(stream int, table *sample.Table, split float64) {
 	if l.drawOf == nil {
@@ -140,6 +145,7 @@ func (l *enumeration) refresh() {
 	default:
 		l.enumerateCombinations()
 	}
+	l.columns.arrange(l.count)
 }
 
 func (l *enumeration) enumerateIntervals() {

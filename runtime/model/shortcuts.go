@@ -1,0 +1,34 @@
+package model
+
+import "github.com/sqgc/sqgc/runtime/vec"
+
+// Shortcuts is what the runtime can spare a Sampler: see [Block.Column] and [Block.InTail].
+type Shortcuts interface {
+	// Lend returns a column of a table as [Block.Column] would gather it, or nil.
+	Lend(reader int, table []float64, index *vec.Block) *vec.Block
+	// Spare returns how many partials of a slot need not be stated, given their adjoint: all or none.
+	Spare(slot int, adjoint *vec.Block) int
+}
+
+// Column returns table[index]: either dst, filled, or a block that must not be written to. Calls with the same reader,
+// counted from 0, pass ends of one slice of params and, for the same scenarios, the same index.
+func (b *Block) Column(dst *vec.Block, reader int, table []float64, index *vec.Block) *vec.Block {
+	if b.Shortcuts != nil {
+		if lent := b.Shortcuts.Lend(reader, table, index); lent != nil {
+			return lent
+		}
+	}
+	vec.Gather(dst, table, index)
+	return dst
+}
+
+// InTail reports whether the partials of a CVaR or a quantile must be stated, given the adjoint that was just written
+// for it. If not, they count as stated, and as zeros.
+func (b *Block) InTail(slot int, adjoint *vec.Block) bool {
+	if b.Shortcuts == nil {
+		return true
+	}
+	spared := b.Shortcuts.Spare(slot, adjoint)
+	b.next += spared
+	return spared == 0
+}
