@@ -73,6 +73,7 @@ func (o *options) flags() []option {
 			return nil
 		}},
 		{"threads", "N", "the most threads to use (default: all cores)", count(&o.settings.Threads, 0)},
+		{"memory", "64MB", "the most memory for keeping scenarios, which saves time (default 33MB; 273MB with recourse)", o.setMemory},
 		{"start", "FILE", "begin from an earlier result or plan", text(&o.start)},
 		{"evaluate", "FILE", "estimate a given plan without solving", text(&o.evaluate)},
 		{"baseline", "", "also plan with every draw at its mean, and show what that plan loses", toggle(&o.baseline)},
@@ -142,6 +143,22 @@ func (o *options) setTimeLimit(v string) (err error) {
 	}
 	if o.settings.TimeLimit, err = time.ParseDuration(v); err != nil || o.settings.TimeLimit <= 0 {
 		return errors.New("a time such as 500ms, 30s or 5m")
+	}
+	return nil
+}
+
+func (o *options) setMemory(v string) error {
+	unit := strings.TrimLeft(v, "0123456789.")
+	amount, err := strconv.ParseFloat(strings.TrimSuffix(v, unit), 64)
+	power := slices.IndexFunc([]string{"K", "M", "G", "T"}, func(prefix string) bool {
+		return slices.Contains([]string{prefix, prefix + "B", prefix + "IB"}, strings.ToUpper(strings.TrimSpace(unit)))
+	})
+	if err != nil || power < 0 {
+		return errors.New("a size with its unit, such as 500KB, 64MB or 2GB")
+	}
+	o.settings.Memory = math.MaxInt
+	if bytes := math.Ldexp(amount, 10*(power+1)); bytes < math.MaxInt {
+		o.settings.Memory = max(int(bytes), 1) // zero would ask for the default
 	}
 	return nil
 }

@@ -18,7 +18,7 @@ import (
 // resultStart is how every result of a batch begins.
 const resultStart = `{"id":`
 
-// sharedChecksum covers what all lines of a batch depend on. It leaves out the threads and the time limit, which a
+// sharedChecksum covers what all lines of a batch depend on. It leaves out the threads, the memory and the time limit, which a
 // task may get otherwise on its next machine.
 func (p *program) sharedChecksum(base *data.Loader) uint32 {
 	s, plan := p.settings, uint32(0)

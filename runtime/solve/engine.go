@@ -6,6 +6,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/internal/holdout"
 	"github.com/sqgc/sqgc/runtime/internal/oracle"
 	"github.com/sqgc/sqgc/runtime/internal/search"
@@ -26,6 +27,12 @@ type Engine struct {
 	Reports     []Estimate
 	// Low and High are the bounds of X.
 	Low, High []float64
+
+	model    model.Model
+	method   Method
+	settings Settings
+	arena    *arena.Arena
+	closed   bool
 
 	oracle   *oracle.Oracle
 	stated   model.Layout
@@ -54,26 +61,35 @@ func NewEngine(m model.Model, method Method, settings Settings) (*Engine, error)
 	if err := vec.Check(); err != nil {
 		return nil, err
 	}
-	_, certifies := method.(search.Certifier)
-	o := oracle.NewFor(m, settings.Threads, certifies)
-	n := len(o.Low)
-	e := &Engine{
-		X: make([]float64, n), Constraints: make([]Constraint, statedRows(o.Layout)), Reports: make([]Estimate, len(o.Final().Reports)),
-		Low: o.Low, High: o.High, oracle: o, x: make([]float64, n), multipliers: make([]float64, len(o.Rows)),
+	e := &Engine{model: m, method: method, settings: settings, arena: new(arena.Arena)}
+	if err := e.build(); err != nil {
+		e.Close()
+		return nil, err
 	}
+	return e, nil
+}
+
+// build makes the oracle and the searcher, and the first time what callers see.
+func (e *Engine) build() error {
+	settings := e.settings
+	_, certifies := e.method.(search.Certifier)
+	o := oracle.New(e.model, oracle.Options{Threads: settings.Threads, Memory: settings.Memory, Certifier: certifies, Arena: e.arena})
+	n := len(o.Low)
+	if e.oracle == nil {
+		e.X, e.Constraints, e.Reports = make([]float64, n), make([]Constraint, statedRows(o.Layout)), make([]Estimate, len(o.Final().Reports))
+	} else if err := o.Resembles(e.oracle); err != nil {
+		return err
+	}
+	e.Low, e.High, e.oracle, e.x, e.multipliers = o.Low, o.High, o, make([]float64, n), make([]float64, len(o.Rows))
 	e.monitor.settings, e.monitor.oracle = settings, o
 	o.Halt, o.Overdue, o.Tolerance = e.monitor.Halted, e.monitor.overdue, settings.tolerance()
 	e.problem = search.Problem{
 		Oracle: o, Monitor: &e.monitor, Low: o.Low, High: o.High, Started: make([]bool, n),
-		Whole: o.Whole, Rows: o.Rows, Overdue: o.Overdue, Tolerance: settings.tolerance(),
+		Whole: o.Whole, Rows: o.Rows, Overdue: o.Overdue, Arena: e.arena, Tolerance: settings.tolerance(),
 	}
 	e.describe()
 	e.Reset(settings.Seed)
-	if err := e.bind(method); err != nil {
-		o.Close()
-		return nil, err
-	}
-	return e, nil
+	return e.bind(e.method)
 }
 
 func (e *Engine) bind(method Method) (err error) {
@@ -114,6 +130,10 @@ func (e *Engine) describe() {
 // Reload takes up a change of the model's data, and refuses one of sizes or patterns. The next Solve starts warm.
 // After an error the caller restores the old data and calls Reload again.
 func (e *Engine) Reload() error {
+	defer e.leave()
+	if err := e.enter(); err != nil {
+		return err
+	}
 	if err := e.oracle.Reload(); err != nil {
 		return err
 	}
@@ -156,6 +176,10 @@ func (e *Engine) Reset(seed uint64) {
 
 // Solve searches. The error is nil for Converged and Limit, the context's for Interrupted, and otherwise an *Error.
 func (e *Engine) Solve(ctx context.Context) error {
+	defer e.leave()
+	if err := e.enter(); err != nil {
+		return e.refuse(Failed, err.Error())
+	}
 	e.begin(ctx)
 	o := e.oracle
 	given := e.placeStart()
@@ -196,6 +220,10 @@ func (e *Engine) placeStart() (given bool) {
 // Evaluate estimates objective, constraints and reports at x. A plan outside its bounds is an error with status Failed.
 // If a cancellation or the time limit cuts the estimate short, the status is Interrupted or Limit.
 func (e *Engine) Evaluate(ctx context.Context, x []float64) error {
+	defer e.leave()
+	if err := e.enter(); err != nil {
+		return e.refuse(Failed, err.Error())
+	}
 	o := e.oracle
 	if len(x) == len(e.X) {
 		copy(e.X, x)
@@ -247,8 +275,9 @@ func (e *Engine) end(status Status) {
 
 // Outcomes returns, for the statistic at that place in the layout, its first slot's value in each of count fresh scenarios at X.
 func (e *Engine) Outcomes(statistic, count int) []float64 {
+	defer e.leave()
 	s := e.oracle.Layout.Statistics[statistic]
-	if s.Count == 0 || count <= 0 {
+	if s.Count == 0 || count <= 0 || e.closed {
 		return nil
 	}
 	return e.oracle.Scenarios(e.X, s.First, count)
@@ -259,6 +288,3 @@ func (e *Engine) Violated() bool { return e.oracle.Final().Violated >= 0 }
 
 // Layout describes the model on its data.
 func (e *Engine) Layout() *model.Layout { return &e.stated }
-
-// Close stops the engine's threads.
-func (e *Engine) Close() { e.oracle.Close() }

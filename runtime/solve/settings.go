@@ -21,6 +21,9 @@ type Settings struct {
 	TimeLimit  time.Duration
 	// Threads is the most threads that one solve uses. Zero means GOMAXPROCS. Small solves use one.
 	Threads int
+	// Memory is the most bytes that a solver keeps of its scenarios, to save computing them again. Zero means 33 MiB, and
+	// 240 MiB more for recourse blocks. Only a model with those has a result that depends on it, within the tolerance.
+	Memory int
 	// Observe, if set, is called after every iteration on the goroutine that called Solve.
 	Observe func(Progress)
 }
@@ -56,6 +59,8 @@ func (s Settings) check() error {
 		return fmt.Errorf("a limit is negative: %d samples, %d iterations, %v", s.Samples, s.Iterations, s.TimeLimit)
 	case s.Threads < 0:
 		return fmt.Errorf("the thread count is %d; it must not be negative", s.Threads)
+	case s.Memory < 0:
+		return fmt.Errorf("the memory is %d bytes; it must not be negative", s.Memory)
 	}
 	return nil
 }

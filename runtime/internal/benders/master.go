@@ -30,10 +30,10 @@ func (m *master) allocate(s *Solver) {
 	linalg.Resize(n+1, &p.Cost, &p.Size, &m.x, &m.values)
 	linalg.Resize(n+2+len(s.linear), &p.Low, &p.High)
 	m.slope = make([]float64, n)
-	p.Rows.Reserve(len(s.linear)+1, len(s.Pattern.Column)+n)
+	p.Rows.Reserve(nil, len(s.linear)+1, len(s.Pattern.Column)+n)
 	m.cutOf, m.index, m.halt = make([]int, 0, cap(s.cuts)), make([]int32, 0, n+1), s.Halted
 	m.state(s)
-	m.lp.Load(p, simplex.Room{Rows: cap(s.cuts) + 1, Entries: (cap(s.cuts) + 1) * (n + 1)})
+	m.lp.Load(p, simplex.Room{Rows: cap(s.cuts) + 1, Entries: (cap(s.cuts) + 1) * (n + 1), Arena: s.Arena})
 }
 
 // state writes the linear rows.

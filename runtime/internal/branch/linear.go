@@ -2,8 +2,8 @@ package branch
 
 import (
 	"math"
-	"slices"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/simplex"
 )
@@ -48,6 +48,8 @@ type Linear struct {
 	idle    []int32
 	maxCuts int
 	// A basis is good for the rows as they were in its epoch. current is the node whose basis the solver holds.
+	// The nodes numbered below based have room for one.
+	based         int
 	bases, probed []byte
 	epochs        []int32
 	epoch         int32
@@ -65,22 +67,18 @@ func (l *Linear) Load(t *Tree, whole []int32, halt func() bool) {
 	if l.Separator == nil {
 		t.Grain = l.costGrain(t)
 	}
-	l.lp.Load(&l.Programme, simplex.Room{Rows: l.maxCuts, Entries: l.maxCuts * n})
+	l.lp.Load(&l.Programme, simplex.Room{Rows: l.maxCuts, Entries: l.maxCuts * n, Arena: t.Arena})
 	l.lp.Halt = halt
 	linalg.Resize(n, &l.x)
 	linalg.Resize(l.maxCuts, &l.idle)
-	linalg.Resize(l.maxCuts+1, &l.cuts.Start)
-	l.cuts.Column, l.cuts.Value = reserve(l.cuts.Column, l.maxCuts*n), reserve(l.cuts.Value, l.maxCuts*n)
-	l.cuts.Reset()
+	l.cuts.Reserve(t.Arena, l.maxCuts, l.maxCuts*n)
 	size := simplex.BasisSize(len(l.Low) + l.maxCuts)
 	linalg.Resize(size, &l.probed)
-	l.epochs, l.bases = reserve(l.epochs, maxBases)[:min(maxBases, basisMemory/size)], reserve(l.bases, basisMemory)
+	l.based = min(maxBases, basisMemory/size)
+	l.epochs, l.bases = arena.Lengthen(t.Arena, l.epochs, maxBases)[:0], arena.Lengthen(t.Arena, l.bases, basisMemory)
 	l.idle, l.epoch, l.current = l.idle[:0], l.epoch+1, none
 	l.allocate(n)
 }
-
-// reserve returns a slice of n elements that may hold anything. Memory that is never used is then never touched.
-func reserve[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
 // Point implements Relaxation.
 func (l *Linear) Point() []float64 { return l.x }
@@ -212,7 +210,10 @@ func (l *Linear) basis(node int32) []byte { return l.bases[int(node)*len(l.probe
 
 // Save keeps the basis of a node that was just solved.
 func (l *Linear) Save(node int32) {
-	if l.current = node; int(node) < len(l.epochs) {
+	if l.current = node; int(node) < l.based {
+		for len(l.epochs) <= int(node) {
+			l.epochs = append(l.epochs, none)
+		}
 		l.lp.Save(l.basis(node))
 		l.epochs[node] = l.epoch
 	}

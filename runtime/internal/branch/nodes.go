@@ -3,7 +3,7 @@ package branch
 import (
 	"math"
 
-	"github.com/sqgc/sqgc/runtime/internal/linalg"
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 )
 
 const (
@@ -31,13 +31,13 @@ type nodes struct {
 	room        int
 }
 
-func (s *nodes) allocate() {
+func (s *nodes) allocate(from *arena.Arena) {
 	if s.room == 0 {
 		s.room = MaxNodes
 	}
 	if cap(s.list) < s.room {
-		s.list = make([]node, 0, s.room)
-		linalg.Resize(s.room, &s.free, &s.heap, &s.stack)
+		s.list = arena.Make[node](from, s.room)
+		s.free, s.heap, s.stack = arena.Make[int32](from, s.room), arena.Make[int32](from, s.room), arena.Make[int32](from, s.room)
 	}
 	s.clear()
 }

@@ -8,6 +8,7 @@ package branch
 import (
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 )
 
@@ -79,6 +80,8 @@ type Tree struct {
 	Nodes int
 	// Grain, if above zero, is a step by which all plans' values differ from the best one's.
 	Grain float64
+	// Arena, if set before Load, has the room for nodes, bases and cuts.
+	Arena *arena.Arena
 
 	whole      []int32
 	relaxation Relaxation
@@ -101,7 +104,7 @@ type Tree struct {
 func (t *Tree) Load(variables int, whole []int32, rows *linalg.Matrix, low, high []float64) {
 	t.whole = whole
 	linalg.Resize(variables, &t.Low, &t.High, &t.Best, &t.rootLow, &t.rootHigh, &t.savedLow, &t.savedHigh, &t.point, &t.rootPoint, &t.rootSlope)
-	t.nodes.allocate()
+	t.nodes.allocate(t.Arena)
 	t.load(variables, whole, rows, low, high)
 	t.reset(variables)
 	t.Upper, t.Grain = math.Inf(1), 0

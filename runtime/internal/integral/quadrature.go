@@ -55,7 +55,7 @@ type panel struct {
 type quadrature struct {
 	// left has the pieces that need quadrature.
 	left   []piece
-	panels []panel
+	panels queue
 	// sums and sizes have each output's integral and that of its magnitude, and fine the integrals on one panel.
 	sums, sizes, fine []float64
 	// width is that of the bulk, and reach the range to cover.
@@ -68,7 +68,7 @@ type quadrature struct {
 }
 
 func (q *quadrature) allocate(outputs int) {
-	q.left, q.panels = make([]piece, 0, 64), make([]panel, 0, mostPanels)
+	q.left = make([]piece, 0, 64)
 	q.sums, q.sizes, q.fine = make([]float64, outputs), make([]float64, outputs), make([]float64, outputs)
 }
 
@@ -114,7 +114,9 @@ func (m *mean) cover(order int) {
 	for k, total := range m.totals {
 		m.sizes[k] = math.Abs(total)
 	}
-	m.panels, m.fault, m.beyond = m.panels[:0], [2]float64{math.NaN(), math.NaN()}, 0
+	m.panels.open()
+	defer m.panels.close()
+	m.fault, m.beyond = [2]float64{math.NaN(), math.NaN()}, 0
 	for _, p := range m.left {
 		low, high := m.law.continuous.coordinate(m.law.shape, p.low), m.law.continuous.coordinate(m.law.shape, p.high)
 		start := min(max(0, low), high)
@@ -124,9 +126,8 @@ func (m *mean) cover(order int) {
 		m.extend(panel{far: start, limit: max(low, m.reach[0]), truths: p.truths, open: low < m.reach[0]}, firstPanel*m.width)
 		m.extend(panel{far: start, limit: min(high, m.reach[1]), truths: p.truths, open: high > m.reach[1]}, firstPanel*m.width)
 	}
-	for next := 0; next < len(m.panels); {
-		batch := m.panels[next:min(next+vec.Size/nodes, len(m.panels))]
-		next += len(batch)
+	var room [vec.Size / nodes]panel
+	for batch := m.panels.pop(room[:]); len(batch) > 0; batch = m.panels.pop(room[:]) {
 		for k, p := range batch {
 			middle, half := (p.near+p.far)/2, (p.far-p.near)/2
 			for i, node := range kronrod {
@@ -152,7 +153,8 @@ func (m *mean) extend(p panel, width float64) {
 			p.far = p.near + math.Copysign(width, p.limit-p.near)
 		}
 		p.leads = k == vec.Size/nodes-1 || p.far == p.limit
-		m.panels, width = append(m.panels, p), width*growth
+		m.panels.push(p)
+		width *= growth
 	}
 }
 
@@ -181,12 +183,13 @@ func (m *mean) judge(p panel, lane, order int) {
 		}
 	}
 	undefined := math.IsNaN(m.fine[0] - m.fine[0])
-	room := len(m.panels)+2*vec.Size/nodes < mostPanels
+	room := m.panels.made+2*vec.Size/nodes < mostPanels
 	if (undefined || !resolved) && p.depth < deepest && room && !m.wholly(lane) {
 		inner := p
 		inner.far, inner.leads, inner.depth = (p.near+p.far)/2, false, p.depth+1
 		p.near, p.depth = inner.far, inner.depth
-		m.panels = append(m.panels, inner, p)
+		m.panels.push(inner)
+		m.panels.push(p)
 		return
 	}
 	if undefined || valueError > rough {

@@ -3,6 +3,8 @@ package linalg
 import (
 	"math"
 	"math/bits"
+
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 )
 
 const (
@@ -50,18 +52,20 @@ type elimination struct {
 }
 
 // Reserve makes room for bases of up to so many rows and entries. Only a nucleus that fills in more than tenfold needs more.
-func (f *LU) Reserve(rows, entries int) {
+func (f *LU) Reserve(from *arena.Arena, rows, entries int) {
 	filled := int(min(float64(rows)*float64(rows)/2+1, float64(5*entries+rows)))
 	for _, a := range [...]*Matrix{&f.lower, &f.upper, &f.lowerRows, &f.upperRows} {
-		a.Reserve(rows, filled)
+		a.Reserve(from, rows, filled)
 	}
 	Resize(rows+2, &f.Place, &f.RowAt, &f.ordered, &f.first, &f.rowCount, &f.head)
 	Resize(2*rows, &f.given, &f.columnCount, &f.stack)
-	Resize(entries+rows, &f.members, &f.next, &f.listed)
+	for _, list := range [...]*[]int32{&f.members, &f.next, &f.listed} {
+		*list = arena.Lengthen(from, *list, entries+rows)
+	}
 	Resize(rows, &f.inverse)
 	Resize(Words(rows), (*[]uint64)(&f.pending))
 	f.work.Resize(rows)
-	f.reserveUpdates(rows)
+	f.reserveUpdates(from, rows)
 }
 
 // Factorise takes the columns listed in basic: j below columns.Rows() is that row of columns, and each further j is

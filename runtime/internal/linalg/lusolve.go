@@ -3,6 +3,8 @@ package linalg
 import (
 	"math"
 	"math/bits"
+
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 )
 
 // MaxUpdates is the most columns that can be replaced between two factorisations.
@@ -19,8 +21,8 @@ type updates struct {
 	holders []uint64
 }
 
-func (u *updates) reserveUpdates(rows int) {
-	u.etas.Reserve(MaxUpdates, rows*min(MaxUpdates, 4+(1<<18)/(rows+1)))
+func (u *updates) reserveUpdates(from *arena.Arena, rows int) {
+	u.etas.Reserve(from, MaxUpdates, rows*min(MaxUpdates, 4+(1<<18)/(rows+1)))
 	Resize(rows, &u.holders)
 }
 

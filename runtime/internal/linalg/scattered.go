@@ -3,6 +3,8 @@ package linalg
 import (
 	"math"
 	"math/bits"
+
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 )
 
 // Bits is a set of small numbers.
@@ -110,15 +112,10 @@ func (a *Matrix) Transpose(b *Matrix, columns int) {
 }
 
 // Reserve empties the matrix, and makes room for so many rows and entries.
-func (a *Matrix) Reserve(rows, entries int) {
-	a.Start, a.Column, a.Value = lengthen(a.Start, rows+2), lengthen(a.Column, entries), lengthen(a.Value, entries)
+func (a *Matrix) Reserve(from *arena.Arena, rows, entries int) {
+	a.Start, a.Column, a.Value = lengthen(a.Start, rows+2), arena.Lengthen(from, a.Column, entries), arena.Lengthen(from, a.Value, entries)
 	a.Reset()
 }
 
 // lengthen returns a slice of n elements with unspecified values.
-func lengthen[T any](s []T, n int) []T {
-	if cap(s) < n {
-		return make([]T, n, n+n/8+16)
-	}
-	return s[:n]
-}
+func lengthen[T any](s []T, n int) []T { return arena.Lengthen(nil, s, n) }

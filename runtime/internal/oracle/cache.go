@@ -1,11 +1,19 @@
 package oracle
 
-import "github.com/sqgc/sqgc/runtime/vec"
+import (
+	"github.com/sqgc/sqgc/runtime/internal/arena"
+	"github.com/sqgc/sqgc/runtime/vec"
+)
 
-// The most blocks that the caches of the search and of the final estimate hold: 32 MB and 1 MB.
 const (
-	searchCacheBlocks   = 1 << 16
-	estimateCacheBlocks = 1 << 11
+	// By default the draws of the search take up to drawBytes, and a second stage keeps up to bankBytes of its scenarios.
+	drawBytes, bankBytes = 32 << 20, 240 << 20
+	// The cache of the final estimate is this many times smaller than that of the search.
+	estimateShare = 32
+	// By default a stream keeps at most so many blocks for the search, and for the estimate.
+	searchBlocks, estimateBlocks = 1 << 12, 1 << 9
+	// cachedBytes is the size of a block with its stamp.
+	cachedBytes = 8*vec.Size + 4
 )
 
 // What a cached draw depends on, besides the sample.
@@ -25,32 +33,67 @@ type identity struct {
 // cache keeps the first draws of a sample, since a search evaluates the same scenarios many times.
 // A nil cache keeps nothing. Threads work on different blocks, so it needs no lock.
 type cache struct {
-	streams  int
-	blocks   []vec.Block
+	streams int
+	blocks  []vec.Block
+	// stamps has one for each block that a sample has reached so far.
 	stamps   []uint32
 	current  [2]uint32 // the stamp of a valid draw of each kind
 	identity identity
+	// idle says that it takes no more blocks.
+	idle bool
+}
+
+// budget divides the memory for scenarios between the draws of the search, those of the estimate, and a second stage.
+func (o *Oracle) budget() (search, estimate, bank int) {
+	bytes := o.options.Memory
+	if bytes == 0 {
+		return drawBytes, drawBytes / estimateShare, bankBytes
+	}
+	if o.Layout.Recourse != nil {
+		bank = bytes - bytes/8
+	}
+	bytes -= bank
+	return bytes - bytes/(estimateShare+1), bytes / (estimateShare + 1), bank
 }
 
 func (o *Oracle) allocateCaches() {
 	streams := o.Layout.Streams
-	for k, limit := range [...]int{min(searchCacheBlocks, streams<<12), min(estimateCacheBlocks, streams<<9)} {
-		c := &o.caches[k]
-		*c = cache{streams: streams, blocks: make([]vec.Block, limit), stamps: make([]uint32, limit), current: [2]uint32{1, 2}}
-		// Touching the pages that every solve uses moves their faults out of the first one.
-		for b := 0; b < min(limit, max(512, streams*replicates)) && !o.shares; b += 8 {
-			c.blocks[b][0] = 1
-		}
+	search, estimate, _ := o.budget()
+	most := [...]int{forSearch: searchBlocks, forEstimate: estimateBlocks}
+	if outcomes := len(o.enumeration.weights); outcomes > 0 && outcomes <= vec.Size { // too few to be worth sampling
+		most = [...]int{forSearch: max(outcomes, replicates), forEstimate: 0}
+	} else if o.options.Memory > 0 {
+		most[forSearch] = 1 << 22
+	}
+	for use, bytes := range [...]int{forSearch: search, forEstimate: estimate} {
+		blocks := arena.UpTo[vec.Block](o.options.Arena, int(min(int64(bytes/cachedBytes), int64(streams)*int64(most[use]))))
+		o.caches[use] = cache{streams: streams, blocks: blocks, stamps: arena.Make[uint32](o.options.Arena, len(blocks))[:0], current: [2]uint32{1, 2}}
+	}
+	// An estimate in one pass meets its draws again only in another solve. Fresh pages for them cost more than the draws do.
+	warm := o.options.Arena == nil || o.options.Arena.Warm
+	o.caches[forEstimate].idle = !warm && !o.settles && len(o.inner.places) == 0
+}
+
+// reach opens the cache as far as a sample of so many blocks.
+func (c *cache) reach(blocks int) {
+	from, to := len(c.stamps), int(min(int64(blocks)*int64(c.width()), int64(len(c.blocks))))
+	if to > from && !c.idle {
+		c.stamps = c.stamps[:to]
+		clear(c.stamps[from:])
 	}
 }
 
-// hold empties the cache unless it already holds this sample.
-func (c *cache) hold(sample identity) {
+// width is the room for one block of scenarios. A weighted one has its weights after its streams.
+func (c *cache) width() int { return c.streams + min(c.identity.proposal, 1) }
+
+// hold empties the cache unless it already holds this sample, and opens it for so many blocks of that.
+func (c *cache) hold(sample identity, blocks int) {
 	if c.identity != sample {
 		c.identity = sample
 		c.expire(standard)
 		c.expire(fromData)
 	}
+	c.reach(blocks)
 }
 
 func (c *cache) forgetData() { c.expire(fromData) }
@@ -67,8 +110,7 @@ func (c *cache) shelf(block int) int {
 	if c == nil {
 		return -1
 	}
-	// A weighted block has its weights after its streams.
-	if first := block * (c.streams + min(c.identity.proposal, 1)); first < len(c.blocks) {
+	if first := block * c.width(); first < len(c.stamps) {
 		return first
 	}
 	return -1

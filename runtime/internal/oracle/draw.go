@@ -53,7 +53,7 @@ func (w *worker) standard(dst *vec.Block, stream int, kind variate) *vec.Block {
 		if stream &= sharedStreams - 1; w.job.from == proposed || w.job.from == supplied {
 			stream = 0
 		}
-		dst, ready = &w.common[kind][stream], w.drawn[kind][stream]
+		dst, ready = &w.common[int(kind)*sharedStreams+stream], w.drawn[kind][stream]
 		w.drawn[kind][stream] = true
 	} else {
 		dst, ready = w.job.cache.take(dst, w.shelf, stream, standard)

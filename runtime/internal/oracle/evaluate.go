@@ -43,7 +43,9 @@ func (o *Oracle) plan(s search.Sample, use, round uint64) {
 		size: o.Size(s), width: s.Width, stretched: s.Stretched, cache: &o.caches[use], halt: o.Halt,
 	}
 	j.shared = o.shares && j.quasi
+	blocks := o.blocksOf(s) * replicates
 	if s.Exact {
+		blocks = (j.size + vec.Size - 1) / vec.Size
 		j.parts = min(replicates, (j.size+4*vec.Size-1)/(4*vec.Size))
 		if o.second != nil && vec.Size*o.work >= 2*sharedWork {
 			j.parts = min(replicates, (j.size+vec.Size-1)/vec.Size)
@@ -55,10 +57,10 @@ func (o *Oracle) plan(s search.Sample, use, round uint64) {
 		j.keys[r] = sample.Key(key, uint64(r))
 	}
 	if !s.Weighted || s.Exact || o.tails.Proposal.Period() == 1 {
-		j.cache.hold(identity{key, j.quasi, j.exact, 0})
+		j.cache.hold(identity{key, j.quasi, j.exact, 0}, blocks)
 		return
 	}
-	j.cache.hold(identity{key, j.quasi, j.exact, o.tails.Version})
+	j.cache.hold(identity{key, j.quasi, j.exact, o.tails.Version}, blocks)
 	if j.from, j.shared = proposed, o.dimensions() == 1; o.tails.careful || use == forEstimate {
 		j.cache = nil
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/internal/search"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/project"
@@ -37,6 +38,7 @@ type Oracle struct {
 	Failure error
 
 	model      model.Model
+	options    Options
 	facts      search.Facts
 	final      final
 	v          []float64
@@ -80,21 +82,28 @@ type function struct {
 	quantile *statistic
 }
 
-// New allocates all that a model's evaluation needs, except for the rows' gradients: see Link.
-func New(m model.Model, threads int) *Oracle { return NewFor(m, threads, false) }
+// Options say what an oracle may use, and what for.
+type Options struct {
+	// Threads and Memory are as in a solver's settings.
+	Threads, Memory int
+	// Certifier says that the method is a search.Certifier.
+	Certifier bool
+	// Arena has the room that only some solves need. It may be nil.
+	Arena *arena.Arena
+}
 
-// NewFor is New, for a search.Certifier or another method.
-func NewFor(m model.Model, threads int, certifier bool) *Oracle {
+// New allocates all that a model's evaluation needs, except for the rows' gradients: see Link.
+func New(m model.Model, options Options) *Oracle {
 	l := m.Layout()
 	n := l.Decisions
 	o := &Oracle{
-		Layout: l, model: m,
+		Layout: l, model: m, options: options,
 		Low: make([]float64, n), High: make([]float64, n), Start: make([]float64, n), Scale: make([]float64, n),
 		v: make([]float64, l.Slots),
 	}
 	o.listWhole()
 	o.listFunctions()
-	o.listRecourse(certifier)
+	o.listRecourse(options.Certifier)
 	o.listStatistics()
 	o.listInner()
 	o.workers = []*worker{newWorker(o)}
@@ -106,7 +115,7 @@ func NewFor(m model.Model, threads int, certifier bool) *Oracle {
 	o.enumeration.allocate(l.Additive, o.work)
 	o.allocateProbes()
 	o.allocateEstimate()
-	o.startWorkers(threads)
+	o.startWorkers(options.Threads)
 	o.findFormulas()
 	o.allocateTails()
 	o.refresh()
@@ -138,6 +147,15 @@ func (o *Oracle) Reload() error {
 	return nil
 }
 
+// Resembles returns the error that Reload would, if the model of another oracle took the data of this one's.
+func (o *Oracle) Resembles(other *Oracle) error {
+	if len(o.Low) != len(other.Low) || len(o.v) != len(other.v) || o.caches[0].streams != other.caches[0].streams ||
+		o.Failure == nil && o.chain.fingerprint != other.chain.fingerprint {
+		return errReshaped
+	}
+	return o.Failure
+}
+
 // Reset forgets all that earlier evaluations taught.
 func (o *Oracle) Reset() {
 	o.forgetRecourse()
@@ -159,6 +177,9 @@ func (o *Oracle) Reset() {
 // Begin readies the oracle for a search or an estimate.
 func (o *Oracle) Begin() {
 	o.Samples, o.tails.round, o.tails.Searched, o.bare = 0, 0, false, false
+	if o.final.round > 0 { // a solver that is used twice is likely to be used again
+		o.caches[forEstimate].idle = false
+	}
 	o.final.Fresh, o.final.round, o.chain.prepared = false, 0, false
 	if !o.chain.broken {
 		o.Failure = nil

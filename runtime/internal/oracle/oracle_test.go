@@ -59,7 +59,7 @@ func (m *scaled) Sample(v []float64, b *model.Block) {
 }
 
 func open(m *scaled) (*Oracle, *search.Point) {
-	o := New(m, 1)
+	o := New(m, Options{Threads: 1})
 	o.Reset()
 	return o, &search.Point{G: make([]float64, 1)}
 }

@@ -33,6 +33,8 @@ func (o *Oracle) listRecourse(row bool) {
 		return
 	}
 	s := &secondStage{slot: int32(o.Layout.Statistics[r.Statistic].First), row: -1, x: make([]float64, len(o.Low)), point: 1, lanes: search.AllLanes}
+	s.Arena = o.options.Arena
+	_, _, s.Bytes = o.budget()
 	data := 0
 	for _, block := range r.Blocks {
 		for k := range block.Programmes {

@@ -3,6 +3,7 @@ package oracle
 import (
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/vec"
 )
@@ -90,11 +91,11 @@ func (o *Oracle) allocateParts() {
 		p.baselines, p.gauged = floats(payoffs), make([]gauged, len(o.statistics), len(o.statistics)+2)
 		p.tails = make([]tail, tails, tails+2)
 		for k := range p.tails {
-			p.tails[k].kept = make([]weighted, 0, room)
+			p.tails[k].kept = arena.Make[weighted](o.options.Arena, room)[:0]
 		}
 	}
 	if tails > 0 {
-		o.selection = make([]weighted, 0, replicates*room)
+		o.selection = arena.Make[weighted](o.options.Arena, replicates*room)[:0]
 	}
 	o.baselines = make([]float64, payoffs)
 	o.totals = make([]float64, sumsEach*len(o.statistics))

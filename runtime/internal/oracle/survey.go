@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/internal/importance"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/search"
@@ -70,7 +71,7 @@ func (o *Oracle) allocateTails() {
 		t.slots, t.entries = make([]float64, len(o.v)), make([]float64, o.chain.recorded.sampleFrom)
 	}
 	for _, w := range o.workers {
-		w.z = make([]vec.Block, dimensions)
+		w.z = arena.Make[vec.Block](o.options.Arena, dimensions)
 	}
 	o.forgetTails()
 }

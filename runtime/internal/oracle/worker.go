@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/vec"
@@ -26,7 +27,7 @@ type worker struct {
 	ratio, score, undefined vec.Block
 	normals
 	// common holds the block's shared variates, where drawn.
-	common [variates][sharedStreams]vec.Block
+	common []vec.Block
 	drawn  [variates][sharedStreams]bool
 	model.Block
 	o       *Oracle
@@ -53,6 +54,9 @@ type worker struct {
 
 func newWorker(o *Oracle) *worker {
 	w := &worker{o: o, job: &o.job, sampler: o.model.NewSampler()}
+	if o.Layout.Streams+o.Layout.ShownStreams > 0 {
+		w.common = arena.Make[vec.Block](o.options.Arena, int(variates)*sharedStreams)
+	}
 	w.Scenarios, w.Ranks, w.generator = w, w, rand.New(&w.pcg)
 	return w
 }

@@ -4,16 +4,16 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/sqgc/sqgc/runtime/internal/linalg"
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/internal/simplex"
 	"github.com/sqgc/sqgc/runtime/vec"
 )
 
 const (
-	// A scenario keeps up to maxCuts cuts, and fewer as the sample outgrows cutBytes.
-	maxCuts, cutBytes = 24, 192 << 20
-	// The bank has shelves for up to maxBlocks blocks of scenarios, whose bases take at most basisBytes.
-	maxBlocks, basisBytes = 1 << 11, 48 << 20
+	// A scenario keeps up to maxCuts cuts, and fewer as the sample outgrows the bank.
+	maxCuts = 24
+	// The bank has shelves for up to maxBlocks blocks of scenarios. Their bases take at most one byte in basisShare.
+	maxBlocks, basisShare = 1 << 11, 5
 	// fullBlocks is the sample up to which there is room for all cuts, as far as the bytes go.
 	fullBlocks = 128
 	// memoBlocks bounds the values that an estimate remembers.
@@ -24,8 +24,8 @@ const (
 // bank keeps the bases and cuts of the search's first scenarios.
 type bank struct {
 	programmes []*Programme
-	// shelves has one for each programme in each block. Those below opened may be in use.
-	shelves []shelf
+	// records has one for each programme in each block. Those below opened may be in use.
+	records []record
 	opened  int
 	blocks  []vec.Block
 	bases   []byte
@@ -36,17 +36,25 @@ type bank struct {
 
 // shelf is what is kept of one programme in one block of scenarios. A nil shelf keeps nothing.
 type shelf struct {
+	*record
 	// bases has a basis for each lane that is marked in based.
-	bases []byte
-	based uint64
+	bases  []byte
+	values *vec.Block
+	// cuts has, for each cut, when it was last the best, its constant, and its slope in each moving datum. It is nil if
+	// there is no room.
+	cuts []vec.Block
+}
+
+// record is the state of a shelf. It has no pointers, so that it can lie in an arena.
+type record struct {
+	// The shelf has these ranges of the bank's bases and blocks.
+	basesFrom, basesTo, blocksFrom, blocksTo int
+	based                                    uint64
 	// The lanes marked in seen have their values at point. In those also marked in exact the cuts named in latest are
 	// tight there, and nothing is left to solve.
 	point, seen, exact uint64
 	latest             [vec.Size]uint8
-	values             *vec.Block
-	// cuts has, for each cut, when it was last the best, its constant, and its slope in each moving datum. It is nil if
-	// there is no room. A lane has count cuts, and none more than most.
-	cuts  []vec.Block
+	// A lane has count cuts, and none more than most.
 	count [vec.Size]uint8
 	most  int
 	clock float64
@@ -54,26 +62,15 @@ type shelf struct {
 	covered bool
 }
 
-func (b *bank) allocate(programmes []*Programme, blocks int) {
+func (b *bank) allocate(from *arena.Arena, bytes int, programmes []*Programme, blocks int) {
 	b.programmes, b.width = programmes, 0
 	basis := 0
 	for _, p := range programmes {
 		b.width, basis = b.width+2+len(p.moving), basis+vec.Size*simplex.BasisSize(len(p.lp.Low))
 	}
-	blocks = min(blocks, maxBlocks, basisBytes/(basis+256*len(programmes)))
-	if len(b.shelves) != blocks*len(programmes) {
-		b.shelves = make([]shelf, blocks*len(programmes))
-	}
-	b.blocks = lengthen(b.blocks, min(cutBytes/blockBytes, min(blocks, fullBlocks)*(len(programmes)+maxCuts*b.width)))
-	b.bases = lengthen(b.bases, blocks*basis)
-}
-
-// lengthen returns n elements of unspecified value. Unlike clearing them, it touches no page.
-func lengthen[T any](s []T, n int) []T {
-	if cap(s) < n {
-		return make([]T, n)
-	}
-	return s[:n]
+	blocks = min(blocks, maxBlocks, bytes/basisShare/(basis+256*len(programmes)))
+	b.records, b.bases = arena.Lengthen(from, b.records, blocks*len(programmes)), arena.Lengthen(from, b.bases, blocks*basis)
+	b.blocks = arena.Lengthen(from, b.blocks, min((bytes-bytes/basisShare)/blockBytes, min(blocks, fullBlocks)*(len(programmes)+maxCuts*b.width)))
 }
 
 func (b *bank) forget() { b.opened, b.cuts = 0, 0 }
@@ -81,7 +78,7 @@ func (b *bank) forget() { b.opened, b.cuts = 0, 0 }
 // hold opens the shelves of a sample. It keeps what they hold if that is of the same scenarios, and there is still room.
 func (b *bank) hold(key uint64, blocks int) {
 	count := len(b.programmes)
-	if blocks = min(blocks, len(b.shelves)/count); key != b.key {
+	if blocks = min(blocks, len(b.records)/count); key != b.key {
 		b.key = key
 		b.forget()
 	}
@@ -89,29 +86,34 @@ func (b *bank) hold(key uint64, blocks int) {
 		return
 	}
 	cuts := min(max((len(b.blocks)/blocks-count)/b.width, 1), maxCuts)
-	memory, bases := b.blocks, b.bases
-	for k := range b.shelves[:blocks*count] {
-		s, p := &b.shelves[k], b.programmes[k%count]
-		if k >= b.opened || cuts != b.cuts {
-			based := s.based
-			if *s = (shelf{}); k < b.opened {
-				s.based = based
-			}
+	used, bases := 0, 0
+	for k := range b.records[:blocks*count] {
+		r, p := &b.records[k], b.programmes[k%count]
+		if k >= b.opened {
+			*r = record{}
+		} else if cuts != b.cuts {
+			*r = record{based: r.based}
 		}
-		size := vec.Size * simplex.BasisSize(len(p.lp.Low))
-		s.bases, bases = bases[:size], bases[size:]
-		if size = 1 + cuts*(2+len(p.moving)); size <= len(memory) {
-			s.values, s.cuts, memory = &memory[0], memory[1:size], memory[size:]
+		r.basesFrom, bases = bases, bases+vec.Size*simplex.BasisSize(len(p.lp.Low))
+		r.basesTo = bases
+		if size := 1 + cuts*(2+len(p.moving)); used+size <= len(b.blocks) {
+			r.blocksFrom, r.blocksTo, used = used, used+size, used+size
 		}
 	}
 	b.opened, b.cuts = blocks*count, cuts
 }
 
-func (b *bank) shelf(block, programme int) *shelf {
-	if k := block*len(b.programmes) + programme; k < b.opened {
-		return &b.shelves[k]
+// shelf fills s and returns it, or returns nil for a block beyond the bank.
+func (b *bank) shelf(s *shelf, block, programme int) *shelf {
+	k := block*len(b.programmes) + programme
+	if k >= b.opened {
+		return nil
 	}
-	return nil
+	r := &b.records[k]
+	if *s = (shelf{record: r, bases: b.bases[r.basesFrom:r.basesTo]}); r.blocksFrom < r.blocksTo {
+		s.values, s.cuts = &b.blocks[r.blocksFrom], b.blocks[r.blocksFrom+1:r.blocksTo]
+	}
+	return s
 }
 
 func (s *shelf) basis(lane int) []byte {
@@ -244,18 +246,21 @@ type memo struct {
 	key    uint64
 }
 
-func (m *memo) allocate(programmes, blocks int) {
+func (m *memo) allocate(from *arena.Arena, programmes, blocks int) {
 	size := programmes * min(blocks, memoBlocks/programmes)
-	m.values = lengthen(m.values, size)
-	linalg.Resize(size, &m.points)
+	m.values, m.points = arena.Lengthen(from, m.values, size), arena.Lengthen(from, m.points, size)
 }
 
-func (m *memo) forget() { clear(m.points) }
+func (m *memo) forget() { m.points = m.points[:0] }
 
-func (m *memo) hold(key uint64) {
+// hold opens room for so many blocks of values.
+func (m *memo) hold(key uint64, size int) {
 	if key != m.key {
 		m.key = key
 		m.forget()
+	}
+	for len(m.points) < min(size, len(m.values)) {
+		m.points = append(m.points, 0)
 	}
 }
 

@@ -97,7 +97,7 @@ func (in *Instance) Solve(value *vec.Block) {
 	}
 	in.anchored, in.primed = false, false
 	solutions := pass.Solutions && w.stage.reported[in.number]
-	switch shelf := w.stage.bank.shelf(w.shelf, in.number); {
+	switch shelf := w.stage.bank.shelf(&w.kept, w.shelf, in.number); {
 	case pass.Use == Searching && shelf != nil:
 		in.solveKept(shelf, value, solutions)
 	case pass.Use == Estimating && !solutions:

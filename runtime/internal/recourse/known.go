@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/simplex"
 	"github.com/sqgc/sqgc/runtime/vec"
@@ -23,36 +24,52 @@ const (
 // knownBases are bases that were optimal for other scenarios. Where only bounds and sides vary, each stays dual feasible,
 // so it is optimal wherever its values fit their bounds. Those are affine in the data, which kernels test on all lanes at once.
 type knownBases struct {
-	all []knownBasis
+	// There are count of them, and room for so many. Each has its share of integers and numbers.
+	count, room int
+	integers    []int32
+	numbers     []float64
+	// A basis has at most mostForms forms with mostEntries entries, and slopes in so many moving data.
+	mostForms, mostEntries, moving int
+	// forms counts those that each has, and used is when it last fitted.
+	forms [maxKnown]int32
+	used  [maxKnown]int
 	// credit falls with each basis made and rises with each scenario covered. Bases are made while there is some.
 	credit, clock int
 }
 
+// knownBasis is a view of one of them.
 type knownBasis struct {
 	// The first row of forms is the objective, and each other must not be negative.
 	forms     linalg.Matrix
 	constants []float64
 	// slopes are the objective's in the moving data.
 	slopes []float64
-	used   int
 }
 
-func (b *knownBases) allocate(p *Programme, bytes int) {
-	rows, room := p.lp.Rows.Rows(), 0
+func (b *knownBases) allocate(from *arena.Arena, p *Programme, bytes int) {
+	rows := p.lp.Rows.Rows()
 	// A variable that is basic has two limits. Any other has one, where its bounds could cross.
-	forms, entries := 1+2*rows+len(p.data), (2*rows+3)*len(p.data)
+	b.mostForms, b.mostEntries, b.moving, b.room = 1+2*rows+len(p.data), (2*rows+3)*len(p.data), len(p.moving), 0
 	if p.fixedDuals && rows*len(p.data) <= largestKnown {
-		room = min(maxKnown, bytes/(12*(entries+forms)+256))
+		b.room = min(maxKnown, bytes/(12*(b.mostEntries+b.mostForms)+256))
 	}
-	b.all = extend(b.all, room)[:room:room]
-	for k := range b.all {
-		b.all[k].forms.Reserve(forms, entries)
-		linalg.Resize(forms, &b.all[k].constants)
-		linalg.Resize(len(p.moving), &b.all[k].slopes)
-	}
+	integers, numbers := b.shares()
+	b.integers, b.numbers = arena.Lengthen(from, b.integers, b.room*integers), arena.Lengthen(from, b.numbers, b.room*numbers)
 }
 
-func (b *knownBases) forget() { b.all, b.credit, b.clock = b.all[:0], price*cap(b.all)/2, 0 }
+func (b *knownBases) shares() (integers, numbers int) {
+	return b.mostForms + 1 + b.mostEntries, b.moving + b.mostForms + b.mostEntries
+}
+
+// view points a basis at the memory of the one with a number.
+func (b *knownBases) view(basis *knownBasis, k int) {
+	integers, numbers := b.shares()
+	is, xs, forms := b.integers[k*integers:], b.numbers[k*numbers:], int(b.forms[k])
+	basis.slopes, basis.constants = xs[:b.moving], xs[b.moving:][:forms]
+	basis.forms.Start, basis.forms.Column, basis.forms.Value = is[:forms+1], is[b.mostForms+1:integers], xs[b.moving+b.mostForms:numbers]
+}
+
+func (b *knownBases) forget() { b.count, b.credit, b.clock = 0, price*b.room/2, 0 }
 
 // usable reports whether the bases may serve the present block. One lane's infinite bound would spoil the others' tolerance.
 func (b *knownBases) usable(in *Instance) bool {
@@ -61,7 +78,7 @@ func (b *knownBases) usable(in *Instance) bool {
 			return false
 		}
 	}
-	return cap(b.all) > 0 && b.credit > -vec.Size && bits.OnesCount64(in.w.live) > 2*price
+	return b.room > 0 && b.credit > -vec.Size && bits.OnesCount64(in.w.live) > 2*price
 }
 
 // cover solves the open lanes that some basis fits, and returns the others. Only the basis whose objective is the
@@ -70,15 +87,17 @@ func (b *knownBases) cover(in *Instance, open uint64, value *vec.Block) uint64 {
 	w, terms := in.w, 0.0
 	best, shortfall := &w.scratch[1], &w.scratch[2]
 	vec.Fill(best, -huge/2)
-	for k := range b.all {
-		if size := b.all[k].form(w, 0, &w.bounds[k]); size < huge*rounding {
+	var basis knownBasis
+	for k := range b.count {
+		b.view(&basis, k)
+		if size := basis.form(w, 0, &w.bounds[k]); size < huge*rounding {
 			terms = max(terms, size)
 		}
 		vec.Max(best, best, &w.bounds[k])
 	}
 	b.clock++
-	b.credit -= len(b.all) / (2 * price) // the cost of trying
-	for k := 0; k < len(b.all) && open != 0; k++ {
+	b.credit -= b.count / (2 * price) // the cost of trying
+	for k := 0; k < b.count && open != 0; k++ {
 		vec.Sub(shortfall, best, &w.bounds[k])
 		if lanes := open &^ exceeding(shortfall, rounding*terms); lanes != 0 {
 			open &^= b.apply(in, k, lanes, value)
@@ -94,7 +113,8 @@ func (k *knownBasis) form(w *Worker, row int, dst *vec.Block) (terms float64) {
 
 // apply solves those of the lanes that a basis fits, and returns them. Its objective must be among the worker's bounds.
 func (b *knownBases) apply(in *Instance, k int, lanes uint64, value *vec.Block) uint64 {
-	w, basis := in.w, &b.all[k]
+	w, basis := in.w, knownBasis{}
+	b.view(&basis, k)
 	lanes &= exceeding(&w.bounds[k], -huge*rounding)
 	for row := 1; row < len(basis.constants) && lanes != 0; row++ {
 		terms := basis.form(w, row, &w.scratch[0])
@@ -108,7 +128,7 @@ func (b *knownBases) apply(in *Instance, k int, lanes uint64, value *vec.Block) 
 		}
 	}
 	if lanes != 0 {
-		basis.used, b.credit = b.clock, min(b.credit+bits.OnesCount64(lanes), 4*price*maxKnown)
+		b.used[k], b.credit = b.clock, min(b.credit+bits.OnesCount64(lanes), 4*price*maxKnown)
 	}
 	return lanes
 }
@@ -119,20 +139,23 @@ func (b *knownBases) learn(in *Instance, open uint64, value *vec.Block) uint64 {
 		b.credit--
 		return open
 	}
-	k := len(b.all)
-	if b.credit -= price; k < cap(b.all) {
-		b.all = b.all[:k+1]
+	k := b.count
+	if b.credit -= price; k < b.room {
+		b.count++
 	} else {
 		k = 0
-		for other := range b.all {
-			if b.all[other].used < b.all[k].used {
+		for other := range b.count {
+			if b.used[other] < b.used[k] {
 				k = other
 			}
 		}
 	}
-	b.all[k].describe(in)
-	b.all[k].used = b.clock
-	b.all[k].form(in.w, 0, &in.w.bounds[k])
+	var basis knownBasis
+	b.forms[k] = 0
+	b.view(&basis, k)
+	basis.describe(in)
+	b.forms[k], b.used[k] = int32(len(basis.constants)), b.clock
+	basis.form(in.w, 0, &in.w.bounds[k])
 	return open &^ b.apply(in, k, open, value)
 }
 

@@ -1,6 +1,7 @@
 package recourse
 
 import (
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/simplex"
 	"github.com/sqgc/sqgc/runtime/vec"
@@ -15,6 +16,10 @@ const AllLanes = ^uint64(0)
 // Stage is the second stage of a model: its programmes, and what has been learned of them.
 type Stage struct {
 	Pass
+	// Arena has the room for what is learned, and Bytes bounds the part of it for the scenarios' own bases and cuts.
+	Arena *arena.Arena
+	Bytes int
+
 	programmes []*Programme
 	// reported marks the programmes whose solutions reports read.
 	reported []bool
@@ -119,15 +124,15 @@ func (s *Stage) Allocate(blocks int) {
 		part.programmes = extend(part.programmes, len(s.programmes))
 		for k, p := range s.programmes {
 			linalg.Resize(simplex.BasisSize(len(p.lp.Low)), &part.programmes[k].basis)
-			part.programmes[k].bases.allocate(p, knownBytes/Parts/len(s.programmes))
+			part.programmes[k].bases.allocate(s.Arena, p, knownBytes/Parts/len(s.programmes))
 		}
 		part.conflicts = extend(part.conflicts, maxConflicts)
 		for k := range part.conflicts {
 			part.conflicts[k].Reserve(data)
 		}
 	}
-	s.bank.allocate(s.programmes, blocks)
-	s.memo.allocate(len(s.programmes), blocks)
+	s.bank.allocate(s.Arena, s.Bytes, s.programmes, blocks)
+	s.memo.allocate(s.Arena, len(s.programmes), blocks)
 	s.Forget()
 }
 
@@ -159,7 +164,7 @@ func (s *Stage) Start(pass Pass, key uint64, blocks int) {
 	case Searching:
 		s.bank.hold(key, blocks)
 	case Estimating:
-		s.memo.hold(key)
+		s.memo.hold(key, blocks*len(s.programmes))
 	}
 	for r := range s.parts {
 		part := &s.parts[r]
@@ -197,6 +202,7 @@ type Worker struct {
 	part *part
 	// partNumber and block place the present scenarios, and shelf is their number in the sample.
 	partNumber, block, shelf int
+	kept                     shelf
 	// live marks the lanes that have weight.
 	live uint64
 
@@ -238,14 +244,14 @@ func (w *Worker) Prepare(s *Stage, host Host) {
 	linalg.Resize(data, &w.ranges)
 	linalg.Resize(data, &w.varying)
 	linalg.Resize(data+1, &w.spare)
-	linalg.Resize(maxKnown, &w.bounds)
+	w.bounds = arena.Lengthen(s.Arena, w.bounds, maxKnown)
 }
 
 // Load gives the worker's solvers the programmes, once they are traced.
 func (w *Worker) Load() {
 	for k := range w.instances {
 		in := &w.instances[k]
-		in.solver.Load(&in.lp, simplex.Room{Entries: in.spareRoom()})
+		in.solver.Load(&in.lp, simplex.Room{Entries: in.spareRoom(), Arena: w.stage.Arena})
 		in.solver.Elastic, in.solver.Halt = true, w.halted
 	}
 }

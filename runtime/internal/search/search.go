@@ -2,6 +2,7 @@
 package search
 
 import (
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/project"
 )
@@ -34,7 +35,9 @@ type Problem struct {
 	Pattern project.Pattern
 	// Overdue, if set, reports that even the grace after a limit is spent. Long projections poll it.
 	Overdue func() bool
-	Seed    uint64
+	// Arena has room for the worst case of a search. It may be nil.
+	Arena *arena.Arena
+	Seed  uint64
 	// Tolerance is the relative gap to stop at, or 0 to run to a limit.
 	Tolerance float64
 

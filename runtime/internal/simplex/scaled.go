@@ -3,6 +3,7 @@ package simplex
 import (
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 )
 
@@ -26,9 +27,9 @@ func (s *scaled) load(p *Programme, room Room) {
 	s.n, s.m, s.room, s.transposed, s.typicalCost = len(p.Cost), p.Rows.Rows(), room, false, 0
 	entries := len(p.Rows.Column) + room.Entries
 	linalg.Resize(s.n+s.m+room.Rows, &s.cost, &s.low, &s.high, &s.scale, &s.unscale)
-	linalg.Resize(max(entries, s.n), &s.twin)
-	s.rows.Reserve(s.m+room.Rows, entries)
-	s.columns.Reserve(s.n, entries)
+	s.twin = arena.Lengthen(room.Arena, s.twin, max(entries, s.n))
+	s.rows.Reserve(room.Arena, s.m+room.Rows, entries)
+	s.columns.Reserve(room.Arena, s.n, entries)
 	if len(p.Size) == 0 {
 		Equilibrate(&p.Rows, s.scale[:s.n], s.unscale, s.cost)
 	}
@@ -179,7 +180,7 @@ func (s *Solver) AddRow(columns []int32, values []float64, low, high float64) bo
 	if s.room.Rows == 0 || s.room.Entries < len(columns) {
 		return false
 	}
-	s.room = Room{s.room.Rows - 1, s.room.Entries - len(columns)}
+	s.room = Room{Rows: s.room.Rows - 1, Entries: s.room.Entries - len(columns)}
 	s.appendRow(columns, values, low, high)
 	j := s.n + s.m
 	s.state[j], s.move[j], s.value[j], s.reduced[j], s.weight[s.m] = Basic, 0, 0, 0, 1
@@ -208,7 +209,7 @@ func (s *Solver) DropRows(drop func(row int) bool) {
 		}
 		from = to
 	}
-	s.room = Room{s.room.Rows + s.m - kept, s.room.Entries + len(rows.Column) - int(entries)}
+	s.room = Room{Rows: s.room.Rows + s.m - kept, Entries: s.room.Entries + len(rows.Column) - int(entries)}
 	rows.Start, rows.Column, rows.Value, s.m = rows.Start[:kept+1], rows.Column[:entries], rows.Value[:entries], kept
 	s.listBasic()
 	s.takeWeights()

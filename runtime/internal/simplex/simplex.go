@@ -11,6 +11,7 @@ package simplex
 import (
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 )
 
@@ -25,8 +26,11 @@ type Programme struct {
 	Size []float64
 }
 
-// Room is what Load reserves for AddRow.
-type Room struct{ Rows, Entries int }
+// Room is what Load reserves for AddRow, and where.
+type Room struct {
+	Rows, Entries int
+	Arena         *arena.Arena
+}
 
 // Status says how a solve ended.
 type Status uint8
@@ -145,9 +149,9 @@ func (s *Solver) Load(p *Programme, room Room) {
 		v.Resize(rows)
 	}
 	linalg.Resize(s.n, &s.products)
-	linalg.Resize(len(p.Rows.Column)+room.Entries, &s.touched)
+	s.touched = arena.Lengthen(room.Arena, s.touched, len(p.Rows.Column)+room.Entries)
 	for k := range s.factors {
-		s.factors[k].Reserve(rows, len(p.Rows.Column)+room.Entries)
+		s.factors[k].Reserve(room.Arena, rows, len(p.Rows.Column)+room.Entries)
 	}
 	s.lu = &s.factors[0]
 	s.Reset()

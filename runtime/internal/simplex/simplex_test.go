@@ -299,7 +299,7 @@ func TestRowsComeAndGo(t *testing.T) {
 		n := len(p.Cost)
 		s.Load(p, Room{})
 		first := Programme{Cost: p.Cost, Low: p.Low[:n], High: p.High[:n], Size: slices.Clone(s.scale[:n])}
-		s.Load(&first, Room{p.Rows.Rows(), len(p.Rows.Column)})
+		s.Load(&first, Room{Rows: p.Rows.Rows(), Entries: len(p.Rows.Column)})
 		for i := range p.Rows.Rows() {
 			if index, values := p.Rows.Row(i); !s.AddRow(index, values, p.Low[n+i], p.High[n+i]) {
 				return fmt.Errorf("there is no room for row %d", i)
@@ -438,10 +438,10 @@ func TestSolvesAllocateNothing(t *testing.T) {
 	var s Solver
 	r := rand.New(rand.NewPCG(2, 1))
 	p, _ := plant(r, shapes()["sparse"])
-	s.Load(p, Room{1, 1})
+	s.Load(p, Room{Rows: 1, Entries: 1})
 	saved, index, values := make([]byte, BasisSize(len(p.Low)+1)), []int32{0}, []float64{1}
 	if count := testing.AllocsPerRun(5, func() {
-		s.Load(p, Room{1, 1})
+		s.Load(p, Room{Rows: 1, Entries: 1})
 		s.Solve()
 		s.Save(saved)
 		s.Anchor()

@@ -3,6 +3,7 @@ package whole
 import (
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/search"
 )
@@ -17,6 +18,7 @@ const (
 // pool keeps the tangents of all evaluations on one sample, for any node to use. Each has a view for the whole sample,
 // and then one for each replicate alone.
 type pool struct {
+	arena    *arena.Arena
 	n, views int
 	// planes has, for each tangent and view, n slopes and then the value at zero.
 	planes   []float64
@@ -37,13 +39,7 @@ func (p *pool) reset(n int, sampled bool) {
 		p.views += search.Replicates
 	}
 	room := max(16, min(maxTangents, poolEntries/(p.views*(n+1))))
-	if size := room * p.views * (n + 1); cap(p.planes) < size {
-		p.planes = make([]float64, size)
-	}
-	if cap(p.tangents) < maxTangents {
-		p.tangents = make([]tangent, maxTangents)
-	}
-	p.planes, p.tangents = p.planes[:room*p.views*(n+1)], p.tangents[:0]
+	p.planes, p.tangents = arena.Lengthen(p.arena, p.planes, room*p.views*(n+1)), arena.Lengthen(p.arena, p.tangents, maxTangents)[:0]
 }
 
 func (p *pool) plane(k, view int) []float64 { return p.planes[(k*p.views+view)*(p.n+1):][:p.n+1] }

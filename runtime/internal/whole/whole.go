@@ -101,6 +101,7 @@ func New(p *search.Problem, m search.Model, clock search.Clock, continuous Conti
 	for _, i := range p.Whole {
 		s.isWhole[i] = true
 	}
+	s.tree.Arena, s.outer.pool.arena = p.Arena, p.Arena
 	s.programme.Searcher, s.outer.Searcher, s.increments.Searcher, s.neighbours.Searcher = s, s, s, s
 	return s
 }

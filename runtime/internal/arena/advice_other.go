@@ -1,0 +1,6 @@
+//go:build !linux
+
+package arena
+
+func advise([]byte)       {}
+func discard([]byte) bool { return false }
