@@ -120,11 +120,6 @@ func (f *factor) remove(k int) {
 			u, v := f.r[at], f.r[at+1]
 			f.r[at], f.r[at+1] = cos*u+sin*v, cos*v-sin*u
 		}
-		upper := f.row(i)
-		lower := f.row(i + 1)[:len(upper)]
-		for c, u := range upper {
-			v := lower[c]
-			upper[c], lower[c] = cos*u+sin*v, cos*v-sin*u
-		}
+		linalg.Rotate(f.row(i), f.row(i+1), cos, sin)
 	}
 }

@@ -77,9 +77,7 @@ func (s *Solver) certify(wanted float64, best *Result) {
 		}
 	}
 	residual, unsolved := s.refine(), 0.0
-	for k, gap := range s.gap {
-		s.target[k] = gap * s.mult[k]
-	}
+	linalg.Mul(s.target, s.gap, s.mult)
 	s.complete()
 	for j, r := range residual[:s.n] {
 		if s.rhs[j] = 0; !s.fixed(j) {
@@ -168,8 +166,7 @@ func (s *Solver) dualTerms() []float64 {
 func (s *Solver) purify(r *Result) {
 	p := s.p
 	copy(s.Z, s.z)
-	clear(s.target)
-	s.pose(0)
+	s.poseAffine()
 	s.weigh(r.Gap, 1e-13)
 	s.kkt.Refine(s.step, s.rhs, s.weights)
 	s.complete()

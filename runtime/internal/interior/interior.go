@@ -50,6 +50,9 @@ type iterate struct {
 	bounds       []bound
 	inequalities []int32
 	gap, mult    []float64
+	// pinned lists the variables whose bounds are equal. lean has the sign of a variable's only bound, or 0.
+	pinned []int32
+	lean   []float64
 
 	// gradient is that of the Lagrangian without the bounds' terms, and dual with them. primal is C plus the slacks.
 	gradient, dual, primal []float64
@@ -61,8 +64,6 @@ type iterate struct {
 type bound struct {
 	variable int32
 	sign     int8
-	// alone says that the variable has no other bound.
-	alone bool
 }
 
 // Load takes a programme, whose values may change between solves but not its pattern. It reports whether the
@@ -78,12 +79,13 @@ func (s *Solver) Load(p *Programme, budget linalg.Budget) bool {
 	}
 	s.n, s.m, s.resumable = n, m, false
 	size := n + p.Gradients.Rows()
-	linalg.Resize(n, &s.Z, &s.rayPoint, &s.z, &s.gradient, &s.dual, &s.trial, &s.size)
+	linalg.Resize(n, &s.Z, &s.rayPoint, &s.z, &s.gradient, &s.dual, &s.trial, &s.size, &s.lean, &s.reached)
+	linalg.Resize(n, &s.pinned)
 	linalg.Resize(m, &s.Multipliers, &s.lambda, &s.primal, &s.penalty)
 	linalg.Resize(size, &s.rhs, &s.step, &s.weights)
 	linalg.Resize(size-n, &s.rowSize)
 	linalg.Resize(n+m, &s.remote)
-	linalg.Resize(2*n+m, &s.gap, &s.mult, &s.dGap, &s.dMult, &s.target)
+	linalg.Resize(2*n+m, &s.gap, &s.mult, &s.dGap, &s.dMult, &s.target, &s.spare)
 	linalg.Resize(2*n, &s.bounds)
 	linalg.Resize(m, &s.inequalities)
 	return true
@@ -229,41 +231,44 @@ func (s *Solver) measure() bool {
 	p := s.p
 	slack, mult := s.gap[len(s.bounds):], s.mult[len(s.bounds):]
 	copy(s.primal, p.C)
+	lambda, primal, dual := s.lambda, s.primal, s.dual
 	for k, i := range s.inequalities {
-		s.lambda[i] = mult[k]
-		s.primal[i] += slack[k]
+		lambda[i] = mult[k]
+		primal[i] += slack[k]
 	}
-	if !p.Differentiate(s.weight, s.lambda) {
+	if !p.Differentiate(s.weight, lambda) {
 		return false
 	}
-	for j, g := range p.G {
-		s.gradient[j] = s.weight * g
-	}
-	for i, lambda := range s.lambda {
-		p.Gradients.AddRow(i, lambda, s.gradient)
-	}
-	copy(s.dual, s.gradient)
-	for k, b := range s.bounds {
-		s.dual[b.variable] -= float64(b.sign) * s.mult[k]
-	}
-	for j := range s.dual {
-		if s.fixed(j) {
-			s.dual[j] = 0
-		}
-	}
+	linalg.ScaleTo(s.gradient, s.weight, p.G)
+	p.Gradients.AddRows(lambda, s.gradient)
+	copy(dual, s.gradient)
+	s.addAtBounds(dual, -1, s.mult)
+	s.pin(dual, 0)
 	s.complementarity = linalg.Dot(s.gap, s.mult)
 	return linalg.Finite(s.complementarity + linalg.Dot(s.dual, s.size))
 }
 
 func (s *Solver) fixed(j int) bool { return s.p.Low[j] == s.p.High[j] }
 
+// pin sets the elements of the fixed variables.
+func (s *Solver) pin(v []float64, value float64) {
+	for _, j := range s.pinned {
+		v[j] = value
+	}
+}
+
+// addAtBounds adds to each variable's element those of its bounds, times their signs and a factor.
+func (s *Solver) addAtBounds(v []float64, factor int8, byPair []float64) {
+	byPair = byPair[:len(s.bounds)]
+	for k, b := range s.bounds {
+		v[b.variable] += float64(factor*b.sign) * byPair[k]
+	}
+}
+
 // error is the distance from the optimality conditions, in the objective's units.
 func (s *Solver) error() float64 {
-	sum := s.complementarity + linalg.AbsDot(s.dual, s.size)
-	for i, r := range s.primal {
-		sum += math.Abs(r) * s.unit / s.rowSize[i]
-	}
-	return sum
+	linalg.Over(s.spare, s.unit, s.rowSize[:s.m])
+	return s.complementarity + linalg.AbsDot(s.dual, s.size) + linalg.AbsDot(s.primal, s.spare)
 }
 
 // guarded reports whether steps need a line search.

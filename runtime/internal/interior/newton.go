@@ -22,6 +22,8 @@ type newton struct {
 	// target is the product that the step aims at for each pair.
 	target, dGap, dMult []float64
 	trial, penalty      []float64
+	// reached and spare are scratch: for the extents, and for anything.
+	reached, spare []float64
 	// shift is the present regularisation. convexity is what was added to the Hessian to give it the right inertia,
 	// and lastConvexity the latest such value above zero.
 	shift, convexity, lastConvexity float64
@@ -36,25 +38,45 @@ func (w *newton) reset() { w.shift, w.convexity, w.lastConvexity, w.taken = firs
 //	[ H + mult/gap   J'            ] [ dz      ]
 //	[ J              -slack/lambda ] [ dLambda ]
 func (s *Solver) factorise() bool {
-	diagonal := s.kkt.Diagonal
+	diagonal, bounds := s.kkt.Diagonal, len(s.bounds)
 	clear(diagonal)
+	ratios := s.spare[:bounds]
+	linalg.Div(ratios, s.mult[:bounds], s.gap)
 	for k, b := range s.bounds {
-		diagonal[b.variable] += s.mult[k] / s.gap[k]
+		diagonal[b.variable] += ratios[k]
 	}
-	for k, i := range s.inequalities {
-		diagonal[s.n+int(i)] = -s.gap[len(s.bounds)+k] / s.mult[len(s.bounds)+k]
-	}
+	linalg.Div(s.spare, s.gap[bounds:], s.mult[bounds:])
+	s.subtractAtRows(diagonal, s.spare)
 	return s.regularise()
+}
+
+// subtractAtRows subtracts from each inequality's element of the system its own.
+func (s *Solver) subtractAtRows(v, own []float64) {
+	rows, own := v[s.n:], own[:len(s.inequalities)]
+	for k, i := range s.inequalities {
+		rows[i] -= own[k]
+	}
+}
+
+// setShifts spreads the present regularisation over the variables and the rows, by their scales.
+func (s *Solver) setShifts() {
+	variables, rows, sizes := s.kkt.Shift[:s.n], s.kkt.Shift[s.n:s.n+s.m], s.rowSize[:s.m]
+	// The least shift, on the expected size, keeps a slope's rounding from driving a variable ever further along a level direction.
+	extents := s.extents()
+	linalg.ScaleTo(variables, s.shift/leastShift, s.size)
+	linalg.Min(variables, variables, extents)
+	linalg.Over(variables, s.shift*s.unit, variables)
+	linalg.Div(variables, variables, extents)
+	linalg.Over(rows, s.unit, sizes)
+	linalg.AbsMax(rows, s.lambda, rows)
+	linalg.Div(rows, sizes, rows)
+	linalg.Scale(-s.shift, rows)
 }
 
 // regularise factorises with as little added to the diagonal as gives the inertia of a minimum.
 func (s *Solver) regularise() bool {
 	k, wanted := &s.kkt, s.n
-	for j := range s.n {
-		if s.fixed(j) {
-			k.Diagonal[j] = rigid
-		}
-	}
+	s.pin(k.Diagonal, rigid)
 	for row, weight := range s.p.Weights {
 		inverse := rigid
 		if weight != 0 {
@@ -65,13 +87,7 @@ func (s *Solver) regularise() bool {
 		}
 	}
 	for s.convexity = 0; s.shift <= mostShift && s.convexity < 1e20 && !s.monitor.Halted(); {
-		for j := range s.n {
-			// The second term keeps a slope's rounding from driving a variable ever further along a level direction.
-			k.Shift[j] = max(s.shift/s.extent(j), leastShift/s.size[j]) * s.unit / s.extent(j)
-		}
-		for i, size := range s.rowSize[:s.m] {
-			k.Shift[s.n+i] = -s.shift * size / max(s.unit/size, math.Abs(s.lambda[i]))
-		}
+		s.setShifts()
 		positive, ok := k.Factorise()
 		switch {
 		case ok && positive == wanted:
@@ -100,38 +116,38 @@ func (s *Solver) convexify() {
 	s.convexity, s.lastConvexity = next, next
 }
 
+// poseAffine sets the targets to zero, and the right side for them.
+func (s *Solver) poseAffine() {
+	clear(s.target)
+	s.poseResiduals()
+}
+
+func (s *Solver) poseResiduals() {
+	linalg.ScaleTo(s.rhs, -1, s.gradient)
+	linalg.ScaleTo(s.rhs[s.n:], -1, s.p.C)
+	clear(s.rhs[s.n+s.m:])
+}
+
 // pose sets the right side for the pairs' targets, with the damping that suits a barrier of mu.
 func (s *Solver) pose(mu float64) {
-	clear(s.rhs[s.n+s.m:])
-	for j, g := range s.gradient {
-		s.rhs[j] = -g
-	}
-	for k, b := range s.bounds {
-		push := s.target[k] / s.gap[k]
-		if b.alone {
-			push -= mu / (damping * s.size[b.variable])
-		}
-		s.rhs[b.variable] += float64(b.sign) * push
-	}
-	for i, c := range s.p.C {
-		s.rhs[s.n+i] = -c
-	}
-	for k, i := range s.inequalities {
-		s.rhs[s.n+int(i)] -= s.target[len(s.bounds)+k] / s.mult[len(s.bounds)+k]
-	}
+	bounds := len(s.bounds)
+	s.poseResiduals()
+	linalg.Div(s.spare, s.lean, s.size)
+	linalg.Axpy(-mu/damping, s.spare[:s.n], s.rhs)
+	linalg.Div(s.spare, s.target[:bounds], s.gap)
+	s.addAtBounds(s.rhs, 1, s.spare)
+	linalg.Div(s.spare, s.target[bounds:], s.mult[bounds:])
+	s.subtractAtRows(s.rhs, s.spare)
 }
 
 // weigh sets the weights under which a residual is small enough: dual in the objective's units, primal as a share of
 // the rows' sizes.
 func (s *Solver) weigh(dual, primal float64) {
-	for j := range s.n {
-		if s.weights[j] = min(s.extent(j)/dual, s.size[j]*max(1/dual, 1e14*s.inflation/s.unit)); s.fixed(j) {
-			s.weights[j] = 0
-		}
-	}
-	for i, size := range s.rowSize[:s.m] {
-		s.weights[s.n+i] = 1 / (size * primal)
-	}
+	linalg.ScaleTo(s.weights, 1/dual, s.extents())
+	linalg.ScaleTo(s.spare, max(1/dual, 1e14*s.inflation/s.unit), s.size)
+	linalg.Min(s.weights, s.spare[:s.n], s.weights)
+	s.pin(s.weights, 0)
+	linalg.Over(s.weights[s.n:], 1/primal, s.rowSize[:s.m])
 	for k, weight := range s.p.Weights {
 		if !s.p.Quadratic {
 			s.rowSize[s.m+k] = s.largestTerm(s.m + k)
@@ -142,13 +158,10 @@ func (s *Solver) weigh(dual, primal float64) {
 
 // weighForStep asks of a step that it adds little to the present residuals and gap.
 func (s *Solver) weighForStep() {
-	dual, primal := 0.0, 0.0
-	for j, r := range s.dual {
-		dual += linalg.Square(r * s.extent(j))
-	}
-	for i, r := range s.primal {
-		primal += linalg.Square(r / s.rowSize[i])
-	}
+	linalg.Mul(s.spare, s.dual, s.extents())
+	dual := linalg.Dot(s.spare[:s.n], s.spare)
+	linalg.Div(s.spare, s.primal, s.rowSize)
+	primal := linalg.Dot(s.spare[:s.m], s.spare)
 	spread := 1e-2 * s.complementarity / math.Sqrt(float64(s.n+s.m))
 	s.weigh(max(1e-3*math.Sqrt(dual), spread, 1e-16*s.unit), max(1e-3*math.Sqrt(primal), min(1e-2*spread/s.magnitude(), 1e-4), 1e-15))
 }
@@ -164,51 +177,45 @@ func (s *Solver) refine() []float64 {
 
 // complete finds the pairs' steps, and returns the lengths at which a gap and a multiplier would first vanish.
 func (s *Solver) complete() (primal, dual float64) {
-	for j := range s.n {
-		if s.fixed(j) {
-			s.step[j] = 0
-		}
-	}
+	s.pin(s.step, 0)
+	bounds := len(s.bounds)
+	step, dGap, dMult := s.step, s.dGap[:bounds], s.dMult[bounds:][:len(s.inequalities)]
 	for k, b := range s.bounds {
-		s.dGap[k] = float64(b.sign) * s.step[b.variable]
-		s.dMult[k] = (s.target[k]-s.mult[k]*s.dGap[k])/s.gap[k] - s.mult[k]
+		dGap[k] = float64(b.sign) * step[b.variable]
 	}
-	for row, i := range s.inequalities {
-		k := len(s.bounds) + row
-		s.dMult[k] = s.step[s.n+int(i)]
-		s.dGap[k] = (s.target[k]-s.gap[k]*s.dMult[k])/s.mult[k] - s.gap[k]
+	step = step[s.n:]
+	for k, i := range s.inequalities {
+		dMult[k] = step[i]
 	}
+	partner(s.dMult[:bounds], s.mult, dGap, s.gap, s.target)
+	partner(s.dGap[bounds:], s.gap[bounds:], dMult, s.mult[bounds:], s.target[bounds:])
 	return reach(s.gap, s.dGap), reach(s.mult, s.dMult)
 }
 
-func reach(values, steps []float64) float64 {
-	length := math.Inf(1)
-	for k, step := range steps {
-		if values[k]+length*step < 0 {
-			length = -values[k] / step
-		}
-	}
-	return length
+// partner finds the step dx of one member of each pair from that of the other, dy, by x*y + x*dy + y*dx = target.
+func partner(dx, x, dy, y, target []float64) {
+	linalg.Mul(dx, dy, x)
+	linalg.AxpyTo(dx, -1, dx, target)
+	linalg.Div(dx, dx, y)
+	linalg.AxpyTo(dx, -1, x[:len(dx)], dx)
 }
+
+func reach(values, steps []float64) float64 { return 1 / math.Abs(linalg.LeastQuotient(steps, values)) }
 
 // predict finds the step that aims at no complementarity at all, and returns the share of it that would be left.
 func (s *Solver) predict() (left, length float64) {
-	clear(s.target)
-	s.pose(0)
+	s.poseAffine()
 	s.kkt.Solve(s.step, s.rhs)
 	primal, dual := s.complete()
 	primal, dual = min(primal, 1), min(dual, 1)
-	for k, gap := range s.gap {
-		left += (gap + primal*s.dGap[k]) * (s.mult[k] + dual*s.dMult[k])
-	}
-	return left / s.complementarity, min(primal, dual)
+	linalg.AxpyTo(s.spare, primal, s.dGap, s.gap)
+	linalg.AxpyTo(s.target, dual, s.dMult, s.mult)
+	return linalg.Dot(s.target, s.spare) / s.complementarity, min(primal, dual)
 }
 
 // aim finds the step to a barrier of mu, with a share of the second-order term of the step before.
 func (s *Solver) aim(mu, correction float64) (primal, dual float64) {
-	for k := range s.target {
-		s.target[k] = mu - correction*s.dGap[k]*s.dMult[k]
-	}
+	linalg.MulAffine(s.target, -correction, s.dGap, s.dMult, mu)
 	s.pose(mu)
 	s.refine()
 	primal, dual = s.complete()
@@ -245,9 +252,9 @@ func (s *Solver) advance() (length float64, moved bool) {
 
 // place sets the trial point along the step.
 func (s *Solver) place(length float64) {
-	for j, z := range s.z {
-		s.trial[j] = max(s.p.Low[j], min(z+length*s.step[j], s.p.High[j]))
-	}
+	linalg.AxpyTo(s.trial, length, s.step[:s.n], s.z)
+	linalg.Min(s.trial, s.p.High, s.trial)
+	linalg.Max(s.trial, s.p.Low, s.trial)
 }
 
 // move goes to the trial point, with the given shares of the steps of the gaps, their multipliers and the equalities'.

@@ -17,10 +17,7 @@ const (
 // that no point within the bounds meets. A convex row lies above its tangent, so the tangents are enough.
 // Small multipliers are what is left of the start, so the proof is first tried without them.
 func (s *Solver) provesInfeasible() bool {
-	heaviest := 0.0
-	for i, lambda := range s.lambda {
-		heaviest = max(heaviest, math.Abs(lambda)*s.rowSize[i])
-	}
+	heaviest := linalg.LargestProduct(s.lambda, s.rowSize)
 	if !s.p.Convex || linalg.Dot(s.lambda, s.p.C) <= 0 && len(s.bounds) == 0 || heaviest < 1e3*s.unit*s.weight {
 		return false
 	}
@@ -71,13 +68,11 @@ func (s *Solver) separates(ray []float64) bool {
 // provesUnbounded reports whether the last step lies along a ray on which the objective falls and no row or bound is
 // ever met. A nonlinear programme has no such proof, and must have gone very far.
 func (s *Solver) provesUnbounded() bool {
-	p, ray, longest := s.p, s.rhs[:s.n], 0.0
-	for j, size := range s.size {
-		longest = max(longest, math.Abs(s.step[j])/size)
-	}
+	p, ray := s.p, s.rhs[:s.n]
 	if !p.Quadratic {
 		return s.ranAway()
 	}
+	longest := s.inSizes(s.step)
 	if longest < 1e3 {
 		return false
 	}

@@ -37,7 +37,7 @@ type scales struct {
 }
 
 // log2 is within 0.09 of the logarithm of |x|, and exp2 is its inverse.
-func log2(x float64) float64 { return float64(int64(math.Float64bits(x)<<1>>1))/(1<<52) - 1023 }
+func log2(x float64) float64 { return float64(int64(math.Float64bits(x)<<1>>1))*0x1p-52 - 1023 }
 
 func exp2(y float64) float64 {
 	return math.Float64frombits(uint64((max(-500, min(y, 500)) + 1023) * (1 << 52)))
@@ -222,19 +222,12 @@ func (s *Solver) fitSizes(logs, constants []float64, pass int) (unit float64) {
 			i = s.m - 1 - k
 		}
 		columns, values := p.Gradients.Row(i)
-		var row mean
-		for e, j := range columns {
-			if values[e] != 0 {
-				row.add(log2(values[e])+logs[j], 1)
-			}
-		}
+		row := meanTerm(columns, values, logs)
 		if math.Abs(constants[i]) > s.least {
 			row.add(log2(constants[i]), 1)
 		}
-		for e, size := 0, row.value(); e < len(columns); e++ {
-			if values[e] != 0 {
-				suggest(columns[e], size-log2(values[e]), 1)
-			}
+		if row.weight > 0 {
+			suggestRow(row.value(), columns, values, logs, sum, weight)
 		}
 	}
 	for j, z := range s.z {
@@ -279,6 +272,31 @@ func (s *Solver) fitSizes(logs, constants []float64, pass int) (unit float64) {
 	return unit
 }
 
+// meanTerm averages the logarithms of a row's terms, as far as they are known.
+func meanTerm(columns []int32, values, logs []float64) mean {
+	sum, count := 0.0, 0
+	for e, value := range values[:len(columns)] {
+		if log := logs[columns[e]]; value != 0 && !math.IsNaN(log) {
+			sum, count = sum+(log2(value)+log), count+1
+		}
+	}
+	return mean{sum, float64(count)}
+}
+
+// suggestRow is fitSizes' suggestion, for each variable of a row, of the size at which its term has a given logarithm.
+func suggestRow(term float64, columns []int32, values, logs, sum, weight []float64) {
+	sum, weight = sum[:len(logs)], weight[:len(logs)]
+	for e, value := range values[:len(columns)] {
+		if j, log := columns[e], term-log2(value); value != 0 {
+			if math.IsNaN(logs[j]) {
+				logs[j] = log
+			}
+			sum[j] += log
+			weight[j]++
+		}
+	}
+}
+
 // curvatures returns the diagonal of the Hessian, in scratch space.
 func (s *Solver) curvatures() []float64 {
 	p, diagonal := s.p, s.trial
@@ -300,10 +318,16 @@ func (s *Solver) curvatures() []float64 {
 // extent is a variable's expected size, or its present one if that is larger.
 func (s *Solver) extent(j int) float64 { return max(s.size[j], math.Abs(s.z[j])) }
 
+// extents returns them all, in scratch space.
+func (s *Solver) extents() []float64 {
+	linalg.AbsMax(s.reached, s.z, s.size)
+	return s.reached
+}
+
 // furthest is the most sizes that any variable has gone out.
-func (s *Solver) furthest() (sizes float64) {
-	for j, size := range s.size {
-		sizes = max(sizes, math.Abs(s.z[j])/size)
-	}
-	return sizes
+func (s *Solver) furthest() float64 { return s.inSizes(s.z) }
+
+func (s *Solver) inSizes(v []float64) float64 {
+	linalg.Over(s.spare, 1, s.size)
+	return linalg.LargestProduct(v[:s.n], s.spare)
 }

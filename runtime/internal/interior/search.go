@@ -92,13 +92,8 @@ func (s *Solver) slope(mu float64) float64 {
 
 // drift is the slope of the damping along the step, for a barrier of 1.
 func (s *Solver) drift() float64 {
-	sum := 0.0
-	for k, b := range s.bounds {
-		if b.alone {
-			sum += s.dGap[k] / (damping * s.size[b.variable])
-		}
-	}
-	return sum
+	linalg.Div(s.spare, s.lean, s.size)
+	return linalg.Dot(s.spare[:s.n], s.step) / damping
 }
 
 // merit is taken at the evaluated trial point, with the barrier counted from the iterate's.

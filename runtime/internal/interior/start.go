@@ -74,14 +74,20 @@ func (s *Solver) restart() Status {
 
 func (s *Solver) listPairs() {
 	p := s.p
-	s.bounds, s.inequalities = s.bounds[:0], s.inequalities[:0]
+	s.bounds, s.inequalities, s.pinned = s.bounds[:0], s.inequalities[:0], s.pinned[:0]
+	clear(s.lean)
 	for j, low := range p.Low {
-		below, above := linalg.Finite(low), linalg.Finite(p.High[j])
-		if below && !s.fixed(j) {
-			s.bounds = append(s.bounds, bound{int32(j), 1, !above})
+		if s.fixed(j) {
+			s.pinned = append(s.pinned, int32(j))
+			continue
 		}
-		if above && !s.fixed(j) {
-			s.bounds = append(s.bounds, bound{int32(j), -1, !below})
+		if linalg.Finite(low) {
+			s.bounds = append(s.bounds, bound{int32(j), 1})
+			s.lean[j]++
+		}
+		if linalg.Finite(p.High[j]) {
+			s.bounds = append(s.bounds, bound{int32(j), -1})
+			s.lean[j]--
 		}
 	}
 	for i, equal := range p.Equal {

@@ -5632,14 +5632,829 @@ DATA constant74<>+16(SB)/8, $0x3ef000003ef00000
 DATA constant74<>+24(SB)/8, $0x3ef000003ef00000
 GLOBL constant74<>(SB), RODATA|NOPTR, $32
 
-// func tileAVX2(dst *[64]float64, blocks [][64]float64, others [][64]float64)
+// func innerAVX2(x []float64, y []float64) float64
 // Requires: AVX
-TEXT ·tileAVX2(SB), NOSPLIT, $0-56
-	MOVQ    dst+0(FP), AX
-	MOVQ    blocks_base+8(FP), CX
-	MOVQ    others_base+32(FP), DX
-	MOVQ    blocks_len+16(FP), BX
+TEXT ·innerAVX2(SB), NOSPLIT, $0-56
+	VMOVUPD constant3<>+0(SB), Y0
+	VMOVUPD constant3<>+0(SB), Y1
+	VMOVUPD constant3<>+0(SB), Y2
+	VMOVUPD constant3<>+0(SB), Y3
+	MOVQ    x_base+0(FP), AX
+	MOVQ    y_base+24(FP), CX
+	MOVQ    x_len+8(FP), DX
+	SHLQ    $0x03, DX
+	MOVQ    DX, BX
+	ANDQ    $-128, BX
 	XORL    SI, SI
+	CMPQ    SI, BX
+	JCC     wholeDone
+
+whole:
+	VMOVUPD (AX)(SI*1), Y4
+	VMOVUPD 32(AX)(SI*1), Y5
+	VMOVUPD 64(AX)(SI*1), Y6
+	VMOVUPD 96(AX)(SI*1), Y7
+	VMULPD  (CX)(SI*1), Y4, Y4
+	VMULPD  32(CX)(SI*1), Y5, Y5
+	VMULPD  64(CX)(SI*1), Y6, Y6
+	VMULPD  96(CX)(SI*1), Y7, Y7
+	VADDPD  Y0, Y4, Y0
+	VADDPD  Y1, Y5, Y1
+	VADDPD  Y2, Y6, Y2
+	VADDPD  Y3, Y7, Y3
+	ADDQ    $0x00000080, SI
+	CMPQ    SI, BX
+	JCS     whole
+
+wholeDone:
+	SUBQ       DX, BX
+	JEQ        done
+	LEAQ       constant75<>+0(SB), DX
+	VMOVUPD    128(DX)(BX*1), Y4
+	VMOVUPD    160(DX)(BX*1), Y5
+	VMOVUPD    192(DX)(BX*1), Y6
+	VMOVUPD    224(DX)(BX*1), Y7
+	VMASKMOVPD (AX)(SI*1), Y4, Y8
+	VMASKMOVPD 32(AX)(SI*1), Y5, Y9
+	VMASKMOVPD 64(AX)(SI*1), Y6, Y10
+	VMASKMOVPD 96(AX)(SI*1), Y7, Y11
+	VMASKMOVPD (CX)(SI*1), Y4, Y4
+	VMASKMOVPD 32(CX)(SI*1), Y5, Y5
+	VMASKMOVPD 64(CX)(SI*1), Y6, Y6
+	VMASKMOVPD 96(CX)(SI*1), Y7, Y7
+	VMULPD     Y4, Y8, Y4
+	VMULPD     Y5, Y9, Y5
+	VMULPD     Y6, Y10, Y6
+	VMULPD     Y7, Y11, Y7
+	VADDPD     Y0, Y4, Y0
+	VADDPD     Y1, Y5, Y1
+	VADDPD     Y2, Y6, Y2
+	VADDPD     Y3, Y7, Y3
+
+done:
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, ret+48(FP)
+	VZEROUPPER
+	RET
+
+DATA constant75<>+0(SB)/8, $0xffffffffffffffff
+DATA constant75<>+8(SB)/8, $0xffffffffffffffff
+DATA constant75<>+16(SB)/8, $0xffffffffffffffff
+DATA constant75<>+24(SB)/8, $0xffffffffffffffff
+DATA constant75<>+32(SB)/8, $0xffffffffffffffff
+DATA constant75<>+40(SB)/8, $0xffffffffffffffff
+DATA constant75<>+48(SB)/8, $0xffffffffffffffff
+DATA constant75<>+56(SB)/8, $0xffffffffffffffff
+DATA constant75<>+64(SB)/8, $0xffffffffffffffff
+DATA constant75<>+72(SB)/8, $0xffffffffffffffff
+DATA constant75<>+80(SB)/8, $0xffffffffffffffff
+DATA constant75<>+88(SB)/8, $0xffffffffffffffff
+DATA constant75<>+96(SB)/8, $0xffffffffffffffff
+DATA constant75<>+104(SB)/8, $0xffffffffffffffff
+DATA constant75<>+112(SB)/8, $0xffffffffffffffff
+DATA constant75<>+120(SB)/8, $0xffffffffffffffff
+DATA constant75<>+128(SB)/8, $0x0000000000000000
+DATA constant75<>+136(SB)/8, $0x0000000000000000
+DATA constant75<>+144(SB)/8, $0x0000000000000000
+DATA constant75<>+152(SB)/8, $0x0000000000000000
+DATA constant75<>+160(SB)/8, $0x0000000000000000
+DATA constant75<>+168(SB)/8, $0x0000000000000000
+DATA constant75<>+176(SB)/8, $0x0000000000000000
+DATA constant75<>+184(SB)/8, $0x0000000000000000
+DATA constant75<>+192(SB)/8, $0x0000000000000000
+DATA constant75<>+200(SB)/8, $0x0000000000000000
+DATA constant75<>+208(SB)/8, $0x0000000000000000
+DATA constant75<>+216(SB)/8, $0x0000000000000000
+DATA constant75<>+224(SB)/8, $0x0000000000000000
+DATA constant75<>+232(SB)/8, $0x0000000000000000
+DATA constant75<>+240(SB)/8, $0x0000000000000000
+DATA constant75<>+248(SB)/8, $0x0000000000000000
+GLOBL constant75<>(SB), RODATA|NOPTR, $256
+
+// func absInnerAVX2(x []float64, y []float64) float64
+// Requires: AVX
+TEXT ·absInnerAVX2(SB), NOSPLIT, $0-56
+	VMOVUPD constant3<>+0(SB), Y0
+	VMOVUPD constant3<>+0(SB), Y1
+	VMOVUPD constant3<>+0(SB), Y2
+	VMOVUPD constant3<>+0(SB), Y3
+	MOVQ    x_base+0(FP), AX
+	MOVQ    y_base+24(FP), CX
+	MOVQ    x_len+8(FP), DX
+	SHLQ    $0x03, DX
+	MOVQ    DX, BX
+	ANDQ    $-128, BX
+	XORL    SI, SI
+	CMPQ    SI, BX
+	JCC     wholeDone
+
+whole:
+	VMOVUPD (AX)(SI*1), Y4
+	VMOVUPD 32(AX)(SI*1), Y5
+	VMOVUPD 64(AX)(SI*1), Y6
+	VMOVUPD 96(AX)(SI*1), Y7
+	VMULPD  (CX)(SI*1), Y4, Y4
+	VMULPD  32(CX)(SI*1), Y5, Y5
+	VMULPD  64(CX)(SI*1), Y6, Y6
+	VMULPD  96(CX)(SI*1), Y7, Y7
+	VMOVUPD constant1<>+0(SB), Y8
+	VANDPD  Y4, Y8, Y4
+	VANDPD  Y5, Y8, Y5
+	VANDPD  Y6, Y8, Y6
+	VANDPD  Y7, Y8, Y7
+	VADDPD  Y0, Y4, Y0
+	VADDPD  Y1, Y5, Y1
+	VADDPD  Y2, Y6, Y2
+	VADDPD  Y3, Y7, Y3
+	ADDQ    $0x00000080, SI
+	CMPQ    SI, BX
+	JCS     whole
+
+wholeDone:
+	SUBQ       DX, BX
+	JEQ        done
+	LEAQ       constant75<>+0(SB), DX
+	VMOVUPD    128(DX)(BX*1), Y4
+	VMOVUPD    160(DX)(BX*1), Y5
+	VMOVUPD    192(DX)(BX*1), Y6
+	VMOVUPD    224(DX)(BX*1), Y7
+	VMASKMOVPD (AX)(SI*1), Y4, Y8
+	VMASKMOVPD 32(AX)(SI*1), Y5, Y9
+	VMASKMOVPD 64(AX)(SI*1), Y6, Y10
+	VMASKMOVPD 96(AX)(SI*1), Y7, Y11
+	VMASKMOVPD (CX)(SI*1), Y4, Y4
+	VMASKMOVPD 32(CX)(SI*1), Y5, Y5
+	VMASKMOVPD 64(CX)(SI*1), Y6, Y6
+	VMASKMOVPD 96(CX)(SI*1), Y7, Y7
+	VMULPD     Y4, Y8, Y4
+	VMULPD     Y5, Y9, Y5
+	VMULPD     Y6, Y10, Y6
+	VMULPD     Y7, Y11, Y7
+	VMOVUPD    constant1<>+0(SB), Y8
+	VANDPD     Y4, Y8, Y4
+	VANDPD     Y5, Y8, Y5
+	VANDPD     Y6, Y8, Y6
+	VANDPD     Y7, Y8, Y7
+	VADDPD     Y0, Y4, Y0
+	VADDPD     Y1, Y5, Y1
+	VADDPD     Y2, Y6, Y2
+	VADDPD     Y3, Y7, Y3
+
+done:
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func largestProductAVX2(x []float64, y []float64) float64
+// Requires: AVX
+TEXT ·largestProductAVX2(SB), NOSPLIT, $0-56
+	VMOVUPD constant3<>+0(SB), Y0
+	VMOVUPD constant3<>+0(SB), Y1
+	VMOVUPD constant3<>+0(SB), Y2
+	VMOVUPD constant3<>+0(SB), Y3
+	MOVQ    x_base+0(FP), AX
+	MOVQ    y_base+24(FP), CX
+	MOVQ    x_len+8(FP), DX
+	SHLQ    $0x03, DX
+	MOVQ    DX, BX
+	ANDQ    $-128, BX
+	XORL    SI, SI
+	CMPQ    SI, BX
+	JCC     wholeDone
+
+whole:
+	VMOVUPD (AX)(SI*1), Y4
+	VMOVUPD 32(AX)(SI*1), Y5
+	VMOVUPD 64(AX)(SI*1), Y6
+	VMOVUPD 96(AX)(SI*1), Y7
+	VMULPD  (CX)(SI*1), Y4, Y4
+	VMULPD  32(CX)(SI*1), Y5, Y5
+	VMULPD  64(CX)(SI*1), Y6, Y6
+	VMULPD  96(CX)(SI*1), Y7, Y7
+	VMOVUPD constant1<>+0(SB), Y8
+	VANDPD  Y4, Y8, Y4
+	VANDPD  Y5, Y8, Y5
+	VANDPD  Y6, Y8, Y6
+	VANDPD  Y7, Y8, Y7
+	VMAXPD  Y0, Y4, Y0
+	VMAXPD  Y1, Y5, Y1
+	VMAXPD  Y2, Y6, Y2
+	VMAXPD  Y3, Y7, Y3
+	ADDQ    $0x00000080, SI
+	CMPQ    SI, BX
+	JCS     whole
+
+wholeDone:
+	SUBQ       DX, BX
+	JEQ        done
+	LEAQ       constant75<>+0(SB), DX
+	VMOVUPD    128(DX)(BX*1), Y4
+	VMOVUPD    160(DX)(BX*1), Y5
+	VMOVUPD    192(DX)(BX*1), Y6
+	VMOVUPD    224(DX)(BX*1), Y7
+	VMASKMOVPD (AX)(SI*1), Y4, Y8
+	VMASKMOVPD 32(AX)(SI*1), Y5, Y9
+	VMASKMOVPD 64(AX)(SI*1), Y6, Y10
+	VMASKMOVPD 96(AX)(SI*1), Y7, Y11
+	VMASKMOVPD (CX)(SI*1), Y4, Y4
+	VMASKMOVPD 32(CX)(SI*1), Y5, Y5
+	VMASKMOVPD 64(CX)(SI*1), Y6, Y6
+	VMASKMOVPD 96(CX)(SI*1), Y7, Y7
+	VMULPD     Y4, Y8, Y4
+	VMULPD     Y5, Y9, Y5
+	VMULPD     Y6, Y10, Y6
+	VMULPD     Y7, Y11, Y7
+	VMOVUPD    constant1<>+0(SB), Y8
+	VANDPD     Y4, Y8, Y4
+	VANDPD     Y5, Y8, Y5
+	VANDPD     Y6, Y8, Y6
+	VANDPD     Y7, Y8, Y7
+	VMAXPD     Y0, Y4, Y0
+	VMAXPD     Y1, Y5, Y1
+	VMAXPD     Y2, Y6, Y2
+	VMAXPD     Y3, Y7, Y3
+
+done:
+	VMAXPD       Y2, Y0, Y0
+	VMAXPD       Y3, Y1, Y1
+	VMAXPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VMAXPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VMAXPD       X1, X0, X0
+	VMOVSD       X0, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func leastQuotientAVX2(x []float64, y []float64) float64
+// Requires: AVX
+TEXT ·leastQuotientAVX2(SB), NOSPLIT, $0-56
+	VMOVUPD constant3<>+0(SB), Y0
+	VMOVUPD constant3<>+0(SB), Y1
+	VMOVUPD constant3<>+0(SB), Y2
+	VMOVUPD constant3<>+0(SB), Y3
+	MOVQ    x_base+0(FP), AX
+	MOVQ    y_base+24(FP), CX
+	MOVQ    x_len+8(FP), DX
+	SHLQ    $0x03, DX
+	MOVQ    DX, BX
+	ANDQ    $-128, BX
+	XORL    SI, SI
+	CMPQ    SI, BX
+	JCC     wholeDone
+
+whole:
+	VMOVUPD (AX)(SI*1), Y4
+	VMOVUPD 32(AX)(SI*1), Y5
+	VMOVUPD 64(AX)(SI*1), Y6
+	VMOVUPD 96(AX)(SI*1), Y7
+	VDIVPD  (CX)(SI*1), Y4, Y4
+	VDIVPD  32(CX)(SI*1), Y5, Y5
+	VDIVPD  64(CX)(SI*1), Y6, Y6
+	VDIVPD  96(CX)(SI*1), Y7, Y7
+	VMINPD  Y0, Y4, Y0
+	VMINPD  Y1, Y5, Y1
+	VMINPD  Y2, Y6, Y2
+	VMINPD  Y3, Y7, Y3
+	ADDQ    $0x00000080, SI
+	CMPQ    SI, BX
+	JCS     whole
+
+wholeDone:
+	SUBQ       DX, BX
+	JEQ        done
+	LEAQ       constant75<>+0(SB), DX
+	VMOVUPD    128(DX)(BX*1), Y4
+	VMOVUPD    160(DX)(BX*1), Y5
+	VMOVUPD    192(DX)(BX*1), Y6
+	VMOVUPD    224(DX)(BX*1), Y7
+	VMASKMOVPD (AX)(SI*1), Y4, Y8
+	VMASKMOVPD 32(AX)(SI*1), Y5, Y9
+	VMASKMOVPD 64(AX)(SI*1), Y6, Y10
+	VMASKMOVPD 96(AX)(SI*1), Y7, Y11
+	VMASKMOVPD (CX)(SI*1), Y4, Y4
+	VMASKMOVPD 32(CX)(SI*1), Y5, Y5
+	VMASKMOVPD 64(CX)(SI*1), Y6, Y6
+	VMASKMOVPD 96(CX)(SI*1), Y7, Y7
+	VDIVPD     Y4, Y8, Y4
+	VDIVPD     Y5, Y9, Y5
+	VDIVPD     Y6, Y10, Y6
+	VDIVPD     Y7, Y11, Y7
+	VMINPD     Y0, Y4, Y0
+	VMINPD     Y1, Y5, Y1
+	VMINPD     Y2, Y6, Y2
+	VMINPD     Y3, Y7, Y3
+
+done:
+	VMINPD       Y2, Y0, Y0
+	VMINPD       Y3, Y1, Y1
+	VMINPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VMINPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VMINPD       X1, X0, X0
+	VMOVSD       X0, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func multipleAVX2(z []float64, x []float64, s float64)
+// Requires: AVX
+TEXT ·multipleAVX2(SB), NOSPLIT, $0-56
+	VBROADCASTSD s+48(FP), Y0
+	MOVQ         z_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         x_len+32(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         DX, BX
+	ANDQ         $-64, BX
+	XORL         SI, SI
+	CMPQ         SI, BX
+	JCC          wholeDone
+
+whole:
+	VMULPD  (CX)(SI*1), Y0, Y1
+	VMULPD  32(CX)(SI*1), Y0, Y2
+	VMOVUPD Y1, (AX)(SI*1)
+	VMOVUPD Y2, 32(AX)(SI*1)
+	ADDQ    $0x00000040, SI
+	CMPQ    SI, BX
+	JCS     whole
+
+wholeDone:
+	SUBQ       DX, BX
+	JEQ        done
+	LEAQ       constant75<>+0(SB), DX
+	VMOVUPD    128(DX)(BX*1), Y1
+	VMOVUPD    160(DX)(BX*1), Y2
+	VMASKMOVPD (CX)(SI*1), Y1, Y3
+	VMASKMOVPD 32(CX)(SI*1), Y2, Y4
+	VMULPD     Y3, Y0, Y3
+	VMULPD     Y4, Y0, Y0
+	VMASKMOVPD Y3, Y1, (AX)(SI*1)
+	VMASKMOVPD Y0, Y2, 32(AX)(SI*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func reciprocalsAVX2(z []float64, x []float64, s float64)
+// Requires: AVX
+TEXT ·reciprocalsAVX2(SB), NOSPLIT, $0-56
+	VBROADCASTSD s+48(FP), Y0
+	MOVQ         z_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         x_len+32(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         DX, BX
+	ANDQ         $-64, BX
+	XORL         SI, SI
+	CMPQ         SI, BX
+	JCC          wholeDone
+
+whole:
+	VDIVPD  (CX)(SI*1), Y0, Y1
+	VDIVPD  32(CX)(SI*1), Y0, Y2
+	VMOVUPD Y1, (AX)(SI*1)
+	VMOVUPD Y2, 32(AX)(SI*1)
+	ADDQ    $0x00000040, SI
+	CMPQ    SI, BX
+	JCS     whole
+
+wholeDone:
+	SUBQ       DX, BX
+	JEQ        done
+	LEAQ       constant75<>+0(SB), DX
+	VMOVUPD    128(DX)(BX*1), Y1
+	VMOVUPD    160(DX)(BX*1), Y2
+	VMASKMOVPD (CX)(SI*1), Y1, Y3
+	VMASKMOVPD 32(CX)(SI*1), Y2, Y4
+	VDIVPD     Y3, Y0, Y3
+	VDIVPD     Y4, Y0, Y0
+	VMASKMOVPD Y3, Y1, (AX)(SI*1)
+	VMASKMOVPD Y0, Y2, 32(AX)(SI*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func scaledProductsAVX2(z []float64, x []float64, y []float64, s float64, t float64)
+// Requires: AVX
+TEXT ·scaledProductsAVX2(SB), NOSPLIT, $0-88
+	VBROADCASTSD s+72(FP), Y0
+	VBROADCASTSD t+80(FP), Y1
+	MOVQ         z_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         y_base+48(FP), DX
+	MOVQ         x_len+32(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         BX, SI
+	ANDQ         $-64, SI
+	XORL         DI, DI
+	CMPQ         DI, SI
+	JCC          wholeDone
+
+whole:
+	VMULPD  (CX)(DI*1), Y0, Y2
+	VMULPD  32(CX)(DI*1), Y0, Y3
+	VMULPD  (DX)(DI*1), Y2, Y2
+	VMULPD  32(DX)(DI*1), Y3, Y3
+	VADDPD  Y1, Y2, Y2
+	VADDPD  Y1, Y3, Y3
+	VMOVUPD Y2, (AX)(DI*1)
+	VMOVUPD Y3, 32(AX)(DI*1)
+	ADDQ    $0x00000040, DI
+	CMPQ    DI, SI
+	JCS     whole
+
+wholeDone:
+	SUBQ       BX, SI
+	JEQ        done
+	LEAQ       constant75<>+0(SB), BX
+	VMOVUPD    128(BX)(SI*1), Y2
+	VMOVUPD    160(BX)(SI*1), Y3
+	VMASKMOVPD (CX)(DI*1), Y2, Y4
+	VMASKMOVPD 32(CX)(DI*1), Y3, Y5
+	VMULPD     Y4, Y0, Y4
+	VMULPD     Y5, Y0, Y0
+	VMASKMOVPD (DX)(DI*1), Y2, Y5
+	VMASKMOVPD 32(DX)(DI*1), Y3, Y6
+	VMULPD     Y5, Y4, Y4
+	VMULPD     Y6, Y0, Y0
+	VADDPD     Y1, Y4, Y4
+	VADDPD     Y1, Y0, Y0
+	VMASKMOVPD Y4, Y2, (AX)(DI*1)
+	VMASKMOVPD Y0, Y3, 32(AX)(DI*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func combinationAVX2(z []float64, x []float64, y []float64, s float64)
+// Requires: AVX
+TEXT ·combinationAVX2(SB), NOSPLIT, $0-80
+	VBROADCASTSD s+72(FP), Y0
+	MOVQ         z_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         y_base+48(FP), DX
+	MOVQ         x_len+32(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         BX, SI
+	ANDQ         $-64, SI
+	XORL         DI, DI
+	CMPQ         DI, SI
+	JCC          wholeDone
+
+whole:
+	VMULPD  (CX)(DI*1), Y0, Y1
+	VMULPD  32(CX)(DI*1), Y0, Y2
+	VADDPD  (DX)(DI*1), Y1, Y1
+	VADDPD  32(DX)(DI*1), Y2, Y2
+	VMOVUPD Y1, (AX)(DI*1)
+	VMOVUPD Y2, 32(AX)(DI*1)
+	ADDQ    $0x00000040, DI
+	CMPQ    DI, SI
+	JCS     whole
+
+wholeDone:
+	SUBQ       BX, SI
+	JEQ        done
+	LEAQ       constant75<>+0(SB), BX
+	VMOVUPD    128(BX)(SI*1), Y1
+	VMOVUPD    160(BX)(SI*1), Y2
+	VMASKMOVPD (CX)(DI*1), Y1, Y3
+	VMASKMOVPD 32(CX)(DI*1), Y2, Y4
+	VMULPD     Y3, Y0, Y3
+	VMULPD     Y4, Y0, Y0
+	VMASKMOVPD (DX)(DI*1), Y1, Y4
+	VMASKMOVPD 32(DX)(DI*1), Y2, Y5
+	VADDPD     Y4, Y3, Y3
+	VADDPD     Y5, Y0, Y0
+	VMASKMOVPD Y3, Y1, (AX)(DI*1)
+	VMASKMOVPD Y0, Y2, 32(AX)(DI*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func productsAVX2(z []float64, x []float64, y []float64)
+// Requires: AVX
+TEXT ·productsAVX2(SB), NOSPLIT, $0-72
+	MOVQ z_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ y_base+48(FP), DX
+	MOVQ x_len+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ BX, SI
+	ANDQ $-64, SI
+	XORL DI, DI
+	CMPQ DI, SI
+	JCC  wholeDone
+
+whole:
+	VMOVUPD (CX)(DI*1), Y0
+	VMOVUPD 32(CX)(DI*1), Y1
+	VMULPD  (DX)(DI*1), Y0, Y0
+	VMULPD  32(DX)(DI*1), Y1, Y1
+	VMOVUPD Y0, (AX)(DI*1)
+	VMOVUPD Y1, 32(AX)(DI*1)
+	ADDQ    $0x00000040, DI
+	CMPQ    DI, SI
+	JCS     whole
+
+wholeDone:
+	SUBQ       BX, SI
+	JEQ        done
+	LEAQ       constant75<>+0(SB), BX
+	VMOVUPD    128(BX)(SI*1), Y0
+	VMOVUPD    160(BX)(SI*1), Y1
+	VMASKMOVPD (CX)(DI*1), Y0, Y2
+	VMASKMOVPD 32(CX)(DI*1), Y1, Y3
+	VMASKMOVPD (DX)(DI*1), Y0, Y4
+	VMASKMOVPD 32(DX)(DI*1), Y1, Y5
+	VMULPD     Y4, Y2, Y2
+	VMULPD     Y5, Y3, Y3
+	VMASKMOVPD Y2, Y0, (AX)(DI*1)
+	VMASKMOVPD Y3, Y1, 32(AX)(DI*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func quotientsAVX2(z []float64, x []float64, y []float64)
+// Requires: AVX
+TEXT ·quotientsAVX2(SB), NOSPLIT, $0-72
+	MOVQ z_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ y_base+48(FP), DX
+	MOVQ x_len+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ BX, SI
+	ANDQ $-64, SI
+	XORL DI, DI
+	CMPQ DI, SI
+	JCC  wholeDone
+
+whole:
+	VMOVUPD (CX)(DI*1), Y0
+	VMOVUPD 32(CX)(DI*1), Y1
+	VDIVPD  (DX)(DI*1), Y0, Y0
+	VDIVPD  32(DX)(DI*1), Y1, Y1
+	VMOVUPD Y0, (AX)(DI*1)
+	VMOVUPD Y1, 32(AX)(DI*1)
+	ADDQ    $0x00000040, DI
+	CMPQ    DI, SI
+	JCS     whole
+
+wholeDone:
+	SUBQ       BX, SI
+	JEQ        done
+	LEAQ       constant75<>+0(SB), BX
+	VMOVUPD    128(BX)(SI*1), Y0
+	VMOVUPD    160(BX)(SI*1), Y1
+	VMASKMOVPD (CX)(DI*1), Y0, Y2
+	VMASKMOVPD 32(CX)(DI*1), Y1, Y3
+	VMASKMOVPD (DX)(DI*1), Y0, Y4
+	VMASKMOVPD 32(DX)(DI*1), Y1, Y5
+	VDIVPD     Y4, Y2, Y2
+	VDIVPD     Y5, Y3, Y3
+	VMASKMOVPD Y2, Y0, (AX)(DI*1)
+	VMASKMOVPD Y3, Y1, 32(AX)(DI*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func minimaAVX2(z []float64, x []float64, y []float64)
+// Requires: AVX
+TEXT ·minimaAVX2(SB), NOSPLIT, $0-72
+	MOVQ z_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ y_base+48(FP), DX
+	MOVQ x_len+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ BX, SI
+	ANDQ $-64, SI
+	XORL DI, DI
+	CMPQ DI, SI
+	JCC  wholeDone
+
+whole:
+	VMOVUPD (CX)(DI*1), Y0
+	VMOVUPD 32(CX)(DI*1), Y1
+	VMINPD  (DX)(DI*1), Y0, Y0
+	VMINPD  32(DX)(DI*1), Y1, Y1
+	VMOVUPD Y0, (AX)(DI*1)
+	VMOVUPD Y1, 32(AX)(DI*1)
+	ADDQ    $0x00000040, DI
+	CMPQ    DI, SI
+	JCS     whole
+
+wholeDone:
+	SUBQ       BX, SI
+	JEQ        done
+	LEAQ       constant75<>+0(SB), BX
+	VMOVUPD    128(BX)(SI*1), Y0
+	VMOVUPD    160(BX)(SI*1), Y1
+	VMASKMOVPD (CX)(DI*1), Y0, Y2
+	VMASKMOVPD 32(CX)(DI*1), Y1, Y3
+	VMASKMOVPD (DX)(DI*1), Y0, Y4
+	VMASKMOVPD 32(DX)(DI*1), Y1, Y5
+	VMINPD     Y4, Y2, Y2
+	VMINPD     Y5, Y3, Y3
+	VMASKMOVPD Y2, Y0, (AX)(DI*1)
+	VMASKMOVPD Y3, Y1, 32(AX)(DI*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func maximaAVX2(z []float64, x []float64, y []float64)
+// Requires: AVX
+TEXT ·maximaAVX2(SB), NOSPLIT, $0-72
+	MOVQ z_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ y_base+48(FP), DX
+	MOVQ x_len+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ BX, SI
+	ANDQ $-64, SI
+	XORL DI, DI
+	CMPQ DI, SI
+	JCC  wholeDone
+
+whole:
+	VMOVUPD (CX)(DI*1), Y0
+	VMOVUPD 32(CX)(DI*1), Y1
+	VMAXPD  (DX)(DI*1), Y0, Y0
+	VMAXPD  32(DX)(DI*1), Y1, Y1
+	VMOVUPD Y0, (AX)(DI*1)
+	VMOVUPD Y1, 32(AX)(DI*1)
+	ADDQ    $0x00000040, DI
+	CMPQ    DI, SI
+	JCS     whole
+
+wholeDone:
+	SUBQ       BX, SI
+	JEQ        done
+	LEAQ       constant75<>+0(SB), BX
+	VMOVUPD    128(BX)(SI*1), Y0
+	VMOVUPD    160(BX)(SI*1), Y1
+	VMASKMOVPD (CX)(DI*1), Y0, Y2
+	VMASKMOVPD 32(CX)(DI*1), Y1, Y3
+	VMASKMOVPD (DX)(DI*1), Y0, Y4
+	VMASKMOVPD 32(DX)(DI*1), Y1, Y5
+	VMAXPD     Y4, Y2, Y2
+	VMAXPD     Y5, Y3, Y3
+	VMASKMOVPD Y2, Y0, (AX)(DI*1)
+	VMASKMOVPD Y3, Y1, 32(AX)(DI*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func absMaximaAVX2(z []float64, x []float64, y []float64)
+// Requires: AVX
+TEXT ·absMaximaAVX2(SB), NOSPLIT, $0-72
+	MOVQ z_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ y_base+48(FP), DX
+	MOVQ x_len+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ BX, SI
+	ANDQ $-64, SI
+	XORL DI, DI
+	CMPQ DI, SI
+	JCC  wholeDone
+
+whole:
+	VMOVUPD constant1<>+0(SB), Y0
+	VANDPD  (CX)(DI*1), Y0, Y1
+	VANDPD  32(CX)(DI*1), Y0, Y0
+	VMAXPD  (DX)(DI*1), Y1, Y1
+	VMAXPD  32(DX)(DI*1), Y0, Y0
+	VMOVUPD Y1, (AX)(DI*1)
+	VMOVUPD Y0, 32(AX)(DI*1)
+	ADDQ    $0x00000040, DI
+	CMPQ    DI, SI
+	JCS     whole
+
+wholeDone:
+	SUBQ       BX, SI
+	JEQ        done
+	LEAQ       constant75<>+0(SB), BX
+	VMOVUPD    128(BX)(SI*1), Y0
+	VMOVUPD    160(BX)(SI*1), Y1
+	VMASKMOVPD (CX)(DI*1), Y0, Y2
+	VMASKMOVPD 32(CX)(DI*1), Y1, Y3
+	VMASKMOVPD (DX)(DI*1), Y0, Y4
+	VMASKMOVPD 32(DX)(DI*1), Y1, Y5
+	VMOVUPD    constant1<>+0(SB), Y6
+	VANDPD     Y2, Y6, Y2
+	VANDPD     Y3, Y6, Y3
+	VMAXPD     Y4, Y2, Y2
+	VMAXPD     Y5, Y3, Y3
+	VMASKMOVPD Y2, Y0, (AX)(DI*1)
+	VMASKMOVPD Y3, Y1, 32(AX)(DI*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func rotateAVX2(z []float64, x []float64, s float64, t float64)
+// Requires: AVX
+TEXT ·rotateAVX2(SB), NOSPLIT, $0-64
+	VBROADCASTSD s+48(FP), Y0
+	VBROADCASTSD t+56(FP), Y1
+	MOVQ         z_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         x_len+32(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         DX, BX
+	ANDQ         $-64, BX
+	XORL         SI, SI
+	CMPQ         SI, BX
+	JCC          wholeDone
+
+whole:
+	VMOVUPD (AX)(SI*1), Y2
+	VMOVUPD 32(AX)(SI*1), Y3
+	VMOVUPD (CX)(SI*1), Y4
+	VMOVUPD 32(CX)(SI*1), Y5
+	VMULPD  Y2, Y0, Y6
+	VMULPD  Y3, Y0, Y7
+	VMULPD  Y4, Y1, Y8
+	VMULPD  Y5, Y1, Y9
+	VADDPD  Y8, Y6, Y6
+	VADDPD  Y9, Y7, Y7
+	VMOVUPD Y6, (AX)(SI*1)
+	VMOVUPD Y7, 32(AX)(SI*1)
+	VMULPD  Y4, Y0, Y4
+	VMULPD  Y5, Y0, Y5
+	VMULPD  Y2, Y1, Y2
+	VMULPD  Y3, Y1, Y3
+	VSUBPD  Y2, Y4, Y2
+	VSUBPD  Y3, Y5, Y3
+	VMOVUPD Y2, (CX)(SI*1)
+	VMOVUPD Y3, 32(CX)(SI*1)
+	ADDQ    $0x00000040, SI
+	CMPQ    SI, BX
+	JCS     whole
+
+wholeDone:
+	SUBQ       DX, BX
+	JEQ        done
+	LEAQ       constant75<>+0(SB), DX
+	VMOVUPD    128(DX)(BX*1), Y2
+	VMOVUPD    160(DX)(BX*1), Y3
+	VMASKMOVPD (AX)(SI*1), Y2, Y4
+	VMASKMOVPD 32(AX)(SI*1), Y3, Y5
+	VMASKMOVPD (CX)(SI*1), Y2, Y6
+	VMASKMOVPD 32(CX)(SI*1), Y3, Y7
+	VMULPD     Y4, Y0, Y8
+	VMULPD     Y5, Y0, Y9
+	VMULPD     Y6, Y1, Y10
+	VMULPD     Y7, Y1, Y11
+	VADDPD     Y10, Y8, Y8
+	VADDPD     Y11, Y9, Y9
+	VMASKMOVPD Y8, Y2, (AX)(SI*1)
+	VMASKMOVPD Y9, Y3, 32(AX)(SI*1)
+	VMULPD     Y6, Y0, Y6
+	VMULPD     Y7, Y0, Y0
+	VMULPD     Y4, Y1, Y4
+	VMULPD     Y5, Y1, Y1
+	VSUBPD     Y4, Y6, Y4
+	VSUBPD     Y1, Y0, Y0
+	VMASKMOVPD Y4, Y2, (CX)(SI*1)
+	VMASKMOVPD Y0, Y3, 32(CX)(SI*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func subTileAVX2(z []float64, x []float64, y []float64, stride int)
+// Requires: AVX
+TEXT ·subTileAVX2(SB), NOSPLIT, $0-80
+	MOVQ    z_base+0(FP), AX
+	MOVQ    x_base+24(FP), CX
+	MOVQ    y_base+48(FP), DX
+	MOVQ    stride+72(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    x_len+32(FP), SI
+	ANDQ    $-8, SI
+	SHLQ    $0x03, SI
 	VMOVUPD constant3<>+0(SB), Y0
 	VMOVUPD constant3<>+0(SB), Y1
 	VMOVUPD constant3<>+0(SB), Y2
@@ -5648,399 +6463,177 @@ TEXT ·tileAVX2(SB), NOSPLIT, $0-56
 	VMOVUPD constant3<>+0(SB), Y5
 	VMOVUPD constant3<>+0(SB), Y6
 	VMOVUPD constant3<>+0(SB), Y7
+	XORL    DI, DI
+	CMPQ    DI, SI
+	JCC     columns0Done
 
 columns0:
-	VMOVUPD      (CX), Y8
-	VMOVUPD      32(CX), Y9
-	VBROADCASTSD (DX), Y10
+	VMOVUPD      (CX)(DI*1), Y8
+	VMOVUPD      32(CX)(DI*1), Y9
+	VBROADCASTSD (DX)(DI*1), Y10
 	VMULPD       Y8, Y10, Y11
 	VMULPD       Y9, Y10, Y10
 	VADDPD       Y11, Y0, Y0
 	VADDPD       Y10, Y1, Y1
-	VBROADCASTSD 8(DX), Y10
+	VBROADCASTSD 8(DX)(DI*1), Y10
 	VMULPD       Y8, Y10, Y11
 	VMULPD       Y9, Y10, Y10
 	VADDPD       Y11, Y2, Y2
 	VADDPD       Y10, Y3, Y3
-	VBROADCASTSD 16(DX), Y10
+	VBROADCASTSD 16(DX)(DI*1), Y10
 	VMULPD       Y8, Y10, Y11
 	VMULPD       Y9, Y10, Y10
 	VADDPD       Y11, Y4, Y4
 	VADDPD       Y10, Y5, Y5
-	VBROADCASTSD 24(DX), Y10
+	VBROADCASTSD 24(DX)(DI*1), Y10
 	VMULPD       Y8, Y10, Y8
 	VMULPD       Y9, Y10, Y9
 	VADDPD       Y8, Y6, Y6
 	VADDPD       Y9, Y7, Y7
-	VMOVUPD      64(CX), Y8
-	VMOVUPD      96(CX), Y9
-	VBROADCASTSD 64(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y0, Y0
-	VADDPD       Y10, Y1, Y1
-	VBROADCASTSD 72(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y2, Y2
-	VADDPD       Y10, Y3, Y3
-	VBROADCASTSD 80(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y4, Y4
-	VADDPD       Y10, Y5, Y5
-	VBROADCASTSD 88(DX), Y10
-	VMULPD       Y8, Y10, Y8
-	VMULPD       Y9, Y10, Y9
-	VADDPD       Y8, Y6, Y6
-	VADDPD       Y9, Y7, Y7
-	VMOVUPD      128(CX), Y8
-	VMOVUPD      160(CX), Y9
-	VBROADCASTSD 128(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y0, Y0
-	VADDPD       Y10, Y1, Y1
-	VBROADCASTSD 136(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y2, Y2
-	VADDPD       Y10, Y3, Y3
-	VBROADCASTSD 144(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y4, Y4
-	VADDPD       Y10, Y5, Y5
-	VBROADCASTSD 152(DX), Y10
-	VMULPD       Y8, Y10, Y8
-	VMULPD       Y9, Y10, Y9
-	VADDPD       Y8, Y6, Y6
-	VADDPD       Y9, Y7, Y7
-	VMOVUPD      192(CX), Y8
-	VMOVUPD      224(CX), Y9
-	VBROADCASTSD 192(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y0, Y0
-	VADDPD       Y10, Y1, Y1
-	VBROADCASTSD 200(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y2, Y2
-	VADDPD       Y10, Y3, Y3
-	VBROADCASTSD 208(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y4, Y4
-	VADDPD       Y10, Y5, Y5
-	VBROADCASTSD 216(DX), Y10
-	VMULPD       Y8, Y10, Y8
-	VMULPD       Y9, Y10, Y9
-	VADDPD       Y8, Y6, Y6
-	VADDPD       Y9, Y7, Y7
-	VMOVUPD      256(CX), Y8
-	VMOVUPD      288(CX), Y9
-	VBROADCASTSD 256(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y0, Y0
-	VADDPD       Y10, Y1, Y1
-	VBROADCASTSD 264(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y2, Y2
-	VADDPD       Y10, Y3, Y3
-	VBROADCASTSD 272(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y4, Y4
-	VADDPD       Y10, Y5, Y5
-	VBROADCASTSD 280(DX), Y10
-	VMULPD       Y8, Y10, Y8
-	VMULPD       Y9, Y10, Y9
-	VADDPD       Y8, Y6, Y6
-	VADDPD       Y9, Y7, Y7
-	VMOVUPD      320(CX), Y8
-	VMOVUPD      352(CX), Y9
-	VBROADCASTSD 320(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y0, Y0
-	VADDPD       Y10, Y1, Y1
-	VBROADCASTSD 328(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y2, Y2
-	VADDPD       Y10, Y3, Y3
-	VBROADCASTSD 336(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y4, Y4
-	VADDPD       Y10, Y5, Y5
-	VBROADCASTSD 344(DX), Y10
-	VMULPD       Y8, Y10, Y8
-	VMULPD       Y9, Y10, Y9
-	VADDPD       Y8, Y6, Y6
-	VADDPD       Y9, Y7, Y7
-	VMOVUPD      384(CX), Y8
-	VMOVUPD      416(CX), Y9
-	VBROADCASTSD 384(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y0, Y0
-	VADDPD       Y10, Y1, Y1
-	VBROADCASTSD 392(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y2, Y2
-	VADDPD       Y10, Y3, Y3
-	VBROADCASTSD 400(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y4, Y4
-	VADDPD       Y10, Y5, Y5
-	VBROADCASTSD 408(DX), Y10
-	VMULPD       Y8, Y10, Y8
-	VMULPD       Y9, Y10, Y9
-	VADDPD       Y8, Y6, Y6
-	VADDPD       Y9, Y7, Y7
-	VMOVUPD      448(CX), Y8
-	VMOVUPD      480(CX), Y9
-	VBROADCASTSD 448(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y0, Y0
-	VADDPD       Y10, Y1, Y1
-	VBROADCASTSD 456(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y2, Y2
-	VADDPD       Y10, Y3, Y3
-	VBROADCASTSD 464(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y4, Y4
-	VADDPD       Y10, Y5, Y5
-	VBROADCASTSD 472(DX), Y10
-	VMULPD       Y8, Y10, Y8
-	VMULPD       Y9, Y10, Y9
-	VADDPD       Y8, Y6, Y6
-	VADDPD       Y9, Y7, Y7
-	ADDQ         $0x00000200, CX
-	ADDQ         $0x00000200, DX
-	ADDQ         $0x00000001, SI
-	CMPQ         SI, BX
+	ADDQ         $0x00000040, DI
+	CMPQ         DI, SI
 	JCS          columns0
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      Y2, 64(AX)
-	VMOVUPD      Y3, 96(AX)
-	VMOVUPD      Y4, 128(AX)
-	VMOVUPD      Y5, 160(AX)
-	VMOVUPD      Y6, 192(AX)
-	VMOVUPD      Y7, 224(AX)
-	MOVQ         blocks_base+8(FP), CX
-	MOVQ         others_base+32(FP), DX
-	MOVQ         blocks_len+16(FP), BX
-	XORL         SI, SI
-	VMOVUPD      constant3<>+0(SB), Y0
-	VMOVUPD      constant3<>+0(SB), Y1
-	VMOVUPD      constant3<>+0(SB), Y2
-	VMOVUPD      constant3<>+0(SB), Y3
-	VMOVUPD      constant3<>+0(SB), Y4
-	VMOVUPD      constant3<>+0(SB), Y5
-	VMOVUPD      constant3<>+0(SB), Y6
-	VMOVUPD      constant3<>+0(SB), Y7
+
+columns0Done:
+	VMOVUPD (AX), Y8
+	VMOVUPD 32(AX), Y9
+	VSUBPD  Y0, Y8, Y0
+	VSUBPD  Y1, Y9, Y1
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	ADDQ    BX, AX
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VSUBPD  Y2, Y0, Y0
+	VSUBPD  Y3, Y1, Y1
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	ADDQ    BX, AX
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VSUBPD  Y4, Y0, Y0
+	VSUBPD  Y5, Y1, Y1
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	ADDQ    BX, AX
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VSUBPD  Y6, Y0, Y0
+	VSUBPD  Y7, Y1, Y1
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	ADDQ    BX, AX
+	VMOVUPD constant3<>+0(SB), Y0
+	VMOVUPD constant3<>+0(SB), Y1
+	VMOVUPD constant3<>+0(SB), Y2
+	VMOVUPD constant3<>+0(SB), Y3
+	VMOVUPD constant3<>+0(SB), Y4
+	VMOVUPD constant3<>+0(SB), Y5
+	VMOVUPD constant3<>+0(SB), Y6
+	VMOVUPD constant3<>+0(SB), Y7
+	XORL    DI, DI
+	CMPQ    DI, SI
+	JCC     columns4Done
 
 columns4:
-	VMOVUPD      (CX), Y8
-	VMOVUPD      32(CX), Y9
-	VBROADCASTSD 32(DX), Y10
+	VMOVUPD      (CX)(DI*1), Y8
+	VMOVUPD      32(CX)(DI*1), Y9
+	VBROADCASTSD 32(DX)(DI*1), Y10
 	VMULPD       Y8, Y10, Y11
 	VMULPD       Y9, Y10, Y10
 	VADDPD       Y11, Y0, Y0
 	VADDPD       Y10, Y1, Y1
-	VBROADCASTSD 40(DX), Y10
+	VBROADCASTSD 40(DX)(DI*1), Y10
 	VMULPD       Y8, Y10, Y11
 	VMULPD       Y9, Y10, Y10
 	VADDPD       Y11, Y2, Y2
 	VADDPD       Y10, Y3, Y3
-	VBROADCASTSD 48(DX), Y10
+	VBROADCASTSD 48(DX)(DI*1), Y10
 	VMULPD       Y8, Y10, Y11
 	VMULPD       Y9, Y10, Y10
 	VADDPD       Y11, Y4, Y4
 	VADDPD       Y10, Y5, Y5
-	VBROADCASTSD 56(DX), Y10
+	VBROADCASTSD 56(DX)(DI*1), Y10
 	VMULPD       Y8, Y10, Y8
 	VMULPD       Y9, Y10, Y9
 	VADDPD       Y8, Y6, Y6
 	VADDPD       Y9, Y7, Y7
-	VMOVUPD      64(CX), Y8
-	VMOVUPD      96(CX), Y9
-	VBROADCASTSD 96(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y0, Y0
-	VADDPD       Y10, Y1, Y1
-	VBROADCASTSD 104(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y2, Y2
-	VADDPD       Y10, Y3, Y3
-	VBROADCASTSD 112(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y4, Y4
-	VADDPD       Y10, Y5, Y5
-	VBROADCASTSD 120(DX), Y10
-	VMULPD       Y8, Y10, Y8
-	VMULPD       Y9, Y10, Y9
-	VADDPD       Y8, Y6, Y6
-	VADDPD       Y9, Y7, Y7
-	VMOVUPD      128(CX), Y8
-	VMOVUPD      160(CX), Y9
-	VBROADCASTSD 160(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y0, Y0
-	VADDPD       Y10, Y1, Y1
-	VBROADCASTSD 168(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y2, Y2
-	VADDPD       Y10, Y3, Y3
-	VBROADCASTSD 176(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y4, Y4
-	VADDPD       Y10, Y5, Y5
-	VBROADCASTSD 184(DX), Y10
-	VMULPD       Y8, Y10, Y8
-	VMULPD       Y9, Y10, Y9
-	VADDPD       Y8, Y6, Y6
-	VADDPD       Y9, Y7, Y7
-	VMOVUPD      192(CX), Y8
-	VMOVUPD      224(CX), Y9
-	VBROADCASTSD 224(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y0, Y0
-	VADDPD       Y10, Y1, Y1
-	VBROADCASTSD 232(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y2, Y2
-	VADDPD       Y10, Y3, Y3
-	VBROADCASTSD 240(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y4, Y4
-	VADDPD       Y10, Y5, Y5
-	VBROADCASTSD 248(DX), Y10
-	VMULPD       Y8, Y10, Y8
-	VMULPD       Y9, Y10, Y9
-	VADDPD       Y8, Y6, Y6
-	VADDPD       Y9, Y7, Y7
-	VMOVUPD      256(CX), Y8
-	VMOVUPD      288(CX), Y9
-	VBROADCASTSD 288(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y0, Y0
-	VADDPD       Y10, Y1, Y1
-	VBROADCASTSD 296(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y2, Y2
-	VADDPD       Y10, Y3, Y3
-	VBROADCASTSD 304(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y4, Y4
-	VADDPD       Y10, Y5, Y5
-	VBROADCASTSD 312(DX), Y10
-	VMULPD       Y8, Y10, Y8
-	VMULPD       Y9, Y10, Y9
-	VADDPD       Y8, Y6, Y6
-	VADDPD       Y9, Y7, Y7
-	VMOVUPD      320(CX), Y8
-	VMOVUPD      352(CX), Y9
-	VBROADCASTSD 352(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y0, Y0
-	VADDPD       Y10, Y1, Y1
-	VBROADCASTSD 360(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y2, Y2
-	VADDPD       Y10, Y3, Y3
-	VBROADCASTSD 368(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y4, Y4
-	VADDPD       Y10, Y5, Y5
-	VBROADCASTSD 376(DX), Y10
-	VMULPD       Y8, Y10, Y8
-	VMULPD       Y9, Y10, Y9
-	VADDPD       Y8, Y6, Y6
-	VADDPD       Y9, Y7, Y7
-	VMOVUPD      384(CX), Y8
-	VMOVUPD      416(CX), Y9
-	VBROADCASTSD 416(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y0, Y0
-	VADDPD       Y10, Y1, Y1
-	VBROADCASTSD 424(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y2, Y2
-	VADDPD       Y10, Y3, Y3
-	VBROADCASTSD 432(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y4, Y4
-	VADDPD       Y10, Y5, Y5
-	VBROADCASTSD 440(DX), Y10
-	VMULPD       Y8, Y10, Y8
-	VMULPD       Y9, Y10, Y9
-	VADDPD       Y8, Y6, Y6
-	VADDPD       Y9, Y7, Y7
-	VMOVUPD      448(CX), Y8
-	VMOVUPD      480(CX), Y9
-	VBROADCASTSD 480(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y0, Y0
-	VADDPD       Y10, Y1, Y1
-	VBROADCASTSD 488(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y2, Y2
-	VADDPD       Y10, Y3, Y3
-	VBROADCASTSD 496(DX), Y10
-	VMULPD       Y8, Y10, Y11
-	VMULPD       Y9, Y10, Y10
-	VADDPD       Y11, Y4, Y4
-	VADDPD       Y10, Y5, Y5
-	VBROADCASTSD 504(DX), Y10
-	VMULPD       Y8, Y10, Y8
-	VMULPD       Y9, Y10, Y9
-	VADDPD       Y8, Y6, Y6
-	VADDPD       Y9, Y7, Y7
-	ADDQ         $0x00000200, CX
-	ADDQ         $0x00000200, DX
-	ADDQ         $0x00000001, SI
-	CMPQ         SI, BX
+	ADDQ         $0x00000040, DI
+	CMPQ         DI, SI
 	JCS          columns4
-	VMOVUPD      Y0, 256(AX)
-	VMOVUPD      Y1, 288(AX)
-	VMOVUPD      Y2, 320(AX)
-	VMOVUPD      Y3, 352(AX)
-	VMOVUPD      Y4, 384(AX)
-	VMOVUPD      Y5, 416(AX)
-	VMOVUPD      Y6, 448(AX)
-	VMOVUPD      Y7, 480(AX)
+
+columns4Done:
+	VMOVUPD (AX), Y8
+	VMOVUPD 32(AX), Y9
+	VSUBPD  Y0, Y8, Y0
+	VSUBPD  Y1, Y9, Y1
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	ADDQ    BX, AX
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VSUBPD  Y2, Y0, Y0
+	VSUBPD  Y3, Y1, Y1
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	ADDQ    BX, AX
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VSUBPD  Y4, Y0, Y0
+	VSUBPD  Y5, Y1, Y1
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	ADDQ    BX, AX
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VSUBPD  Y6, Y0, Y0
+	VSUBPD  Y7, Y1, Y1
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	ADDQ    BX, AX
+	VZEROUPPER
+	RET
+
+// func dealAVX2(z []float64, x []float64, s float64, stride int)
+// Requires: AVX
+TEXT ·dealAVX2(SB), NOSPLIT, $0-64
+	VBROADCASTSD s+48(FP), Y0
+	MOVQ         stride+56(FP), AX
+	SHLQ         $0x03, AX
+	MOVQ         z_base+0(FP), CX
+	MOVQ         x_base+24(FP), DX
+	MOVQ         x_len+32(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         BX, SI
+	ANDQ         $-64, SI
+	XORL         DI, DI
+	CMPQ         DI, SI
+	JCC          wholeDone
+
+whole:
+	VMULPD  (DX)(DI*1), Y0, Y1
+	VMULPD  32(DX)(DI*1), Y0, Y2
+	VMOVUPD Y1, (CX)
+	VMOVUPD Y2, 32(CX)
+	ADDQ    AX, CX
+	ADDQ    $0x00000040, DI
+	CMPQ    DI, SI
+	JCS     whole
+
+wholeDone:
+	SUBQ       BX, SI
+	JEQ        done
+	LEAQ       constant75<>+0(SB), BX
+	VMOVUPD    128(BX)(SI*1), Y1
+	VMOVUPD    160(BX)(SI*1), Y2
+	VMASKMOVPD (DX)(DI*1), Y1, Y1
+	VMASKMOVPD 32(DX)(DI*1), Y2, Y2
+	VMULPD     Y1, Y0, Y1
+	VMULPD     Y2, Y0, Y0
+	VMOVUPD    Y1, (CX)
+	VMOVUPD    Y0, 32(CX)
+	ADDQ       AX, CX
+
+done:
 	VZEROUPPER
 	RET

@@ -4841,14 +4841,673 @@ DATA constant67<>+48(SB)/8, $0x3ef000003ef00000
 DATA constant67<>+56(SB)/8, $0x3ef000003ef00000
 GLOBL constant67<>(SB), RODATA|NOPTR, $64
 
-// func tileAVX512(dst *[64]float64, blocks [][64]float64, others [][64]float64)
-// Requires: AVX, AVX512F
-TEXT ·tileAVX512(SB), NOSPLIT, $0-56
-	MOVQ    dst+0(FP), AX
-	MOVQ    blocks_base+8(FP), CX
-	MOVQ    others_base+32(FP), DX
-	MOVQ    blocks_len+16(FP), BX
+// func innerAVX512(x []float64, y []float64) float64
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·innerAVX512(SB), NOSPLIT, $0-56
+	VMOVUPD constant3<>+0(SB), Z0
+	VMOVUPD constant3<>+0(SB), Z1
+	MOVQ    x_base+0(FP), AX
+	MOVQ    y_base+24(FP), CX
+	MOVQ    x_len+8(FP), DX
+	SHLQ    $0x03, DX
+	MOVQ    DX, BX
+	ANDQ    $-128, BX
 	XORL    SI, SI
+	CMPQ    SI, BX
+	JCC     wholeDone
+
+whole:
+	VMOVUPD (AX)(SI*1), Z2
+	VMOVUPD 64(AX)(SI*1), Z3
+	VMULPD  (CX)(SI*1), Z2, Z2
+	VMULPD  64(CX)(SI*1), Z3, Z3
+	VADDPD  Z0, Z2, Z0
+	VADDPD  Z1, Z3, Z1
+	ADDQ    $0x00000080, SI
+	CMPQ    SI, BX
+	JCS     whole
+
+wholeDone:
+	SUBQ      DX, BX
+	JEQ       done
+	LEAQ      constant68<>+0(SB), DX
+	VMOVUPD   128(DX)(BX*1), Z2
+	VPMOVQ2M  Z2, K1
+	VMOVUPD   192(DX)(BX*1), Z2
+	VPMOVQ2M  Z2, K2
+	VMOVUPD.Z (AX)(SI*1), K1, Z2
+	VMOVUPD.Z 64(AX)(SI*1), K2, Z3
+	VMOVUPD.Z (CX)(SI*1), K1, Z4
+	VMOVUPD.Z 64(CX)(SI*1), K2, Z5
+	VMULPD    Z4, Z2, Z2
+	VMULPD    Z5, Z3, Z3
+	VADDPD    Z0, Z2, Z0
+	VADDPD    Z1, Z3, Z1
+
+done:
+	VADDPD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, ret+48(FP)
+	VZEROUPPER
+	RET
+
+DATA constant68<>+0(SB)/8, $0xffffffffffffffff
+DATA constant68<>+8(SB)/8, $0xffffffffffffffff
+DATA constant68<>+16(SB)/8, $0xffffffffffffffff
+DATA constant68<>+24(SB)/8, $0xffffffffffffffff
+DATA constant68<>+32(SB)/8, $0xffffffffffffffff
+DATA constant68<>+40(SB)/8, $0xffffffffffffffff
+DATA constant68<>+48(SB)/8, $0xffffffffffffffff
+DATA constant68<>+56(SB)/8, $0xffffffffffffffff
+DATA constant68<>+64(SB)/8, $0xffffffffffffffff
+DATA constant68<>+72(SB)/8, $0xffffffffffffffff
+DATA constant68<>+80(SB)/8, $0xffffffffffffffff
+DATA constant68<>+88(SB)/8, $0xffffffffffffffff
+DATA constant68<>+96(SB)/8, $0xffffffffffffffff
+DATA constant68<>+104(SB)/8, $0xffffffffffffffff
+DATA constant68<>+112(SB)/8, $0xffffffffffffffff
+DATA constant68<>+120(SB)/8, $0xffffffffffffffff
+DATA constant68<>+128(SB)/8, $0x0000000000000000
+DATA constant68<>+136(SB)/8, $0x0000000000000000
+DATA constant68<>+144(SB)/8, $0x0000000000000000
+DATA constant68<>+152(SB)/8, $0x0000000000000000
+DATA constant68<>+160(SB)/8, $0x0000000000000000
+DATA constant68<>+168(SB)/8, $0x0000000000000000
+DATA constant68<>+176(SB)/8, $0x0000000000000000
+DATA constant68<>+184(SB)/8, $0x0000000000000000
+DATA constant68<>+192(SB)/8, $0x0000000000000000
+DATA constant68<>+200(SB)/8, $0x0000000000000000
+DATA constant68<>+208(SB)/8, $0x0000000000000000
+DATA constant68<>+216(SB)/8, $0x0000000000000000
+DATA constant68<>+224(SB)/8, $0x0000000000000000
+DATA constant68<>+232(SB)/8, $0x0000000000000000
+DATA constant68<>+240(SB)/8, $0x0000000000000000
+DATA constant68<>+248(SB)/8, $0x0000000000000000
+GLOBL constant68<>(SB), RODATA|NOPTR, $256
+
+// func absInnerAVX512(x []float64, y []float64) float64
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·absInnerAVX512(SB), NOSPLIT, $0-56
+	VMOVUPD constant3<>+0(SB), Z0
+	VMOVUPD constant3<>+0(SB), Z1
+	MOVQ    x_base+0(FP), AX
+	MOVQ    y_base+24(FP), CX
+	MOVQ    x_len+8(FP), DX
+	SHLQ    $0x03, DX
+	MOVQ    DX, BX
+	ANDQ    $-128, BX
+	XORL    SI, SI
+	CMPQ    SI, BX
+	JCC     wholeDone
+
+whole:
+	VMOVUPD (AX)(SI*1), Z2
+	VMOVUPD 64(AX)(SI*1), Z3
+	VMULPD  (CX)(SI*1), Z2, Z2
+	VMULPD  64(CX)(SI*1), Z3, Z3
+	VMOVUPD constant1<>+0(SB), Z4
+	VANDPD  Z2, Z4, Z2
+	VANDPD  Z3, Z4, Z3
+	VADDPD  Z0, Z2, Z0
+	VADDPD  Z1, Z3, Z1
+	ADDQ    $0x00000080, SI
+	CMPQ    SI, BX
+	JCS     whole
+
+wholeDone:
+	SUBQ      DX, BX
+	JEQ       done
+	LEAQ      constant68<>+0(SB), DX
+	VMOVUPD   128(DX)(BX*1), Z2
+	VPMOVQ2M  Z2, K1
+	VMOVUPD   192(DX)(BX*1), Z2
+	VPMOVQ2M  Z2, K2
+	VMOVUPD.Z (AX)(SI*1), K1, Z2
+	VMOVUPD.Z 64(AX)(SI*1), K2, Z3
+	VMOVUPD.Z (CX)(SI*1), K1, Z4
+	VMOVUPD.Z 64(CX)(SI*1), K2, Z5
+	VMULPD    Z4, Z2, Z2
+	VMULPD    Z5, Z3, Z3
+	VMOVUPD   constant1<>+0(SB), Z4
+	VANDPD    Z2, Z4, Z2
+	VANDPD    Z3, Z4, Z3
+	VADDPD    Z0, Z2, Z0
+	VADDPD    Z1, Z3, Z1
+
+done:
+	VADDPD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func largestProductAVX512(x []float64, y []float64) float64
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·largestProductAVX512(SB), NOSPLIT, $0-56
+	VMOVUPD constant3<>+0(SB), Z0
+	VMOVUPD constant3<>+0(SB), Z1
+	MOVQ    x_base+0(FP), AX
+	MOVQ    y_base+24(FP), CX
+	MOVQ    x_len+8(FP), DX
+	SHLQ    $0x03, DX
+	MOVQ    DX, BX
+	ANDQ    $-128, BX
+	XORL    SI, SI
+	CMPQ    SI, BX
+	JCC     wholeDone
+
+whole:
+	VMOVUPD (AX)(SI*1), Z2
+	VMOVUPD 64(AX)(SI*1), Z3
+	VMULPD  (CX)(SI*1), Z2, Z2
+	VMULPD  64(CX)(SI*1), Z3, Z3
+	VMOVUPD constant1<>+0(SB), Z4
+	VANDPD  Z2, Z4, Z2
+	VANDPD  Z3, Z4, Z3
+	VMAXPD  Z0, Z2, Z0
+	VMAXPD  Z1, Z3, Z1
+	ADDQ    $0x00000080, SI
+	CMPQ    SI, BX
+	JCS     whole
+
+wholeDone:
+	SUBQ      DX, BX
+	JEQ       done
+	LEAQ      constant68<>+0(SB), DX
+	VMOVUPD   128(DX)(BX*1), Z2
+	VPMOVQ2M  Z2, K1
+	VMOVUPD   192(DX)(BX*1), Z2
+	VPMOVQ2M  Z2, K2
+	VMOVUPD.Z (AX)(SI*1), K1, Z2
+	VMOVUPD.Z 64(AX)(SI*1), K2, Z3
+	VMOVUPD.Z (CX)(SI*1), K1, Z4
+	VMOVUPD.Z 64(CX)(SI*1), K2, Z5
+	VMULPD    Z4, Z2, Z2
+	VMULPD    Z5, Z3, Z3
+	VMOVUPD   constant1<>+0(SB), Z4
+	VANDPD    Z2, Z4, Z2
+	VANDPD    Z3, Z4, Z3
+	VMAXPD    Z0, Z2, Z0
+	VMAXPD    Z1, Z3, Z1
+
+done:
+	VMAXPD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VMAXPD        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VMAXPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VMAXPD        X1, X0, X0
+	VMOVSD        X0, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func leastQuotientAVX512(x []float64, y []float64) float64
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·leastQuotientAVX512(SB), NOSPLIT, $0-56
+	VMOVUPD constant3<>+0(SB), Z0
+	VMOVUPD constant3<>+0(SB), Z1
+	MOVQ    x_base+0(FP), AX
+	MOVQ    y_base+24(FP), CX
+	MOVQ    x_len+8(FP), DX
+	SHLQ    $0x03, DX
+	MOVQ    DX, BX
+	ANDQ    $-128, BX
+	XORL    SI, SI
+	CMPQ    SI, BX
+	JCC     wholeDone
+
+whole:
+	VMOVUPD (AX)(SI*1), Z2
+	VMOVUPD 64(AX)(SI*1), Z3
+	VDIVPD  (CX)(SI*1), Z2, Z2
+	VDIVPD  64(CX)(SI*1), Z3, Z3
+	VMINPD  Z0, Z2, Z0
+	VMINPD  Z1, Z3, Z1
+	ADDQ    $0x00000080, SI
+	CMPQ    SI, BX
+	JCS     whole
+
+wholeDone:
+	SUBQ      DX, BX
+	JEQ       done
+	LEAQ      constant68<>+0(SB), DX
+	VMOVUPD   128(DX)(BX*1), Z2
+	VPMOVQ2M  Z2, K1
+	VMOVUPD   192(DX)(BX*1), Z2
+	VPMOVQ2M  Z2, K2
+	VMOVUPD.Z (AX)(SI*1), K1, Z2
+	VMOVUPD.Z 64(AX)(SI*1), K2, Z3
+	VMOVUPD.Z (CX)(SI*1), K1, Z4
+	VMOVUPD.Z 64(CX)(SI*1), K2, Z5
+	VDIVPD    Z4, Z2, Z2
+	VDIVPD    Z5, Z3, Z3
+	VMINPD    Z0, Z2, Z0
+	VMINPD    Z1, Z3, Z1
+
+done:
+	VMINPD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VMINPD        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VMINPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VMINPD        X1, X0, X0
+	VMOVSD        X0, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func multipleAVX512(z []float64, x []float64, s float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·multipleAVX512(SB), NOSPLIT, $0-56
+	VBROADCASTSD s+48(FP), Z0
+	MOVQ         z_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         x_len+32(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         DX, BX
+	ANDQ         $-64, BX
+	XORL         SI, SI
+	CMPQ         SI, BX
+	JCC          wholeDone
+
+whole:
+	VMULPD  (CX)(SI*1), Z0, Z1
+	VMOVUPD Z1, (AX)(SI*1)
+	ADDQ    $0x00000040, SI
+	CMPQ    SI, BX
+	JCS     whole
+
+wholeDone:
+	SUBQ      DX, BX
+	JEQ       done
+	LEAQ      constant68<>+0(SB), DX
+	VMOVUPD   128(DX)(BX*1), Z1
+	VPMOVQ2M  Z1, K1
+	VMOVUPD.Z (CX)(SI*1), K1, Z1
+	VMULPD    Z1, Z0, Z0
+	VMOVUPD   Z0, K1, (AX)(SI*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func reciprocalsAVX512(z []float64, x []float64, s float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·reciprocalsAVX512(SB), NOSPLIT, $0-56
+	VBROADCASTSD s+48(FP), Z0
+	MOVQ         z_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         x_len+32(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         DX, BX
+	ANDQ         $-64, BX
+	XORL         SI, SI
+	CMPQ         SI, BX
+	JCC          wholeDone
+
+whole:
+	VDIVPD  (CX)(SI*1), Z0, Z1
+	VMOVUPD Z1, (AX)(SI*1)
+	ADDQ    $0x00000040, SI
+	CMPQ    SI, BX
+	JCS     whole
+
+wholeDone:
+	SUBQ      DX, BX
+	JEQ       done
+	LEAQ      constant68<>+0(SB), DX
+	VMOVUPD   128(DX)(BX*1), Z1
+	VPMOVQ2M  Z1, K1
+	VMOVUPD.Z (CX)(SI*1), K1, Z1
+	VDIVPD    Z1, Z0, Z0
+	VMOVUPD   Z0, K1, (AX)(SI*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func scaledProductsAVX512(z []float64, x []float64, y []float64, s float64, t float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·scaledProductsAVX512(SB), NOSPLIT, $0-88
+	VBROADCASTSD s+72(FP), Z0
+	VBROADCASTSD t+80(FP), Z1
+	MOVQ         z_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         y_base+48(FP), DX
+	MOVQ         x_len+32(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         BX, SI
+	ANDQ         $-64, SI
+	XORL         DI, DI
+	CMPQ         DI, SI
+	JCC          wholeDone
+
+whole:
+	VMULPD  (CX)(DI*1), Z0, Z2
+	VMULPD  (DX)(DI*1), Z2, Z2
+	VADDPD  Z1, Z2, Z2
+	VMOVUPD Z2, (AX)(DI*1)
+	ADDQ    $0x00000040, DI
+	CMPQ    DI, SI
+	JCS     whole
+
+wholeDone:
+	SUBQ      BX, SI
+	JEQ       done
+	LEAQ      constant68<>+0(SB), BX
+	VMOVUPD   128(BX)(SI*1), Z2
+	VPMOVQ2M  Z2, K1
+	VMOVUPD.Z (CX)(DI*1), K1, Z2
+	VMULPD    Z2, Z0, Z0
+	VMOVUPD.Z (DX)(DI*1), K1, Z2
+	VMULPD    Z2, Z0, Z0
+	VADDPD    Z1, Z0, Z0
+	VMOVUPD   Z0, K1, (AX)(DI*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func combinationAVX512(z []float64, x []float64, y []float64, s float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·combinationAVX512(SB), NOSPLIT, $0-80
+	VBROADCASTSD s+72(FP), Z0
+	MOVQ         z_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         y_base+48(FP), DX
+	MOVQ         x_len+32(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         BX, SI
+	ANDQ         $-64, SI
+	XORL         DI, DI
+	CMPQ         DI, SI
+	JCC          wholeDone
+
+whole:
+	VMULPD  (CX)(DI*1), Z0, Z1
+	VADDPD  (DX)(DI*1), Z1, Z1
+	VMOVUPD Z1, (AX)(DI*1)
+	ADDQ    $0x00000040, DI
+	CMPQ    DI, SI
+	JCS     whole
+
+wholeDone:
+	SUBQ      BX, SI
+	JEQ       done
+	LEAQ      constant68<>+0(SB), BX
+	VMOVUPD   128(BX)(SI*1), Z1
+	VPMOVQ2M  Z1, K1
+	VMOVUPD.Z (CX)(DI*1), K1, Z1
+	VMULPD    Z1, Z0, Z0
+	VMOVUPD.Z (DX)(DI*1), K1, Z1
+	VADDPD    Z1, Z0, Z0
+	VMOVUPD   Z0, K1, (AX)(DI*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func productsAVX512(z []float64, x []float64, y []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·productsAVX512(SB), NOSPLIT, $0-72
+	MOVQ z_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ y_base+48(FP), DX
+	MOVQ x_len+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ BX, SI
+	ANDQ $-64, SI
+	XORL DI, DI
+	CMPQ DI, SI
+	JCC  wholeDone
+
+whole:
+	VMOVUPD (CX)(DI*1), Z0
+	VMULPD  (DX)(DI*1), Z0, Z0
+	VMOVUPD Z0, (AX)(DI*1)
+	ADDQ    $0x00000040, DI
+	CMPQ    DI, SI
+	JCS     whole
+
+wholeDone:
+	SUBQ      BX, SI
+	JEQ       done
+	LEAQ      constant68<>+0(SB), BX
+	VMOVUPD   128(BX)(SI*1), Z0
+	VPMOVQ2M  Z0, K1
+	VMOVUPD.Z (CX)(DI*1), K1, Z0
+	VMOVUPD.Z (DX)(DI*1), K1, Z1
+	VMULPD    Z1, Z0, Z0
+	VMOVUPD   Z0, K1, (AX)(DI*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func quotientsAVX512(z []float64, x []float64, y []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·quotientsAVX512(SB), NOSPLIT, $0-72
+	MOVQ z_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ y_base+48(FP), DX
+	MOVQ x_len+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ BX, SI
+	ANDQ $-64, SI
+	XORL DI, DI
+	CMPQ DI, SI
+	JCC  wholeDone
+
+whole:
+	VMOVUPD (CX)(DI*1), Z0
+	VDIVPD  (DX)(DI*1), Z0, Z0
+	VMOVUPD Z0, (AX)(DI*1)
+	ADDQ    $0x00000040, DI
+	CMPQ    DI, SI
+	JCS     whole
+
+wholeDone:
+	SUBQ      BX, SI
+	JEQ       done
+	LEAQ      constant68<>+0(SB), BX
+	VMOVUPD   128(BX)(SI*1), Z0
+	VPMOVQ2M  Z0, K1
+	VMOVUPD.Z (CX)(DI*1), K1, Z0
+	VMOVUPD.Z (DX)(DI*1), K1, Z1
+	VDIVPD    Z1, Z0, Z0
+	VMOVUPD   Z0, K1, (AX)(DI*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func minimaAVX512(z []float64, x []float64, y []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·minimaAVX512(SB), NOSPLIT, $0-72
+	MOVQ z_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ y_base+48(FP), DX
+	MOVQ x_len+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ BX, SI
+	ANDQ $-64, SI
+	XORL DI, DI
+	CMPQ DI, SI
+	JCC  wholeDone
+
+whole:
+	VMOVUPD (CX)(DI*1), Z0
+	VMINPD  (DX)(DI*1), Z0, Z0
+	VMOVUPD Z0, (AX)(DI*1)
+	ADDQ    $0x00000040, DI
+	CMPQ    DI, SI
+	JCS     whole
+
+wholeDone:
+	SUBQ      BX, SI
+	JEQ       done
+	LEAQ      constant68<>+0(SB), BX
+	VMOVUPD   128(BX)(SI*1), Z0
+	VPMOVQ2M  Z0, K1
+	VMOVUPD.Z (CX)(DI*1), K1, Z0
+	VMOVUPD.Z (DX)(DI*1), K1, Z1
+	VMINPD    Z1, Z0, Z0
+	VMOVUPD   Z0, K1, (AX)(DI*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func maximaAVX512(z []float64, x []float64, y []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·maximaAVX512(SB), NOSPLIT, $0-72
+	MOVQ z_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ y_base+48(FP), DX
+	MOVQ x_len+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ BX, SI
+	ANDQ $-64, SI
+	XORL DI, DI
+	CMPQ DI, SI
+	JCC  wholeDone
+
+whole:
+	VMOVUPD (CX)(DI*1), Z0
+	VMAXPD  (DX)(DI*1), Z0, Z0
+	VMOVUPD Z0, (AX)(DI*1)
+	ADDQ    $0x00000040, DI
+	CMPQ    DI, SI
+	JCS     whole
+
+wholeDone:
+	SUBQ      BX, SI
+	JEQ       done
+	LEAQ      constant68<>+0(SB), BX
+	VMOVUPD   128(BX)(SI*1), Z0
+	VPMOVQ2M  Z0, K1
+	VMOVUPD.Z (CX)(DI*1), K1, Z0
+	VMOVUPD.Z (DX)(DI*1), K1, Z1
+	VMAXPD    Z1, Z0, Z0
+	VMOVUPD   Z0, K1, (AX)(DI*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func absMaximaAVX512(z []float64, x []float64, y []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·absMaximaAVX512(SB), NOSPLIT, $0-72
+	MOVQ z_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ y_base+48(FP), DX
+	MOVQ x_len+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ BX, SI
+	ANDQ $-64, SI
+	XORL DI, DI
+	CMPQ DI, SI
+	JCC  wholeDone
+
+whole:
+	VMOVUPD constant1<>+0(SB), Z0
+	VANDPD  (CX)(DI*1), Z0, Z0
+	VMAXPD  (DX)(DI*1), Z0, Z0
+	VMOVUPD Z0, (AX)(DI*1)
+	ADDQ    $0x00000040, DI
+	CMPQ    DI, SI
+	JCS     whole
+
+wholeDone:
+	SUBQ      BX, SI
+	JEQ       done
+	LEAQ      constant68<>+0(SB), BX
+	VMOVUPD   128(BX)(SI*1), Z0
+	VPMOVQ2M  Z0, K1
+	VMOVUPD.Z (CX)(DI*1), K1, Z0
+	VMOVUPD.Z (DX)(DI*1), K1, Z1
+	VMOVUPD   constant1<>+0(SB), Z2
+	VANDPD    Z0, Z2, Z0
+	VMAXPD    Z1, Z0, Z0
+	VMOVUPD   Z0, K1, (AX)(DI*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func rotateAVX512(z []float64, x []float64, s float64, t float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·rotateAVX512(SB), NOSPLIT, $0-64
+	VBROADCASTSD s+48(FP), Z0
+	VBROADCASTSD t+56(FP), Z1
+	MOVQ         z_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         x_len+32(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         DX, BX
+	ANDQ         $-64, BX
+	XORL         SI, SI
+	CMPQ         SI, BX
+	JCC          wholeDone
+
+whole:
+	VMOVUPD (AX)(SI*1), Z2
+	VMOVUPD (CX)(SI*1), Z3
+	VMULPD  Z2, Z0, Z4
+	VMULPD  Z3, Z1, Z5
+	VADDPD  Z5, Z4, Z4
+	VMOVUPD Z4, (AX)(SI*1)
+	VMULPD  Z3, Z0, Z3
+	VMULPD  Z2, Z1, Z2
+	VSUBPD  Z2, Z3, Z2
+	VMOVUPD Z2, (CX)(SI*1)
+	ADDQ    $0x00000040, SI
+	CMPQ    SI, BX
+	JCS     whole
+
+wholeDone:
+	SUBQ      DX, BX
+	JEQ       done
+	LEAQ      constant68<>+0(SB), DX
+	VMOVUPD   128(DX)(BX*1), Z2
+	VPMOVQ2M  Z2, K1
+	VMOVUPD.Z (AX)(SI*1), K1, Z2
+	VMOVUPD.Z (CX)(SI*1), K1, Z3
+	VMULPD    Z2, Z0, Z4
+	VMULPD    Z3, Z1, Z5
+	VADDPD    Z5, Z4, Z4
+	VMOVUPD   Z4, K1, (AX)(SI*1)
+	VMULPD    Z3, Z0, Z0
+	VMULPD    Z2, Z1, Z1
+	VSUBPD    Z1, Z0, Z0
+	VMOVUPD   Z0, K1, (CX)(SI*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func subTileAVX512(z []float64, x []float64, y []float64, stride int)
+// Requires: AVX, AVX512F
+TEXT ·subTileAVX512(SB), NOSPLIT, $0-80
+	MOVQ    z_base+0(FP), AX
+	MOVQ    x_base+24(FP), CX
+	MOVQ    y_base+48(FP), DX
+	MOVQ    stride+72(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    x_len+32(FP), SI
+	ANDQ    $-8, SI
+	SHLQ    $0x03, SI
 	VMOVUPD constant3<>+0(SB), Z0
 	VMOVUPD constant3<>+0(SB), Z1
 	VMOVUPD constant3<>+0(SB), Z2
@@ -4857,220 +5516,111 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD constant3<>+0(SB), Z5
 	VMOVUPD constant3<>+0(SB), Z6
 	VMOVUPD constant3<>+0(SB), Z7
+	XORL    DI, DI
+	CMPQ    DI, SI
+	JCC     columns0Done
 
 columns0:
-	VMOVUPD      (CX), Z8
-	VBROADCASTSD (DX), Z9
+	VMOVUPD      (CX)(DI*1), Z8
+	VBROADCASTSD (DX)(DI*1), Z9
 	VMULPD       Z8, Z9, Z9
 	VADDPD       Z9, Z0, Z0
-	VBROADCASTSD 8(DX), Z9
+	VBROADCASTSD 8(DX)(DI*1), Z9
 	VMULPD       Z8, Z9, Z9
 	VADDPD       Z9, Z1, Z1
-	VBROADCASTSD 16(DX), Z9
+	VBROADCASTSD 16(DX)(DI*1), Z9
 	VMULPD       Z8, Z9, Z9
 	VADDPD       Z9, Z2, Z2
-	VBROADCASTSD 24(DX), Z9
+	VBROADCASTSD 24(DX)(DI*1), Z9
 	VMULPD       Z8, Z9, Z9
 	VADDPD       Z9, Z3, Z3
-	VBROADCASTSD 32(DX), Z9
+	VBROADCASTSD 32(DX)(DI*1), Z9
 	VMULPD       Z8, Z9, Z9
 	VADDPD       Z9, Z4, Z4
-	VBROADCASTSD 40(DX), Z9
+	VBROADCASTSD 40(DX)(DI*1), Z9
 	VMULPD       Z8, Z9, Z9
 	VADDPD       Z9, Z5, Z5
-	VBROADCASTSD 48(DX), Z9
+	VBROADCASTSD 48(DX)(DI*1), Z9
 	VMULPD       Z8, Z9, Z9
 	VADDPD       Z9, Z6, Z6
-	VBROADCASTSD 56(DX), Z9
+	VBROADCASTSD 56(DX)(DI*1), Z9
 	VMULPD       Z8, Z9, Z8
 	VADDPD       Z8, Z7, Z7
-	VMOVUPD      64(CX), Z8
-	VBROADCASTSD 64(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z0, Z0
-	VBROADCASTSD 72(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z1, Z1
-	VBROADCASTSD 80(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z2, Z2
-	VBROADCASTSD 88(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z3, Z3
-	VBROADCASTSD 96(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z4, Z4
-	VBROADCASTSD 104(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z5, Z5
-	VBROADCASTSD 112(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z6, Z6
-	VBROADCASTSD 120(DX), Z9
-	VMULPD       Z8, Z9, Z8
-	VADDPD       Z8, Z7, Z7
-	VMOVUPD      128(CX), Z8
-	VBROADCASTSD 128(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z0, Z0
-	VBROADCASTSD 136(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z1, Z1
-	VBROADCASTSD 144(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z2, Z2
-	VBROADCASTSD 152(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z3, Z3
-	VBROADCASTSD 160(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z4, Z4
-	VBROADCASTSD 168(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z5, Z5
-	VBROADCASTSD 176(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z6, Z6
-	VBROADCASTSD 184(DX), Z9
-	VMULPD       Z8, Z9, Z8
-	VADDPD       Z8, Z7, Z7
-	VMOVUPD      192(CX), Z8
-	VBROADCASTSD 192(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z0, Z0
-	VBROADCASTSD 200(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z1, Z1
-	VBROADCASTSD 208(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z2, Z2
-	VBROADCASTSD 216(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z3, Z3
-	VBROADCASTSD 224(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z4, Z4
-	VBROADCASTSD 232(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z5, Z5
-	VBROADCASTSD 240(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z6, Z6
-	VBROADCASTSD 248(DX), Z9
-	VMULPD       Z8, Z9, Z8
-	VADDPD       Z8, Z7, Z7
-	VMOVUPD      256(CX), Z8
-	VBROADCASTSD 256(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z0, Z0
-	VBROADCASTSD 264(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z1, Z1
-	VBROADCASTSD 272(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z2, Z2
-	VBROADCASTSD 280(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z3, Z3
-	VBROADCASTSD 288(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z4, Z4
-	VBROADCASTSD 296(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z5, Z5
-	VBROADCASTSD 304(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z6, Z6
-	VBROADCASTSD 312(DX), Z9
-	VMULPD       Z8, Z9, Z8
-	VADDPD       Z8, Z7, Z7
-	VMOVUPD      320(CX), Z8
-	VBROADCASTSD 320(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z0, Z0
-	VBROADCASTSD 328(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z1, Z1
-	VBROADCASTSD 336(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z2, Z2
-	VBROADCASTSD 344(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z3, Z3
-	VBROADCASTSD 352(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z4, Z4
-	VBROADCASTSD 360(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z5, Z5
-	VBROADCASTSD 368(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z6, Z6
-	VBROADCASTSD 376(DX), Z9
-	VMULPD       Z8, Z9, Z8
-	VADDPD       Z8, Z7, Z7
-	VMOVUPD      384(CX), Z8
-	VBROADCASTSD 384(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z0, Z0
-	VBROADCASTSD 392(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z1, Z1
-	VBROADCASTSD 400(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z2, Z2
-	VBROADCASTSD 408(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z3, Z3
-	VBROADCASTSD 416(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z4, Z4
-	VBROADCASTSD 424(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z5, Z5
-	VBROADCASTSD 432(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z6, Z6
-	VBROADCASTSD 440(DX), Z9
-	VMULPD       Z8, Z9, Z8
-	VADDPD       Z8, Z7, Z7
-	VMOVUPD      448(CX), Z8
-	VBROADCASTSD 448(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z0, Z0
-	VBROADCASTSD 456(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z1, Z1
-	VBROADCASTSD 464(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z2, Z2
-	VBROADCASTSD 472(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z3, Z3
-	VBROADCASTSD 480(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z4, Z4
-	VBROADCASTSD 488(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z5, Z5
-	VBROADCASTSD 496(DX), Z9
-	VMULPD       Z8, Z9, Z9
-	VADDPD       Z9, Z6, Z6
-	VBROADCASTSD 504(DX), Z9
-	VMULPD       Z8, Z9, Z8
-	VADDPD       Z8, Z7, Z7
-	ADDQ         $0x00000200, CX
-	ADDQ         $0x00000200, DX
-	ADDQ         $0x00000001, SI
-	CMPQ         SI, BX
+	ADDQ         $0x00000040, DI
+	CMPQ         DI, SI
 	JCS          columns0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD      Z2, 128(AX)
-	VMOVUPD      Z3, 192(AX)
-	VMOVUPD      Z4, 256(AX)
-	VMOVUPD      Z5, 320(AX)
-	VMOVUPD      Z6, 384(AX)
-	VMOVUPD      Z7, 448(AX)
+
+columns0Done:
+	VMOVUPD (AX), Z8
+	VSUBPD  Z0, Z8, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    BX, AX
+	VMOVUPD (AX), Z0
+	VSUBPD  Z1, Z0, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    BX, AX
+	VMOVUPD (AX), Z0
+	VSUBPD  Z2, Z0, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    BX, AX
+	VMOVUPD (AX), Z0
+	VSUBPD  Z3, Z0, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    BX, AX
+	VMOVUPD (AX), Z0
+	VSUBPD  Z4, Z0, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    BX, AX
+	VMOVUPD (AX), Z0
+	VSUBPD  Z5, Z0, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    BX, AX
+	VMOVUPD (AX), Z0
+	VSUBPD  Z6, Z0, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    BX, AX
+	VMOVUPD (AX), Z0
+	VSUBPD  Z7, Z0, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    BX, AX
+	VZEROUPPER
+	RET
+
+// func dealAVX512(z []float64, x []float64, s float64, stride int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·dealAVX512(SB), NOSPLIT, $0-64
+	VBROADCASTSD s+48(FP), Z0
+	MOVQ         stride+56(FP), AX
+	SHLQ         $0x03, AX
+	MOVQ         z_base+0(FP), CX
+	MOVQ         x_base+24(FP), DX
+	MOVQ         x_len+32(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         BX, SI
+	ANDQ         $-64, SI
+	XORL         DI, DI
+	CMPQ         DI, SI
+	JCC          wholeDone
+
+whole:
+	VMULPD  (DX)(DI*1), Z0, Z1
+	VMOVUPD Z1, (CX)
+	ADDQ    AX, CX
+	ADDQ    $0x00000040, DI
+	CMPQ    DI, SI
+	JCS     whole
+
+wholeDone:
+	SUBQ      BX, SI
+	JEQ       done
+	LEAQ      constant68<>+0(SB), BX
+	VMOVUPD   128(BX)(SI*1), Z1
+	VPMOVQ2M  Z1, K1
+	VMOVUPD.Z (DX)(DI*1), K1, Z1
+	VMULPD    Z1, Z0, Z0
+	VMOVUPD   Z0, (CX)
+	ADDQ      AX, CX
+
+done:
 	VZEROUPPER
 	RET

@@ -498,13 +498,148 @@ func exponentialAVX2(dst, a *Block) bool
 func exponentialAVX512(dst, a *Block) bool
 
 //go:noescape
-func Tile(dst *Block, blocks, others []Block)
+func Inner(x, y []float64) float64
 
 //go:noescape
-func tileAVX2(dst *Block, blocks, others []Block)
+func innerAVX2(x, y []float64) float64
 
 //go:noescape
-func tileAVX512(dst *Block, blocks, others []Block)
+func innerAVX512(x, y []float64) float64
+
+//go:noescape
+func AbsInner(x, y []float64) float64
+
+//go:noescape
+func absInnerAVX2(x, y []float64) float64
+
+//go:noescape
+func absInnerAVX512(x, y []float64) float64
+
+//go:noescape
+func LargestProduct(x, y []float64) float64
+
+//go:noescape
+func largestProductAVX2(x, y []float64) float64
+
+//go:noescape
+func largestProductAVX512(x, y []float64) float64
+
+//go:noescape
+func LeastQuotient(x, y []float64) float64
+
+//go:noescape
+func leastQuotientAVX2(x, y []float64) float64
+
+//go:noescape
+func leastQuotientAVX512(x, y []float64) float64
+
+//go:noescape
+func Multiple(z, x []float64, s float64)
+
+//go:noescape
+func multipleAVX2(z, x []float64, s float64)
+
+//go:noescape
+func multipleAVX512(z, x []float64, s float64)
+
+//go:noescape
+func Reciprocals(z, x []float64, s float64)
+
+//go:noescape
+func reciprocalsAVX2(z, x []float64, s float64)
+
+//go:noescape
+func reciprocalsAVX512(z, x []float64, s float64)
+
+//go:noescape
+func ScaledProducts(z, x, y []float64, s, t float64)
+
+//go:noescape
+func scaledProductsAVX2(z, x, y []float64, s, t float64)
+
+//go:noescape
+func scaledProductsAVX512(z, x, y []float64, s, t float64)
+
+//go:noescape
+func Combination(z, x, y []float64, s float64)
+
+//go:noescape
+func combinationAVX2(z, x, y []float64, s float64)
+
+//go:noescape
+func combinationAVX512(z, x, y []float64, s float64)
+
+//go:noescape
+func Products(z, x, y []float64)
+
+//go:noescape
+func productsAVX2(z, x, y []float64)
+
+//go:noescape
+func productsAVX512(z, x, y []float64)
+
+//go:noescape
+func Quotients(z, x, y []float64)
+
+//go:noescape
+func quotientsAVX2(z, x, y []float64)
+
+//go:noescape
+func quotientsAVX512(z, x, y []float64)
+
+//go:noescape
+func Minima(z, x, y []float64)
+
+//go:noescape
+func minimaAVX2(z, x, y []float64)
+
+//go:noescape
+func minimaAVX512(z, x, y []float64)
+
+//go:noescape
+func Maxima(z, x, y []float64)
+
+//go:noescape
+func maximaAVX2(z, x, y []float64)
+
+//go:noescape
+func maximaAVX512(z, x, y []float64)
+
+//go:noescape
+func AbsMaxima(z, x, y []float64)
+
+//go:noescape
+func absMaximaAVX2(z, x, y []float64)
+
+//go:noescape
+func absMaximaAVX512(z, x, y []float64)
+
+//go:noescape
+func Rotate(z, x []float64, s, t float64)
+
+//go:noescape
+func rotateAVX2(z, x []float64, s, t float64)
+
+//go:noescape
+func rotateAVX512(z, x []float64, s, t float64)
+
+//go:noescape
+func SubTile(z, x, y []float64, stride int)
+
+//go:noescape
+func subTileAVX2(z, x, y []float64, stride int)
+
+//go:noescape
+func subTileAVX512(z, x, y []float64, stride int)
+
+//go:noescape
+func Deal(z, x []float64, s float64, stride int)
+
+//go:noescape
+func dealAVX2(z, x []float64, s float64, stride int)
+
+//go:noescape
+func dealAVX512(z, x []float64, s float64, stride int)
 
 var catalogue = [...]entry{
 	{"Fill", func(set instructionSet, x *operands) {
@@ -672,7 +807,52 @@ var catalogue = [...]entry{
 	{"Exponential", func(set instructionSet, x *operands) {
 		x.ok = [...]func(dst, a *Block) bool{exponentialGo, exponentialAVX2, exponentialAVX512}[set](x.dst, x.a)
 	}},
-	{"Tile", func(set instructionSet, x *operands) {
-		[...]func(dst *Block, blocks, others []Block){tileGo, tileAVX2, tileAVX512}[set](x.dst, x.blocks, x.others)
+	{"Inner", func(set instructionSet, x *operands) {
+		x.total = [...]func(x, y []float64) float64{innerGo, innerAVX2, innerAVX512}[set](x.x, x.y)
+	}},
+	{"AbsInner", func(set instructionSet, x *operands) {
+		x.total = [...]func(x, y []float64) float64{absInnerGo, absInnerAVX2, absInnerAVX512}[set](x.x, x.y)
+	}},
+	{"LargestProduct", func(set instructionSet, x *operands) {
+		x.total = [...]func(x, y []float64) float64{largestProductGo, largestProductAVX2, largestProductAVX512}[set](x.x, x.y)
+	}},
+	{"LeastQuotient", func(set instructionSet, x *operands) {
+		x.total = [...]func(x, y []float64) float64{leastQuotientGo, leastQuotientAVX2, leastQuotientAVX512}[set](x.x, x.y)
+	}},
+	{"Multiple", func(set instructionSet, x *operands) {
+		[...]func(z, x []float64, s float64){multipleGo, multipleAVX2, multipleAVX512}[set](x.z, x.x, x.s)
+	}},
+	{"Reciprocals", func(set instructionSet, x *operands) {
+		[...]func(z, x []float64, s float64){reciprocalsGo, reciprocalsAVX2, reciprocalsAVX512}[set](x.z, x.x, x.s)
+	}},
+	{"ScaledProducts", func(set instructionSet, x *operands) {
+		[...]func(z, x, y []float64, s, t float64){scaledProductsGo, scaledProductsAVX2, scaledProductsAVX512}[set](x.z, x.x, x.y, x.s, x.t)
+	}},
+	{"Combination", func(set instructionSet, x *operands) {
+		[...]func(z, x, y []float64, s float64){combinationGo, combinationAVX2, combinationAVX512}[set](x.z, x.x, x.y, x.s)
+	}},
+	{"Products", func(set instructionSet, x *operands) {
+		[...]func(z, x, y []float64){productsGo, productsAVX2, productsAVX512}[set](x.z, x.x, x.y)
+	}},
+	{"Quotients", func(set instructionSet, x *operands) {
+		[...]func(z, x, y []float64){quotientsGo, quotientsAVX2, quotientsAVX512}[set](x.z, x.x, x.y)
+	}},
+	{"Minima", func(set instructionSet, x *operands) {
+		[...]func(z, x, y []float64){minimaGo, minimaAVX2, minimaAVX512}[set](x.z, x.x, x.y)
+	}},
+	{"Maxima", func(set instructionSet, x *operands) {
+		[...]func(z, x, y []float64){maximaGo, maximaAVX2, maximaAVX512}[set](x.z, x.x, x.y)
+	}},
+	{"AbsMaxima", func(set instructionSet, x *operands) {
+		[...]func(z, x, y []float64){absMaximaGo, absMaximaAVX2, absMaximaAVX512}[set](x.z, x.x, x.y)
+	}},
+	{"Rotate", func(set instructionSet, x *operands) {
+		[...]func(z, x []float64, s, t float64){rotateGo, rotateAVX2, rotateAVX512}[set](x.z, x.x, x.s, x.t)
+	}},
+	{"SubTile", func(set instructionSet, x *operands) {
+		[...]func(z, x, y []float64, stride int){subTileGo, subTileAVX2, subTileAVX512}[set](x.z, x.x, x.y, x.stride)
+	}},
+	{"Deal", func(set instructionSet, x *operands) {
+		[...]func(z, x []float64, s float64, stride int){dealGo, dealAVX2, dealAVX512}[set](x.z, x.x, x.s, x.stride)
 	}},
 }

@@ -175,5 +175,50 @@ TEXT ·Normal(SB), NOSPLIT, $0-17
 TEXT ·Exponential(SB), NOSPLIT, $0-17
 	DISPATCH(·exponentialGo, ·exponentialAVX2, ·exponentialAVX512)
 
-TEXT ·Tile(SB), NOSPLIT, $0-56
-	DISPATCH(·tileGo, ·tileAVX2, ·tileAVX512)
+TEXT ·Inner(SB), NOSPLIT, $0-56
+	DISPATCH(·innerGo, ·innerAVX2, ·innerAVX512)
+
+TEXT ·AbsInner(SB), NOSPLIT, $0-56
+	DISPATCH(·absInnerGo, ·absInnerAVX2, ·absInnerAVX512)
+
+TEXT ·LargestProduct(SB), NOSPLIT, $0-56
+	DISPATCH(·largestProductGo, ·largestProductAVX2, ·largestProductAVX512)
+
+TEXT ·LeastQuotient(SB), NOSPLIT, $0-56
+	DISPATCH(·leastQuotientGo, ·leastQuotientAVX2, ·leastQuotientAVX512)
+
+TEXT ·Multiple(SB), NOSPLIT, $0-56
+	DISPATCH(·multipleGo, ·multipleAVX2, ·multipleAVX512)
+
+TEXT ·Reciprocals(SB), NOSPLIT, $0-56
+	DISPATCH(·reciprocalsGo, ·reciprocalsAVX2, ·reciprocalsAVX512)
+
+TEXT ·ScaledProducts(SB), NOSPLIT, $0-88
+	DISPATCH(·scaledProductsGo, ·scaledProductsAVX2, ·scaledProductsAVX512)
+
+TEXT ·Combination(SB), NOSPLIT, $0-80
+	DISPATCH(·combinationGo, ·combinationAVX2, ·combinationAVX512)
+
+TEXT ·Products(SB), NOSPLIT, $0-72
+	DISPATCH(·productsGo, ·productsAVX2, ·productsAVX512)
+
+TEXT ·Quotients(SB), NOSPLIT, $0-72
+	DISPATCH(·quotientsGo, ·quotientsAVX2, ·quotientsAVX512)
+
+TEXT ·Minima(SB), NOSPLIT, $0-72
+	DISPATCH(·minimaGo, ·minimaAVX2, ·minimaAVX512)
+
+TEXT ·Maxima(SB), NOSPLIT, $0-72
+	DISPATCH(·maximaGo, ·maximaAVX2, ·maximaAVX512)
+
+TEXT ·AbsMaxima(SB), NOSPLIT, $0-72
+	DISPATCH(·absMaximaGo, ·absMaximaAVX2, ·absMaximaAVX512)
+
+TEXT ·Rotate(SB), NOSPLIT, $0-64
+	DISPATCH(·rotateGo, ·rotateAVX2, ·rotateAVX512)
+
+TEXT ·SubTile(SB), NOSPLIT, $0-80
+	DISPATCH(·subTileGo, ·subTileAVX2, ·subTileAVX512)
+
+TEXT ·Deal(SB), NOSPLIT, $0-64
+	DISPATCH(·dealGo, ·dealAVX2, ·dealAVX512)

@@ -120,4 +120,34 @@ func Normal(dst, a *Block) bool { return normalGo(dst, a) }
 
 func Exponential(dst, a *Block) bool { return exponentialGo(dst, a) }
 
-func Tile(dst *Block, blocks, others []Block) { tileGo(dst, blocks, others) }
+func Inner(x, y []float64) float64 { return innerGo(x, y) }
+
+func AbsInner(x, y []float64) float64 { return absInnerGo(x, y) }
+
+func LargestProduct(x, y []float64) float64 { return largestProductGo(x, y) }
+
+func LeastQuotient(x, y []float64) float64 { return leastQuotientGo(x, y) }
+
+func Multiple(z, x []float64, s float64) { multipleGo(z, x, s) }
+
+func Reciprocals(z, x []float64, s float64) { reciprocalsGo(z, x, s) }
+
+func ScaledProducts(z, x, y []float64, s, t float64) { scaledProductsGo(z, x, y, s, t) }
+
+func Combination(z, x, y []float64, s float64) { combinationGo(z, x, y, s) }
+
+func Products(z, x, y []float64) { productsGo(z, x, y) }
+
+func Quotients(z, x, y []float64) { quotientsGo(z, x, y) }
+
+func Minima(z, x, y []float64) { minimaGo(z, x, y) }
+
+func Maxima(z, x, y []float64) { maximaGo(z, x, y) }
+
+func AbsMaxima(z, x, y []float64) { absMaximaGo(z, x, y) }
+
+func Rotate(z, x []float64, s, t float64) { rotateGo(z, x, s, t) }
+
+func SubTile(z, x, y []float64, stride int) { subTileGo(z, x, y, stride) }
+
+func Deal(z, x []float64, s float64, stride int) { dealGo(z, x, s, stride) }

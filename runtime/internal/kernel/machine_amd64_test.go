@@ -72,6 +72,9 @@ func parse(t *testing.T, file, suffix string) *program {
 }
 
 func parseNumber(text string) uint64 {
+	if size, negative := strings.CutPrefix(text, "-"); negative {
+		return -parseNumber(size)
+	}
 	n, err := strconv.ParseUint(text, 0, 64)
 	if err != nil && text != "" {
 		panic(err)
@@ -96,7 +99,7 @@ func parseOperand(text string) operand {
 func bytesOf[T any](p *T) []byte { return unsafe.Slice((*byte)(unsafe.Pointer(p)), unsafe.Sizeof(*p)) }
 
 func bytesOfAll[T any](s []T) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), len(s)*int(unsafe.Sizeof(s[0])))
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), len(s)*int(unsafe.Sizeof(s[0])))
 }
 
 // machine is the state of one call. An address is a region's number in its
@@ -126,7 +129,8 @@ func (p *program) run(k entry, x *operands) {
 		"levels": pointer(bytesOf(x.levels)), "scale": bytesOf(&x.scale), "s2": bytesOf(&x.s2), "t2": bytesOf(&x.t2),
 		"table_base": pointer(bytesOfAll(x.table)), "table_len": bytesOf(new(len(x.table))), "last": bytesOf(&x.last),
 		"blocks_base": pointer(bytesOfAll(x.blocks)), "blocks_len": bytesOf(new(len(x.blocks))),
-		"others_base": pointer(bytesOfAll(x.others)), "ret1": bytesOf(&x.second),
+		"z_base": pointer(bytesOfAll(x.z)), "x_base": pointer(bytesOfAll(x.x)), "y_base": pointer(bytesOfAll(x.y)),
+		"x_len": bytesOf(new(len(x.x))), "stride": bytesOf(&x.stride), "ret1": bytesOf(&x.second),
 		"base": bytesOf(&x.base), "k0": bytesOf(&x.k0), "k1": bytesOf(&x.k1), "k2": bytesOf(&x.k2), "k3": bytesOf(&x.k3),
 	}
 	for i := range m.vectors { // nothing may depend on what a register held before
@@ -147,12 +151,15 @@ func (p *program) run(k entry, x *operands) {
 		default:
 			m.frame["ret"] = bytesOf(&x.total)
 		}
+		taken, jumps := map[string]bool{"JCS": m.carry, "JCC": !m.carry, "JNE": !m.zero, "JEQ": m.zero}[in.name]
 		switch {
-		case in.name == "JCS" && m.carry, in.name == "JNE" && !m.zero:
+		case taken:
 			for pc = 0; code[pc].name != in.operands[0].name+":"; {
 				pc++
 			}
-		case in.name == "JCS", in.name == "JNE", in.name == "VZEROUPPER", strings.HasSuffix(in.name, ":"):
+		case jumps, in.name == "VZEROUPPER", strings.HasSuffix(in.name, ":"):
+		case in.name == "VMASKMOVPD", strings.HasPrefix(in.name, "VMOVUPD") && len(in.operands) == 3:
+			m.moveMasked(in)
 		case in.name[0] == 'V':
 			m.vectorStep(in)
 		default:
@@ -202,6 +209,13 @@ func (m *machine) scalarStep(in instruction) {
 		m.general[last.name] = m.integer(first, 4) ^ m.integer(last, 4)
 	case "ADDQ":
 		m.general[last.name] += m.integer(first, 8)
+	case "SUBQ":
+		m.general[last.name] -= m.integer(first, 8)
+		m.zero = m.general[last.name] == 0
+	case "ANDQ":
+		m.general[last.name] &= m.integer(first, 8)
+	case "SHLQ":
+		m.general[last.name] <<= first.number
 	case "SHRQ":
 		m.general[last.name] >>= first.number
 	case "CMPQ":

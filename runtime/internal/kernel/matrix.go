@@ -1,24 +1,34 @@
 package kernel
 
-// Side is the number of rows and of columns in a tile, which fills one block column by column.
+// Side is the number of rows and of columns in a tile.
 const Side = 8
 
-// tileGo sets dst to the sum of a[b] times the transpose of c[b], over at least one pair of tiles.
-func tileGo(dst *Block, a, c []Block) {
-	c = c[:len(a)]
+// subTileGo subtracts x times the transpose of y from the tile z, whose columns are stride apart. Both factors have
+// Side rows and are stored by columns.
+func subTileGo(z, x, y []float64, stride int) {
+	y = y[:len(x)]
 	for j := 0; j < Side; j += 2 {
 		for i := 0; i < Side; i += 4 {
 			var p0, p1, p2, p3, q0, q1, q2, q3 float64
-			for b := range a {
-				left, right := &a[b], &c[b]
-				for k := 0; k < Size; k += Side {
-					x, w := (*[4]float64)(left[k+i:]), (*[2]float64)(right[k+j:])
-					p0, p1, p2, p3 = step(w[0], x[0], p0), step(w[0], x[1], p1), step(w[0], x[2], p2), step(w[0], x[3], p3)
-					q0, q1, q2, q3 = step(w[1], x[0], q0), step(w[1], x[1], q1), step(w[1], x[2], q2), step(w[1], x[3], q3)
-				}
+			for k := 0; k <= len(x)-Side; k += Side {
+				a, w := (*[4]float64)(x[k+i:]), (*[2]float64)(y[k+j:])
+				p0, p1, p2, p3 = step(w[0], a[0], p0), step(w[0], a[1], p1), step(w[0], a[2], p2), step(w[0], a[3], p3)
+				q0, q1, q2, q3 = step(w[1], a[0], q0), step(w[1], a[1], q1), step(w[1], a[2], q2), step(w[1], a[3], q3)
 			}
-			*(*[4]float64)(dst[Side*j+i:]) = [4]float64{p0, p1, p2, p3}
-			*(*[4]float64)(dst[Side*j+Side+i:]) = [4]float64{q0, q1, q2, q3}
+			p, q := (*[4]float64)(z[j*stride+i:]), (*[4]float64)(z[(j+1)*stride+i:])
+			*p = [4]float64{p[0] - p0, p[1] - p1, p[2] - p2, p[3] - p3}
+			*q = [4]float64{q[0] - q0, q[1] - q1, q[2] - q2, q[3] - q3}
+		}
+	}
+}
+
+// dealGo writes s times x, filled up with zeros, in runs of Side numbers that begin stride apart.
+func dealGo(z, x []float64, s float64, stride int) {
+	for at := 0; len(x) > 0; at += stride {
+		var run [Side]float64
+		x = x[copy(run[:], x):]
+		for i, value := range run {
+			z[at+i] = s * value
 		}
 	}
 }

@@ -32,14 +32,14 @@ func number(r *rand.Rand, family int) float64 {
 	return number(r, 2*(r.IntN(Size)/(Size-1))) // a few edges among uniforms
 }
 
-// arena holds four blocks, each at an odd offset between sentinels.
-type arena [4][Size + 19]float64
+// arena holds six blocks, each at an odd offset between sentinels.
+type arena [6][Size + 19]float64
 
 // trial returns the operands of a numbered trial. Some make dst one of the inputs.
 func trial(n int) (*operands, *arena) {
 	r := rand.New(rand.NewPCG(uint64(n), 0))
 	memory := new(arena)
-	var blocks [4]*Block
+	var blocks [6]*Block
 	for k := range memory {
 		for i := range memory[k] {
 			memory[k][i] = 12345.678
@@ -60,7 +60,7 @@ func trial(n int) (*operands, *arena) {
 		}
 	}
 	slices.Sort(levels[:])
-	table, others := make([]float64, 1+n%5), make([]Block, 2+n%5)
+	table, others := make([]float64, 1+n%5), make([]Block, 1+n%5)
 	for k := range table {
 		table[k] = number(r, n)
 	}
@@ -70,7 +70,8 @@ func trial(n int) (*operands, *arena) {
 		}
 	}
 	return &operands{
-		table: table, last: float64(len(table) - 1), blocks: others[1:], others: others[:len(table)],
+		table: table, last: float64(len(table) - 1), blocks: others,
+		z: blocks[n%4][:], x: blocks[4][:r.IntN(Size+1)], y: blocks[5][:], stride: Side,
 		dst: blocks[n%4], a: blocks[1], b: blocks[2], c: blocks[3], s: number(r, n), t: number(r, n),
 		scale: number(r, n), s2: number(r, n), t2: number(r, n),
 		seed: r.Uint64(), columns: columns, levels: levels, base: r.Uint32(),

@@ -32,6 +32,7 @@ func onWords(f func(a, b uint32) uint32) func(a, b uint64) uint64 {
 // OP b, a, dst; for those with one source, b is the immediate if there is one.
 var lanewise = map[string]func(a, b uint64) uint64{
 	"VMOVUPD":     func(a, _ uint64) uint64 { return a },
+	"VPMOVQ2M":    func(a, _ uint64) uint64 { return a >> 63 },
 	"VADDPD":      onFloats(func(a, b float64) float64 { return a + b }),
 	"VSUBPD":      onFloats(func(a, b float64) float64 { return a - b }),
 	"VMULPD":      onFloats(func(a, b float64) float64 { return a * b }),
@@ -142,6 +143,29 @@ func (m *machine) vectorStep(in instruction) {
 	default:
 		clear(out[written/8:])
 		m.vectors[dst.number] = out
+	}
+}
+
+// moveMasked loads, with zeros in the other lanes, or stores. It touches no memory outside the mask.
+func (m *machine) moveMasked(in instruction) {
+	from, mask, to := in.operands[0], in.operands[1], in.operands[2]
+	if to.kind != 'M' && in.name == "VMOVUPD" {
+		panic(fmt.Sprint("unknown instruction ", in))
+	}
+	var loaded vector
+	bytes, _ := widths(in)
+	for lane := range bytes / 8 {
+		switch {
+		case mask.kind == 'K' && m.masks[mask.number]>>lane&1 == 0, mask.kind != 'K' && m.vectors[mask.number][lane]>>63 == 0:
+		case to.kind == 'M':
+			copy(m.memory(to, 8), bytesOf(&m.vectors[from.number][lane]))
+		default:
+			copy(bytesOf(&loaded[lane]), m.memory(from, 8))
+		}
+		from.number, to.number = from.number+allOnes(from.kind == 'M')&8, to.number+allOnes(to.kind == 'M')&8
+	}
+	if to.kind != 'M' {
+		m.vectors[to.number] = loaded
 	}
 }
 

@@ -158,12 +158,18 @@ func (p *Programme) Evaluate(z []float64) bool {
 		p.compute(k)
 	}
 	p.F = p.valueOf(p.objective, nil, 0)
-	sum := p.F
-	for i, f := range p.rows {
-		p.C[i] = p.valueOf(f, &p.Gradients, int32(i))
-		sum += 0 * p.C[i]
+	c := p.C[:len(p.rows)]
+	if p.Quadratic {
+		for i, f := range p.rows {
+			c[i] = f.constant
+		}
+		p.Gradients.AddProduct(p.values, c)
+	} else {
+		for i, f := range p.rows {
+			c[i] = p.valueOf(f, &p.Gradients, int32(i))
+		}
 	}
-	return linalg.Finite(sum)
+	return linalg.Finite(p.F) && linalg.AllFinite(c)
 }
 
 // scatter adds a multiple of a place's gradient to a dense one.
@@ -226,8 +232,10 @@ func (p *Programme) Differentiate(weight float64, multipliers []float64) bool {
 			check += p.gather(&p.inner, int(c.gradient))
 		}
 	}
-	clear(p.G)
-	p.scatterForm(p.objective, p.G)
+	if len(p.cells) > 0 || p.weight < 0 {
+		clear(p.G)
+		p.scatterForm(p.objective, p.G)
+	}
 	for i := 0; !p.Quadratic && i < len(p.rows); i++ {
 		if p.rows[i].entries != none {
 			p.scatterForm(p.rows[i], p.work)

@@ -1,10 +1,14 @@
 package linalg
 
+import "math"
+
 const (
 	// fewRows is the most rows of a supernode whose updates are listed one by one beforehand.
-	fewRows = 10
+	fewRows = 16
 	// tiledWork is the least size of an update, in rows times columns, that repays packing it into tiles.
 	tiledWork = 128
+	// tileSpeed is how many entries of a tile cost as much as one that is updated alone.
+	tileSpeed = 16
 	// pollWork is the number of multiplications between two looks at the Halter.
 	pollWork = 1 << 24
 )
@@ -41,7 +45,7 @@ func (f *LDL) Analyse(g *Graph, budget Budget) bool {
 	for k := range f.supernodes {
 		s := &f.supernodes[k]
 		if tallest = max(tallest, s.height()); s.rows <= fewRows {
-			listed += int(s.rows * (s.rows + 1) / 2)
+			listed += pairs(s.rows)
 		}
 	}
 	Resize(listed, &f.targets)
@@ -80,9 +84,12 @@ func (f *LDL) Entries() []float64 {
 // Factorise returns the number of positive pivots, which is that of the positive eigenvalues, and whether all pivots
 // are numbers other than zero.
 func (f *LDL) Factorise() (positive int, ok bool) {
-	Fill(f.head, none)
+	Fill(f.head[f.thin:], none)
 	targets := f.targets
-	for k := range f.supernodes {
+	for _, t := range f.tiers {
+		targets = f.eliminate(t, targets)
+	}
+	for k := int(f.thin); k < len(f.supernodes); k++ {
 		s := &f.supernodes[k]
 		if f.head[k] != none && !f.collect(int32(k)) {
 			return 0, false
@@ -98,23 +105,14 @@ func (f *LDL) Factorise() (positive int, ok bool) {
 			continue
 		}
 		for j, height := 0, s.height(); j < int(s.width); j++ {
-			pivot, column, at := panel[j*height+j], panel[j*height+int(s.width):(j+1)*height], targets
-			for c, value := range column {
-				value *= pivot
-				for r, other := range column[c:] {
-					f.values[at[r]] -= value * other
-				}
-				at = at[len(column)-c:]
-			}
+			subtractListed(f.values, panel[j*height+int(s.width):(j+1)*height], panel[j*height+j], targets)
 		}
-		targets = targets[s.rows*(s.rows+1)/2:]
+		targets = targets[pairs(s.rows):]
 	}
 	for _, inverse := range f.inverse {
-		if inverse == 0 || !Finite(inverse) {
+		positive += int(^math.Float64bits(inverse) >> 63)
+		if size := math.Float64bits(inverse) << 1; size-1 >= 0x7ff<<53-1 { // zero, infinite or NaN
 			return 0, false
-		}
-		if inverse > 0 {
-			positive++
 		}
 	}
 	return positive, true
@@ -173,35 +171,34 @@ func (f *LDL) collect(k int32) bool {
 // subtract applies the update of an earlier supernode e, whose last rows are given. The first of them are columns of s.
 func (f *LDL) subtract(target []float64, s, e *supernode, rows []int32, inside int) {
 	source, stride, height := f.panel(e), e.height(), s.height()
+	places := f.identity[height-len(rows) : height]
+	dense := f.position[rows[0]] == places[0]
+	if !dense {
+		places = f.places[:len(rows)]
+		for r, row := range rows {
+			places[r] = f.position[row]
+		}
+	}
 	large := len(rows)*inside >= tiledWork && inside >= side/2
-	// Tiles are several times as fast as scalars, so they may be mostly zeros.
-	if large && 8*len(rows)*inside >= height*int(s.width) {
-		dense := int(f.position[rows[0]]) == height-len(rows)
-		for j := range int(e.width) {
-			if column := source[(j+1)*stride-len(rows) : (j+1)*stride]; dense {
-				f.batch.addDense(column, source[j*stride+j])
-			} else {
-				f.batch.add(column, source[j*stride+j], rows, f.position)
-			}
-		}
-		return
-	}
-	places := f.places[:len(rows)]
-	for r, row := range rows {
-		places[r] = f.position[row]
-	}
-	if large && e.width >= side/2 {
+	// Tiles are many times as fast as scalars, so they may be mostly zeros.
+	batched := large && tileSpeed*len(rows)*inside >= height*int(s.width)
+	tiled := !batched && int(e.width)*inside >= 2*side && e.width > 2
+	if tiled {
 		f.single.aim(target, height, inside, places)
-		for j := range int(e.width) {
-			f.single.addDense(source[(j+1)*stride-len(rows):(j+1)*stride], source[j*stride+j])
-		}
-		f.single.flush()
-		return
+		defer f.single.flush()
 	}
 	for j := range int(e.width) {
-		pivot, column := source[j*stride+j], source[(j+1)*stride-len(rows):(j+1)*stride]
-		for c, place := range places[:inside] {
-			SparseAxpy(-pivot*column[c], places[c:], column[c:], target[int(place)*height:])
+		switch pivot, column := source[j*stride+j], source[(j+1)*stride-len(rows):(j+1)*stride]; {
+		case batched && dense:
+			f.batch.addDense(column, pivot)
+		case batched:
+			f.batch.add(column, pivot, places)
+		case tiled:
+			f.single.addDense(column, pivot)
+		default:
+			for c, place := range places[:inside] {
+				SparseAxpy(-pivot*column[c], places[c:], column[c:], target[int(place)*height:])
+			}
 		}
 	}
 }
@@ -246,35 +243,30 @@ func (f *LDL) Solve(x, b []float64) {
 	for k, i := range f.Order {
 		w[k] = b[i]
 	}
-	for k := range f.supernodes {
-		s := &f.supernodes[k]
-		if rows := f.rowsOf(s); s.width > 1 {
+	for _, t := range f.tiers {
+		f.forwardTier(t)
+	}
+	thick := f.supernodes[f.thin:]
+	for k := range thick {
+		if s := &thick[k]; s.width > 1 {
 			f.forward(s)
-		} else if values := f.values[s.offset+1:][:len(rows)]; len(rows) >= longRun {
-			SparseAxpy(-w[s.first], rows, values, w)
 		} else {
-			u := w[s.first]
-			for e, i := range rows {
-				w[i] -= u * values[e]
-			}
+			SparseAxpy(-w[s.first], f.rowsOf(s), f.values[s.offset+1:], w)
 		}
 	}
-	for k := len(f.supernodes) - 1; k >= 0; k-- {
-		s := &f.supernodes[k]
-		if rows := f.rowsOf(s); s.width > 1 {
+	Mul(w, w, f.inverse)
+	for k := len(thick) - 1; k >= 0; k-- {
+		if s := &thick[k]; s.width > 1 {
 			f.backward(s)
-		} else if values := f.values[s.offset+1:][:len(rows)]; len(rows) >= longRun {
-			w[s.first] = w[s.first]*f.inverse[s.first] - SparseDot(rows, values, w)
 		} else {
-			u := w[s.first] * f.inverse[s.first]
-			for e, i := range rows {
-				u -= values[e] * w[i]
-			}
-			w[s.first] = u
+			w[s.first] -= SparseDot(f.rowsOf(s), f.values[s.offset+1:], w)
 		}
 	}
-	for k, i := range f.Order {
-		x[i] = w[k]
+	for k, i := range f.Order[f.thin:] {
+		x[i] = w[int(f.thin)+k]
+	}
+	for k := len(f.tiers) - 1; k >= 0; k-- {
+		f.backwardTier(f.tiers[k], x)
 	}
 }
 
@@ -298,7 +290,7 @@ func (f *LDL) backward(s *supernode) {
 		v[len(own)+r] = f.work[i]
 	}
 	for j := len(own) - 1; j >= 0; j-- {
-		v[j] = own[j]*f.inverse[int(s.first)+j] - Dot(panel[j*height+j+1:(j+1)*height], v[j+1:])
+		v[j] = own[j] - Dot(panel[j*height+j+1:(j+1)*height], v[j+1:])
 	}
 	copy(own, v)
 }

@@ -16,6 +16,7 @@ type Saddle struct {
 	b      *Matrix
 	graph  Graph
 	places []int32 // of the diagonal, then of H's entries, then of B's
+	runs   []span  // of B's entries whose places are consecutive
 	seen   []int32
 	// pattern is a hash of the pattern analysed, and fits the verdict on it.
 	pattern uint64
@@ -24,6 +25,8 @@ type Saddle struct {
 	residual          []float64
 	directions, moves [krylov][]float64
 }
+
+type span struct{ from, to int32 }
 
 // Analyse takes the patterns of H, which has n rows, and of B, and reports whether the factor is within the budget.
 // The matrices' values are read at each later call.
@@ -45,6 +48,7 @@ func (s *Saddle) Analyse(n int, h *Symmetric, b *Matrix, budget Budget) bool {
 		s.places = append(s.places, s.Place(i, i))
 	}
 	s.eachEntry(func(i, j int32) { s.places = append(s.places, s.Place(i, j)) })
+	s.findRuns(s.places[size+len(h.Row):])
 	Resize(size, &s.residual)
 	for k := range krylov {
 		Resize(size, &s.directions[k], &s.moves[k])
@@ -108,40 +112,49 @@ func (s *Saddle) connect() {
 
 // Factorise is as for LDL, on the shifted matrix.
 func (s *Saddle) Factorise() (positive int, ok bool) {
-	entries, places := s.Entries(), s.places
-	for i, value := range s.Diagonal {
-		entries[places[i]] = value + s.Shift[i]
+	entries, size := s.Entries(), len(s.Diagonal)
+	places, values, done := s.places[size+len(s.h.Value):], s.b.Value, int32(0)
+	for _, r := range s.runs {
+		scatter(entries, places[done:r.from], values[done:])
+		copy(entries[places[r.from]:], values[r.from:r.to])
+		done = r.to
 	}
-	places = places[len(s.Diagonal):]
-	for _, values := range [...][]float64{s.h.Value, s.b.Value} {
-		for e, place := range places[:len(values)] {
-			entries[place] += values[e]
-		}
-		places = places[len(values):]
+	scatter(entries, places[done:], values[done:])
+	diagonal, shift := s.Diagonal, s.Shift[:size]
+	for i, place := range s.places[:size] {
+		entries[place] = diagonal[i] + shift[i]
+	}
+	for e, value := range s.h.Value {
+		entries[s.places[size+e]] += value
 	}
 	return s.LDL.Factorise()
 }
 
+func scatter(to []float64, places []int32, values []float64) {
+	values = values[:len(places)]
+	for e, place := range places {
+		to[place] += values[e]
+	}
+}
+
+// findRuns lists the long runs among the places of B's entries.
+func (s *Saddle) findRuns(places []int32) {
+	s.runs = s.runs[:0]
+	for from, to := 0, 1; from < len(places); from, to = to, to+1 {
+		for to < len(places) && places[to] == places[to-1]+1 {
+			to++
+		}
+		if to-from >= longRun {
+			s.runs = append(s.runs, span{int32(from), int32(to)})
+		}
+	}
+}
+
 // Multiply sets y to the matrix, without its shift, times x.
 func (s *Saddle) Multiply(y, x []float64) {
-	for i, value := range s.Diagonal {
-		y[i] = value * x[i]
-	}
+	Mul(y, s.Diagonal, x)
 	s.h.AddProduct(x, y)
-	for row := range s.b.Rows() {
-		columns, values := s.b.Row(row)
-		u, sum := x[s.n+row], 0.0
-		if len(columns) >= longRun {
-			sum = SparseDot(columns, values, x)
-			SparseAxpy(u, columns, values, y)
-		} else {
-			for e, j := range columns {
-				sum += values[e] * x[j]
-				y[j] += values[e] * u
-			}
-		}
-		y[s.n+row] += sum
-	}
+	s.b.addProducts(x[:s.n], y[s.n:], x[s.n:], y[:s.n])
 }
 
 // Refine solves the system without its shift, until the residual times the weights has a length of at most 1. It
@@ -164,9 +177,7 @@ func (s *Saddle) Refine(x, b, weights []float64) []float64 {
 		}
 		s.Solve(direction, direction)
 		s.Multiply(move, direction)
-		for i, weight := range weights {
-			move[i] *= weight
-		}
+		Mul(move, weights, move)
 		whole := math.Sqrt(Dot(move, move))
 		for earlier := range k {
 			overlap := Dot(move, s.moves[earlier])
@@ -194,7 +205,6 @@ func (s *Saddle) Refine(x, b, weights []float64) []float64 {
 
 func (s *Saddle) measure(x, b, weights []float64) {
 	s.Multiply(s.residual, x)
-	for i, weight := range weights {
-		s.residual[i] = weight * (b[i] - s.residual[i])
-	}
+	AxpyTo(s.residual, -1, s.residual, b)
+	Mul(s.residual, weights, s.residual)
 }

@@ -40,6 +40,11 @@ func (a *Matrix) Times(i int, x []float64) float64 {
 func (a *Matrix) AbsTimes(i int, x []float64) float64 {
 	columns, values := a.Row(i)
 	sum := 0.0
+	if len(columns) >= longRun {
+		if from, to := run(columns); from == 0 && to > 0 {
+			sum, columns, values = AbsDot(values[:to], x[columns[0]:]), columns[to:], values[to:]
+		}
+	}
 	for e, j := range columns {
 		sum += math.Abs(values[e] * x[j])
 	}
@@ -50,6 +55,63 @@ func (a *Matrix) AbsTimes(i int, x []float64) float64 {
 func (a *Matrix) AddRow(i int, alpha float64, y []float64) {
 	columns, values := a.Row(i)
 	SparseAxpy(alpha, columns, values, y)
+}
+
+// AddProduct adds to y the first len(y) rows times x.
+func (a *Matrix) AddProduct(x, y []float64) {
+	columns, values, e := a.Column, a.Value[:len(a.Column)], 0
+	for i, end := range a.ends(len(y)) {
+		sum := 0.0
+		if int(end)-e >= longRun {
+			sum, e = SparseDot(columns[e:end], values[e:end], x), int(end)
+		}
+		for ; e < int(end); e++ {
+			sum += values[e] * x[columns[e]]
+		}
+		y[i] += sum
+	}
+}
+
+// AddRows adds to y each of the first len(u) rows times its element of u.
+func (a *Matrix) AddRows(u, y []float64) {
+	columns, values, e := a.Column, a.Value[:len(a.Column)], 0
+	for i, end := range a.ends(len(u)) {
+		alpha := u[i]
+		if int(end)-e >= longRun || alpha == 0 {
+			SparseAxpy(alpha, columns[e:end], values[e:end], y)
+			e = int(end)
+		}
+		for ; e < int(end); e++ {
+			y[columns[e]] += alpha * values[e]
+		}
+	}
+}
+
+// addProducts is AddProduct(x, y) and AddRows(u, v) in one pass.
+func (a *Matrix) addProducts(x, y, u, v []float64) {
+	columns, values, e := a.Column, a.Value[:len(a.Column)], 0
+	v = v[:len(x)]
+	for i, end := range a.ends(len(y)) {
+		alpha, sum := u[i], 0.0
+		if int(end)-e >= longRun {
+			SparseAxpy(alpha, columns[e:end], values[e:end], v)
+			sum, e = SparseDot(columns[e:end], values[e:end], x), int(end)
+		}
+		for ; e < int(end); e++ {
+			j, value := columns[e], values[e]
+			sum += value * x[j]
+			v[j] += alpha * value
+		}
+		y[i] += sum
+	}
+}
+
+// ends returns where each of the first rows ends.
+func (a *Matrix) ends(rows int) []int32 {
+	if rows == 0 {
+		return nil
+	}
+	return a.Start[1:][:rows]
 }
 
 // longRun is the length from which a run of neighbouring indexes is worth looking for.

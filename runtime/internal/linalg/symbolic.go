@@ -16,12 +16,16 @@ type Shape struct {
 	supernodes []supernode
 	owner      []int32 // each column's supernode
 	below      []int32
+	// The first thin columns are those of the tiers.
+	tiers []tier
+	thin  int32
 
 	ordering                           Ordering
 	parent, count, mark, child, sister []int32
+	sorted                             []int32
 }
 
-// supernode is a run of columns that have the same rows below the run. Its entries are a dense panel, by columns.
+// supernode is a run of columns that are stored with the same rows below the run. Its entries are a dense panel, by columns.
 type supernode struct {
 	first, width int32
 	from, rows   int32 // its rows in below
@@ -34,14 +38,13 @@ func (f *Shape) rowsOf(s *supernode) []int32 { return f.below[s.from : s.from+s.
 
 // Analyse orders a graph and lays out its factor. It reports whether that is within the budget.
 func (f *Shape) Analyse(g *Graph, budget Budget) bool {
-	Resize(g.nodes(), &f.Order, &f.Rank, &f.owner, &f.parent, &f.count, &f.mark, &f.child, &f.sister)
+	Resize(g.nodes(), &f.Order, &f.Rank, &f.owner, &f.parent, &f.count, &f.mark, &f.child, &f.sister, &f.sorted)
 	copy(f.Order, f.ordering.Order(g))
-	f.growTree(g)
-	f.postorder()
 	f.growTree(g)
 	if !f.countColumns(g, budget) {
 		return false
 	}
+	f.arrange()
 	f.group()
 	f.listRows(g)
 	return true
@@ -67,25 +70,98 @@ func (f *Shape) growTree(g *Graph) {
 	}
 }
 
-// postorder puts each subtree together, which changes no fill and lets columns form supernodes.
-func (f *Shape) postorder() {
-	Fill(f.child, none)
-	for j := int32(len(f.parent)) - 1; j >= 0; j-- {
-		if p := f.parent[j]; p != none {
-			f.sister[j], f.child[p] = f.child[p], j
+// arrange takes another order of the same tree, which changes no fill: the thin columns in tiers, and then the rest.
+func (f *Shape) arrange() {
+	level := f.mark
+	clear(level)
+	for j, p := range f.parent {
+		if f.count[j] > fewRows {
+			level[j] = none
 		}
-	}
-	order := f.count[:0]
-	for root := range int32(len(f.parent)) {
-		for j := root; f.parent[root] == none && j != none; {
-			if c := f.child[j]; c != none {
-				f.child[j], j = f.sister[c], c
-			} else {
-				order, j = append(order, f.Order[j]), f.parent[j]
+		if p != none && level[p] != none {
+			if level[p] = max(level[p], level[j]+1); level[j] == none {
+				level[p] = none
 			}
 		}
 	}
-	copy(f.Order, order)
+	// Nodes that were numbered together are mostly stored together.
+	thin := f.sorted[:0]
+	for _, j := range f.Rank {
+		if level[j] != none {
+			thin = append(thin, j)
+		}
+	}
+	f.thin, f.tiers = int32(len(thin)), f.tiers[:0]
+	sortByKey(f.sister, thin, f.count, f.child)
+	sortByKey(thin, f.sister[:len(thin)], level, f.child)
+	for k, j := range thin {
+		if k == 0 || level[j] != level[thin[k-1]] || f.count[j] != f.count[thin[k-1]] {
+			f.tiers = append(f.tiers, tier{first: int32(k), rows: f.count[j]})
+		}
+		f.tiers[len(f.tiers)-1].columns++
+	}
+	f.renumber(f.postorder(thin, level))
+}
+
+// sortByKey is a stable counting sort, for keys that are places in the scratch.
+func sortByKey(to, from, key, scratch []int32) {
+	clear(scratch)
+	for _, j := range from {
+		scratch[key[j]]++
+	}
+	start := int32(0)
+	for k, count := range scratch {
+		scratch[k], start = start, start+count
+	}
+	for _, j := range from {
+		to[scratch[key[j]]] = j
+		scratch[key[j]]++
+	}
+}
+
+// postorder appends the columns that have no level. Each subtree stays together and the tallest child comes last, which
+// lets columns form supernodes.
+func (f *Shape) postorder(order, level []int32) []int32 {
+	tallest := f.owner
+	Fill(tallest, none)
+	for j, p := range f.parent {
+		if p != none && level[j] == none && (tallest[p] == none || f.count[j] >= f.count[tallest[p]]) {
+			tallest[p] = int32(j)
+		}
+	}
+	copy(f.child, tallest)
+	Fill(f.sister, none)
+	for j := int32(len(f.parent)) - 1; j >= 0; j-- {
+		if p := f.parent[j]; p != none && level[j] == none && j != tallest[p] {
+			f.sister[j], f.child[p] = f.child[p], j
+		}
+	}
+	for root := range int32(len(f.parent)) {
+		for j := root; f.parent[root] == none && level[root] == none && j != none; {
+			if c := f.child[j]; c != none {
+				f.child[j], j = f.sister[c], c
+			} else {
+				order, j = append(order, j), f.parent[j]
+			}
+		}
+	}
+	return order
+}
+
+// renumber makes column k of the one that is now columns[k].
+func (f *Shape) renumber(columns []int32) {
+	for k, j := range columns {
+		f.Rank[f.Order[j]] = int32(k)
+	}
+	for k, j := range columns {
+		if f.child[k], f.sister[k] = f.count[j], none; f.parent[j] != none {
+			f.sister[k] = f.Rank[f.Order[f.parent[j]]]
+		}
+	}
+	f.count, f.child, f.parent, f.sister = f.child, f.count, f.sister, f.parent
+	for i, k := range f.Rank {
+		f.Order[k] = int32(i)
+	}
 }
 
 // countColumns walks up the tree from each row's entries, which meets all the columns that have that row.
@@ -111,12 +187,23 @@ func (f *Shape) countColumns(g *Graph, budget Budget) bool {
 	return true
 }
 
+// entriesPerZero bounds the zeros that a panel may store to grow wider, which kernels repay (Ashcraft and Grimes 1989).
+const entriesPerZero = 4
+
 func (f *Shape) group() {
 	Resize(len(f.Order), &f.supernodes)
 	f.supernodes = f.supernodes[:0]
+	zeros := 0
 	for j := range int32(len(f.Order)) {
-		if j == 0 || f.parent[j-1] != j || f.count[j-1] != f.count[j]+1 {
-			f.supernodes = append(f.supernodes, supernode{first: j})
+		joins := j > f.thin && f.parent[j-1] == j
+		if joins {
+			s := &f.supernodes[len(f.supernodes)-1]
+			added := int(s.width) * int(f.count[j]+1-s.rows)
+			zeros += added
+			joins = added == 0 || zeros <= int(s.width+1)*int(s.width/2+1+f.count[j])/entriesPerZero
+		}
+		if !joins {
+			f.supernodes, zeros = append(f.supernodes, supernode{first: j}), 0
 		}
 		f.owner[j] = int32(len(f.supernodes) - 1)
 		s := &f.supernodes[f.owner[j]]

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/mmcloughlin/avo/attr"
 	"github.com/mmcloughlin/avo/build"
@@ -152,16 +153,21 @@ func (e *emitter) scalar32(name string) value {
 func (e *emitter) pattern(words ...uint64) value {
 	id := fmt.Sprint(words)
 	if _, ok := e.pool[id]; !ok {
-		e.pool[id] = e.StaticGlobal(fmt.Sprintf("constant%d", len(e.pool)))
-		e.DataAttributes(attr.RODATA | attr.NOPTR)
-		for i := range e.lanes {
-			e.AppendDatum(operand.U64(words[i%len(words)]))
-		}
+		e.table(id, slices.Repeat(words, e.lanes)[:e.lanes])
 	}
 	if v, ok := e.held[e.pool[id].Asm()]; ok {
 		return v
 	}
 	return value{e.pool[id]}
+}
+
+// table adds words to the constants of the file.
+func (e *emitter) table(id string, words []uint64) {
+	e.pool[id] = e.StaticGlobal(fmt.Sprintf("constant%d", len(e.pool)))
+	e.DataAttributes(attr.RODATA | attr.NOPTR)
+	for _, word := range words {
+		e.AppendDatum(operand.U64(word))
+	}
 }
 
 func (e *emitter) pattern32(word uint32) value { return e.pattern(uint64(word)<<32 | uint64(word)) }

@@ -48,7 +48,7 @@ func main() {
 }
 
 func generate(dir string) error {
-	kernels := slices.Concat(arithmetic(), comparisons(), reductions(), elementary(), indexing(), draws(), matrices())
+	kernels := slices.Concat(arithmetic(), comparisons(), reductions(), elementary(), indexing(), draws(), vectors(), matrices())
 	files := map[string]string{
 		"dispatch_amd64.s":  dispatch(kernels),
 		"dispatch_amd64.go": declarations(kernels),
