@@ -19,7 +19,7 @@ func (g *generator) baseline(b Baseline) {
 	twin := &generator{Options: g.Options, model: b.Model, file: g.file, twin: true}
 	if b.Refusal == "" {
 		var err error
-		if twin.Program, err = derive.Lower(b.Model, b.Facts); err != nil {
+		if twin.Program, err = derive.Lower(b.Model, b.Facts, nil); err != nil {
 			b.Refusal = err.Error()
 		}
 	}

@@ -59,12 +59,18 @@ func (g *generator) samplerType() {
 	g.declare(g.topName("sampler") + " holds the blocks of scenarios that one thread works on.").
 		Type().Add(g.top("sampler")).StructFunc(func(fields *jen.Group) {
 		fields.Op("*").Add(g.top("model"))
+		if len(g.Loops) > 0 {
+			fields.Add(g.top("twins"))
+		}
 		fields.Id("block").Op("*").Add(scratch).Comment("allocated apart, which aligns it")
 		g.addFields(fields, true)
 	})
 	g.method("m", "model", "NewSampler", "NewSampler allocates what one thread needs.").Params().Add(g.of("model", "Sampler")).BlockFunc(func(body *jen.Group) {
 		body.Id("s").Op(":=").Op("&").Add(g.top("sampler")).Values(keyed(
 			pair{g.topName("model"), jen.Id("m")}, pair{"block", jen.New(scratch)})...)
+		if len(g.Loops) > 0 {
+			body.Id("s").Dot(g.topName("twins")).Dot("block").Op("=").New(g.twinBlocks())
+		}
 		for _, integral := range g.integrals(true) {
 			body.Id("s").Dot(integral.key).Op("=").Add(integral.value)
 		}
@@ -81,11 +87,11 @@ func (g *generator) samplerType() {
 		Params(values(), block).Block(g.body(g.Sample, "s", "v", "b")...)
 	for _, helper := range g.Helpers {
 		parameters := []jen.Code{values(), block}
-		if helper.Payoff {
-			parameters = append(parameters, jen.Id("payoff").Op("*").Add(g.of("vec", "Block")))
+		for _, name := range helper.Blocks {
+			parameters = append(parameters, jen.Id(name).Op("*").Add(g.of("vec", "Block")))
 		}
 		name := g.fields[helper.Name]
-		g.method("s", "sampler", name, name+" "+helper.Doc).Params(parameters...).Block(g.body(helper.Func, "s", "v", "b", "payoff")...)
+		g.method("s", "sampler", name, name+" "+helper.Doc).Params(parameters...).Block(g.body(helper.Func, "s", append([]string{"v", "b"}, helper.Blocks...)...)...)
 	}
 }
 

@@ -19,11 +19,20 @@ type renderer struct {
 
 // body returns the statements of a method, whose receiver and parameters have the given names.
 func (g *generator) body(f *ir.Func, receiver string, parameters ...string) []jen.Code {
-	r := &renderer{g, receiver, numbering{namespace{receiver: true}, map[string]int{}}, map[*ir.Var]string{}}
+	r := g.renderer(receiver)
 	for _, name := range parameters {
 		r.used[name] = true
 	}
 	return r.block(f.Body)
+}
+
+func (g *generator) renderer(receiver string) *renderer {
+	return &renderer{g, receiver, numbering{namespace{receiver: true}, map[string]int{}}, map[*ir.Var]string{}}
+}
+
+func (r *renderer) name(v *ir.Var) string {
+	r.locals[v] = r.take(v.Hint)
+	return r.locals[v]
 }
 
 // scoped runs body, and frees the names that it declared through declare.
@@ -38,8 +47,7 @@ func (r *renderer) scoped(body func(declare func(*ir.Var) *jen.Statement)) {
 			return jen.Id("_")
 		}
 		declared = append(declared, declaration{v, r.next[v.Hint]})
-		r.locals[v] = r.take(v.Hint)
-		return jen.Id(r.locals[v])
+		return jen.Id(r.name(v))
 	})
 	for _, d := range declared {
 		delete(r.used, r.locals[d.v])
@@ -62,6 +70,8 @@ func (r *renderer) block(body []*ir.Stmt) (code []jen.Code) {
 					names = jen.List(names, declare(s.Second))
 				}
 				code = append(code, names.Op(":=").Add(value))
+			case ir.Declare:
+				code = append(code, jen.Var().Add(declare(s.Var), r.localType(s.Var)))
 			default:
 				r.scoped(func(declare func(*ir.Var) *jen.Statement) { code = append(code, r.statement(s, declare)) })
 			}
@@ -77,6 +87,8 @@ func (r *renderer) statement(s *ir.Stmt, declare func(*ir.Var) *jen.Statement) *
 			return r.expr(s.Target).Op("++")
 		}
 		return r.expr(s.Target).Op(s.Text).Add(r.expr(s.X))
+	case ir.Compute:
+		return r.kernel(s.X, s.Target)
 	case ir.Return:
 		if s.X == nil {
 			return jen.Return()
@@ -135,7 +147,7 @@ func binding(e *ir.Expr) int {
 		return bindsAnd
 	case "+", "-":
 		return bindsAdd
-	case "*", "/":
+	case "*", "/", "&":
 		return bindsMul
 	}
 	return bindsCompare
@@ -198,6 +210,8 @@ func (r *renderer) expr(e *ir.Expr) *jen.Statement {
 		return r.operand(e.Args[0], binding(e)).Op(e.Text).Add(r.operand(e.Args[1], binding(e)+1))
 	case ir.Call:
 		return r.expr(e.Args[0]).Call(r.exprs(e.Args[1:])...)
+	case ir.Vector:
+		return r.kernel(e)
 	case ir.List:
 		return jen.Index().Id(e.Text).Values(r.exprs(e.Args)...)
 	case ir.Scratch:
@@ -212,6 +226,25 @@ func (r *renderer) expr(e *ir.Expr) *jen.Statement {
 		return r.of("math", name) // older code often declares its own, for ints
 	}
 	return jen.Id(e.Text)
+}
+
+// kernel returns the call that computes a vector operation, into a block if it is given one.
+func (r *renderer) kernel(e *ir.Expr, args ...*ir.Expr) *jen.Statement {
+	kernel, _ := e.Operation.Kernel(e.Types...)
+	for _, k := range kernel.Order {
+		args = append(args, e.Args[k])
+	}
+	return r.of("vec", kernel.Name).Call(r.exprs(args)...)
+}
+
+func (g *generator) localType(v *ir.Var) *jen.Statement {
+	switch v.Type {
+	case ir.Bool:
+		return jen.Bool()
+	case ir.Block:
+		return jen.Op("*").Add(g.of("vec", "Block"))
+	}
+	return jen.Float64()
 }
 
 // float returns a constant whose default type is float64.

@@ -38,13 +38,14 @@ type generateCommand struct {
 	Main    bool   `help:"Add a main function with the flags of a built solver."`
 	Runtime string `placeholder:"DIR" help:"Copy the runtime into this folder of your module, and import it from there."`
 	Lean    bool   `help:"With --runtime, copy only the packages that the solver and the rest of your module import."`
+	Asm     bool   `help:"Also write FILE_amd64.go and FILE_amd64.s, whose fused loops make a sampled model faster."`
 	Check   bool   `help:"Write nothing, and fail if the files on disk are stale."`
 }
 
 func (c *generateCommand) Run() error {
 	return driver.Generate(driver.Generation{
 		Model: c.Model, Method: c.Method, Output: c.Output, Package: c.Package, Prefix: c.Prefix,
-		Main: c.Main, Runtime: c.Runtime, Lean: c.Lean, Check: c.Check,
+		Main: c.Main, Runtime: c.Runtime, Lean: c.Lean, Asm: c.Asm, Check: c.Check,
 	}, os.Stdout, os.Stderr)
 }
 

@@ -84,7 +84,7 @@ func (p Program) binary(ctx context.Context, native bool, messages io.Writer) (s
 	if err != nil {
 		return "", err
 	}
-	code, err := c.Go(programOptions())
+	code, err := c.Files(programOptions(), true)
 	if err != nil {
 		return "", err
 	}
@@ -106,7 +106,7 @@ func (p Program) binary(ctx context.Context, native bool, messages io.Writer) (s
 	if err != nil {
 		return "", err
 	}
-	sources = append(sources, file{path: "solver.go", content: code}, file{path: "go.mod", content: goMod},
+	sources = append(append(sources, solverFiles("solver.go", code)...), file{path: "go.mod", content: goMod},
 		file{path: "go.sum", content: source.goSum}, file{path: "toolchain.json", content: tool.identity},
 		file{path: "version.txt", content: []byte(p.Version)})
 	entry := "solver-" + contentKey(sources...) + tool.exeSuffix()

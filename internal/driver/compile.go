@@ -51,14 +51,25 @@ func Compile(src *diag.Source, method string) *Compiled {
 	return &Compiled{Source: src, Model: model, Facts: integrate.Model(model, facts), Diagnostics: found}
 }
 
-// Go returns the solver's source. Every command and every staleness check goes through this one step.
+// Go returns the solver's source as one file.
 func (c *Compiled) Go(options codegen.Options) ([]byte, error) {
+	code, err := c.Files(options, false)
+	return code.Solver, err
+}
+
+// Files returns the solver's source, if fused with its companions. Every command and every staleness check goes through
+// this one step.
+func (c *Compiled) Files(options codegen.Options, fused bool) (code codegen.Files, err error) {
 	if options.Main {
 		options.Baseline = c.Baseline()
 	}
-	code, err := codegen.Generate(c.Model, c.Facts, options)
+	if fused {
+		code, err = codegen.GenerateFused(c.Model, c.Facts, options)
+	} else {
+		code.Solver, err = codegen.Generate(c.Model, c.Facts, options)
+	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", c.Source.Name, err)
+		return code, fmt.Errorf("%s: %w", c.Source.Name, err)
 	}
 	return code, nil
 }

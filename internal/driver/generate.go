@@ -14,7 +14,7 @@ import (
 	"github.com/sqgc/sqgc/codegen"
 )
 
-// Generation asks for a model's solver as one Go file.
+// Generation asks for a model's solver as Go source.
 type Generation struct {
 	Model   string // the model's file
 	Method  string // replaces the model's method, unless empty
@@ -24,6 +24,7 @@ type Generation struct {
 	Main    bool
 	Runtime string // a folder of the user's module for a copy of the runtime, or empty
 	Lean    bool   // copy only the packages that are imported
+	Asm     bool   // add the companions with fused loops
 	Check   bool   // write nothing, and fail if a file on disk is stale
 }
 
@@ -51,7 +52,7 @@ func Generate(g Generation, stdout, messages io.Writer) error {
 		}
 		options.Runtime = home.importPath
 	}
-	code, err := c.Go(options)
+	code, err := c.Files(options, g.Asm)
 	if err != nil {
 		return err
 	}
@@ -59,31 +60,44 @@ func Generate(g Generation, stdout, messages io.Writer) error {
 	if home != nil {
 		var wanted []string
 		if g.Lean {
-			wanted = append(importsOf(code), home.importsOutside(g.Runtime, g.Output)...)
+			wanted = append(importsOf(code.Solver), home.importsOutside(g.Runtime, g.Output)...)
 		}
 		if copied, err = planRuntimeCopy(g.Runtime, home, wanted); err != nil {
 			return err
 		}
 	}
-	solver := file{path: g.Output, content: code}
-	if g.Check {
-		return checkCurrent(append([]file{solver}, copied.files...), g.Model)
-	}
 	if g.Output == "" {
 		if err := copied.write(messages); err != nil {
 			return err
 		}
-		_, err := stdout.Write(code)
+		_, err := stdout.Write(code.Solver)
 		return err
+	}
+	solver := solverFiles(g.Output, code)
+	stale, err := staleCompanions(g.Output, code)
+	if err != nil {
+		return err
+	}
+	if g.Check {
+		if len(stale) > 0 {
+			return fmt.Errorf("%s is stale: this command does not write it; run the same command without --check to remove it", stale[0])
+		}
+		return checkCurrent(append(solver, copied.files...), g.Model)
 	}
 	if err := guardOutput(g.Output, g.Model); err != nil {
 		return err
 	}
-	if err := g.checkClashes(code, c.Model.Name, neighbours, messages); err != nil {
+	if err := g.checkClashes(code.Solver, c.Model.Name, neighbours, messages); err != nil {
 		return err
 	}
-	if err := copied.write(messages, solver); err != nil {
+	if err := copied.write(messages, solver...); err != nil {
 		return err
+	}
+	for _, path := range stale {
+		if err := os.Remove(path); err != nil {
+			return fileError("remove", path, err)
+		}
+		tell(messages, "note: removed %s, which the solver no longer uses\n", path)
 	}
 	if home == nil && !reachesRuntime(filepath.Dir(g.Output)) {
 		tell(messages, "note: %s imports %s, which no Go module here provides; add --runtime DIR to copy it into your module, or start one with sqgc init\n",
@@ -96,6 +110,8 @@ func (g Generation) validate() error {
 	switch {
 	case g.Check && g.Output == "":
 		return UsageError("--check needs the file to compare with: add -o FILE")
+	case g.Asm && (filepath.Ext(g.Output) != ".go" || strings.HasSuffix(g.Output, "_test.go")):
+		return UsageError("--asm writes two files beside the solver: add -o FILE.go, which may not be a test")
 	case g.Lean && g.Runtime == "":
 		return UsageError("--lean says what to copy of the runtime: add --runtime DIR")
 	case g.Package != "" && (!token.IsIdentifier(g.Package) || g.Package == "_"):

@@ -66,7 +66,7 @@ func starterFiles(name string) ([]file, error) {
 	if c.Model == nil {
 		return nil, errors.New(c.Diagnostics.Render(c.Source))
 	}
-	code, err := c.Go(codegen.Options{Package: c.Model.Name, Runtime: importPath})
+	code, err := c.Files(codegen.Options{Package: c.Model.Name, Runtime: importPath}, true)
 	if err != nil {
 		return nil, err
 	}
@@ -79,9 +79,8 @@ func starterFiles(name string) ([]file, error) {
 		return nil, err
 	}
 	goMod, err := starterGoMod(source, name)
-	files = append(files, file{path: "go.mod", content: goMod}, file{path: "go.sum", content: source.goSum},
-		file{path: templates.StarterSolver, content: code})
-	return append(files, under(templates.StarterRuntime, copied)...), err
+	files = append(files, file{path: "go.mod", content: goMod}, file{path: "go.sum", content: source.goSum})
+	return slices.Concat(files, solverFiles(templates.StarterSolver, code), under(templates.StarterRuntime, copied)), err
 }
 
 // starterGoMod pins what sqgc pins, less the modules that only the compiler and the tests import.

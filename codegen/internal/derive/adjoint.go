@@ -89,7 +89,7 @@ func (l *lowerer) drain() {
 			l.propagate(next.e, l.merge(next.terms))
 			continue
 		}
-		table := &target{pointer: ir.Prefix("&", l.adjoints(next.e.Array).At(l.offset(next.e)))}
+		table := &target{pointer: l.adjointOf(next.e)}
 		for _, a := range next.terms {
 			l.addAdjoint(table, a)
 		}
@@ -148,7 +148,7 @@ func (l *lowerer) declareAccumulator(to *entry) {
 	}
 	to.accumulator, to.place = scratch("d_"+name), len(to.terms)
 	if to.e.Is(expr.Vector) {
-		l.kernel(to.accumulator, "Fill", ir.Num(0))
+		l.setTo(to.accumulator, 0)
 		to.terms = append(to.terms, adjoint{scale: l.b.Const(1), lanes: l.local(to.accumulator.pointer, expr.Vector)})
 		return
 	}
@@ -226,35 +226,35 @@ func (l *lowerer) where(a adjoint, cond *expr.Expr) adjoint {
 	return a
 }
 
-// laneSum adds up the lanes of a block, with one kernel for the usual products.
+// laneSum adds up the lanes of a block, with one fold for the usual products.
 func (l *lowerer) laneSum(e *expr.Expr) *expr.Expr {
 	b := l.b
 	if e.Op == graph.Neg {
 		return b.Neg(l.laneSum(e.Args[0]))
 	}
 	if e.Op != graph.Mul && e.Op != graph.Chain || !e.Args[0].Is(expr.Vector) || !e.Args[1].Is(expr.Vector) {
-		return b.Named(expr.Fold, "Sum", e)
+		return l.fold(ir.Sum, e)
 	}
 	w, x := e.Args[0], e.Args[1]
 	switch {
 	case e.Op == graph.Chain:
-		return b.Named(expr.Fold, "ChainDot", w, x)
+		return l.fold(ir.ChainDot, w, x)
 	case l.known(x):
 	case x.Op == graph.Not && w == l.weight:
 		return b.Sub(l.laneSum(w), l.laneSum(b.Mul(w, x.Args[0])))
-	case x.Op == graph.Less && !x.Args[0].Is(expr.Vector):
-		return b.Named(expr.Fold, "DotGreaterScalar", w, x.Args[1], x.Args[0])
-	case x.Op == graph.Less && !x.Args[1].Is(expr.Vector):
-		return b.Named(expr.Fold, "DotLessScalar", w, x.Args[0], x.Args[1])
 	case x.Op == graph.Less:
-		return b.Named(expr.Fold, "DotLess", w, x.Args[0], x.Args[1])
+		return l.fold(ir.DotLess, w, x.Args[0], x.Args[1])
 	case w.Op == expr.Local:
 		// The sum of w is shared by all the terms of a loop.
-		if base, slope, intercept := l.affine(x, false); base != x {
-			return b.Add(b.Mul(slope, b.Named(expr.Fold, "Dot", w, base)), b.Mul(intercept, l.laneSum(w)))
+		if base, slope, intercept := l.affine(x); base != x {
+			return b.Add(b.Mul(slope, l.fold(ir.Dot, w, base)), b.Mul(intercept, l.laneSum(w)))
 		}
 	}
-	return b.Named(expr.Fold, "Dot", w, x)
+	return l.fold(ir.Dot, w, x)
+}
+
+func (l *lowerer) fold(op ir.Op, args ...*expr.Expr) *expr.Expr {
+	return l.b.Named(expr.Fold, string(op), args...)
 }
 
 // opaque computes an expression here, for use within loops and guards that it could not leave by itself.

@@ -23,6 +23,7 @@ func (l *lowerer) pointer(t *target) *ir.Expr {
 }
 
 func (l *lowerer) reserve(t *target, value *ir.Expr) {
+	t.variable.Type = ir.Block
 	l.emit(&ir.Stmt{Action: ir.Reserve, Var: t.variable, X: value, Writes: t.variable})
 	t.pointer = t.variable.Use()
 }
@@ -33,8 +34,36 @@ func (l *lowerer) write(t *target, function *ir.Expr, args ...*ir.Expr) {
 	l.emit(&ir.Stmt{Action: ir.Do, X: call, Writes: t.variable})
 }
 
-func (l *lowerer) kernel(t *target, name string, args ...*ir.Expr) {
-	l.write(t, ir.Of("vec", name), args...)
+// apply writes the result of a vector operation.
+func (l *lowerer) apply(t *target, op ir.Op, operands ...ir.Operand) {
+	l.emit(&ir.Stmt{Action: ir.Compute, Target: l.pointer(t), X: op.Apply(operands...), Writes: t.variable})
+}
+
+func (l *lowerer) setTo(t *target, value float64) { l.apply(t, ir.Copy, constant(value)) }
+
+func constant(value float64) ir.Operand { return ir.Uniform(ir.Num(value)) }
+
+func (l *lowerer) lanes(e *expr.Expr) ir.Operand { return ir.Lanes(l.block(e)) }
+
+func (l *lowerer) uniform(e *expr.Expr) ir.Operand { return ir.Uniform(l.number(e)) }
+
+// typed returns the operands of an operation. Numbers stay numbers if it can take them so, and otherwise fill blocks.
+func (l *lowerer) typed(op ir.Op, args ...*expr.Expr) (operands []ir.Operand) {
+	types := make([]ir.Type, len(args))
+	for k, arg := range args {
+		if types[k] = ir.Float; arg.Is(expr.Vector) {
+			types[k] = ir.Block
+		}
+	}
+	_, mixed := op.Kernel(types...)
+	for k, arg := range args {
+		if mixed && types[k] == ir.Float {
+			operands = append(operands, l.uniform(arg))
+		} else {
+			operands = append(operands, l.lanes(arg))
+		}
+	}
+	return operands
 }
 
 // block returns a pointer to the values of an expression in the scenarios, which must not be written to.
@@ -53,7 +82,7 @@ func (l *lowerer) block(e *expr.Expr) *ir.Expr {
 		switch simpler := l.expandPower(e); {
 		case !e.Is(expr.Vector):
 			t.variable.Hint = "filled"
-			l.kernel(t, "Fill", l.number(e))
+			l.apply(t, ir.Copy, l.uniform(e))
 		case simpler != nil:
 			return l.block(simpler)
 		case isColumn(e):
@@ -81,17 +110,17 @@ func (l *lowerer) store(t *target, e *expr.Expr) {
 	}
 	switch {
 	case !e.Is(expr.Vector):
-		l.kernel(t, "Fill", l.number(e))
+		l.apply(t, ir.Copy, l.uniform(e))
 	case e.Op == graph.Ref, e.Op == expr.Local, e.Op == expr.Frozen, e.Op == expr.Scored, borrowed(e), isColumn(e), !l.open(e):
-		l.kernel(t, "Copy", l.block(e))
+		l.apply(t, ir.Copy, l.lanes(e))
 	default:
 		l.compute(t, e)
 	}
 }
 
 func (l *lowerer) compute(t *target, e *expr.Expr) {
-	if base, slope, intercept := l.affine(e, false); base != e {
-		l.kernel(t, "Affine", l.block(base), l.number(slope), l.number(intercept))
+	if base, slope, intercept := l.affine(e); base != e {
+		l.apply(t, ir.MulAdd, l.lanes(base), l.uniform(slope), l.uniform(intercept))
 		return
 	}
 	switch e.Op {
@@ -100,24 +129,24 @@ func (l *lowerer) compute(t *target, e *expr.Expr) {
 	case graph.Sum:
 		l.sum(t, e, false)
 	case graph.Prod, graph.Least, graph.Greatest:
-		l.kernel(t, "Fill", ir.Num(stage.Neutral(e.Op)))
-		l.reduce(e, func(term *expr.Expr) { l.kernel(t, spelling(e.Op).name, t.pointer, l.block(term)) })
+		l.setTo(t, stage.Neutral(e.Op))
+		l.reduce(e, func(term *expr.Expr) { l.apply(t, spelling(e.Op).op(), ir.Lanes(t.pointer), l.lanes(term)) })
 	case expr.Branch:
 		l.pointer(t)
 		l.branch(e, func(side *expr.Expr) { l.store(t, side) })
 	case graph.If:
 		switch cond, then := e.Args[0], e.Args[1]; {
 		case !e.Args[2].Equals(0) || !cond.Op.IsCondition():
-			l.kernel(t, "Select", l.blocks(e.Args)...)
+			l.apply(t, ir.Select, l.typed(ir.Select, e.Args...)...)
 		case then.Is(expr.Vector | expr.Wild):
-			l.kernel(t, "Chain", l.block(cond), l.block(then))
+			l.apply(t, ir.Chain, l.lanes(cond), l.lanes(then))
 		default:
-			l.kernel(t, "Affine", l.block(cond), l.number(then), ir.Num(0))
+			l.apply(t, ir.MulAdd, l.lanes(cond), l.uniform(then), constant(0))
 		}
 	case graph.Not:
-		l.kernel(t, "EqualScalar", l.block(e.Args[0]), ir.Num(0))
+		l.apply(t, ir.Equal, l.lanes(e.Args[0]), constant(0))
 	case expr.Gather:
-		l.kernel(t, "Gather", l.storage(e.Array).From(l.integer(e.Args[0])), l.block(e.Args[1]))
+		l.write(t, ir.Of("vec", "Gather"), l.storage(e.Array).From(l.integer(e.Args[0])), l.block(e.Args[1]))
 	case expr.Quantile:
 		if e.Array != nil {
 			l.write(t, l.storage(e.Array).Dot(e.Name), l.operands(e.Args)...)
@@ -127,7 +156,7 @@ func (l *lowerer) compute(t *target, e *expr.Expr) {
 	case graph.Integrated, expr.Slope:
 		l.integralBlock(t, e)
 	case graph.Nonnegative:
-		l.kernel(t, "MaxScalar", l.block(e.Args[0]), ir.Num(0))
+		l.apply(t, ir.Max, l.lanes(e.Args[0]), constant(0))
 	case expr.Checked:
 		l.write(t, ir.Of("formula", "Position"), ir.Id("b"), l.block(e.Args[0]), l.block(e.Args[1]),
 			l.Sizes[e.Set].Use(), ir.Text(e.Name), ir.Text(e.Set.Name), ir.Whole(int(e.Value)))
@@ -138,38 +167,15 @@ func (l *lowerer) compute(t *target, e *expr.Expr) {
 	case graph.Call:
 		l.call(t, e)
 	default:
-		l.elementwise(t, e)
+		op := spelling(e.Op).op()
+		l.apply(t, op, l.typed(op, e.Args...)...)
 	}
 }
 
-// elementwise calls an operation's kernel, in the form that takes a number where there is one.
-func (l *lowerer) elementwise(t *target, e *expr.Expr) {
-	name := spelling(e.Op).name
-	first, last := e.Args[0], e.Args[len(e.Args)-1]
-	switch {
-	case !last.Is(expr.Vector):
-		switch e.Op {
-		case graph.Min, graph.Max, graph.Pow, graph.Less, graph.LessEq, graph.Equal:
-			l.kernel(t, name+"Scalar", l.block(first), l.number(last))
-			return
-		}
-	case !first.Is(expr.Vector) && e.Op == graph.Div:
-		l.kernel(t, "ScalarDiv", l.number(first), l.block(last))
-		return
-	case !first.Is(expr.Vector):
-		mirrored := map[graph.Op]string{graph.Min: name, graph.Max: name, graph.Equal: name, graph.Less: "Greater", graph.LessEq: "GreaterEq"}
-		if mirrored[e.Op] != "" {
-			l.kernel(t, mirrored[e.Op]+"Scalar", l.block(last), l.number(first))
-			return
-		}
-	}
-	l.kernel(t, name, l.blocks(e.Args)...)
-}
-
-// addition adds two blocks, and folds a product into the kernel.
+// addition adds two blocks, and folds a product into the operation.
 func (l *lowerer) addition(t *target, e *expr.Expr) {
 	x, y := e.Args[0], e.Args[1]
-	if _, plain := l.factor(y); e.Op == graph.Add && plain == y && !l.fusable(y) {
+	if _, plain := l.factor(y); e.Op == graph.Add && plain == y && !l.isProduct(y) {
 		x, y = y, x
 	}
 	scale, plain := l.factor(y)
@@ -182,18 +188,18 @@ func (l *lowerer) addition(t *target, e *expr.Expr) {
 // addScaled writes start + scale*e.
 func (l *lowerer) addScaled(t *target, start *ir.Expr, scale, e *expr.Expr) {
 	switch {
-	case scale.Equals(1) && l.fusable(e):
-		l.kernel(t, "MulAdd", l.block(e.Args[0]), l.block(e.Args[1]), start)
+	case scale.Equals(1) && l.isProduct(e):
+		l.apply(t, ir.MulAdd, l.lanes(e.Args[0]), l.lanes(e.Args[1]), ir.Lanes(start))
 	case scale.Equals(1):
-		l.kernel(t, "Add", start, l.block(e))
+		l.apply(t, ir.Add, ir.Lanes(start), l.lanes(e))
 	case scale.Equals(-1):
-		l.kernel(t, "Sub", start, l.block(e))
+		l.apply(t, ir.Sub, ir.Lanes(start), l.lanes(e))
 	default:
-		l.kernel(t, "AddScaled", start, l.block(e), l.number(scale))
+		l.apply(t, ir.MulAdd, l.lanes(e), l.uniform(scale), ir.Lanes(start))
 	}
 }
 
-func (l *lowerer) fusable(e *expr.Expr) bool {
+func (l *lowerer) isProduct(e *expr.Expr) bool {
 	return e.Op == graph.Mul && e.Args[0].Is(expr.Vector) && l.open(e)
 }
 
@@ -210,8 +216,8 @@ func (l *lowerer) factor(e *expr.Expr) (scale, rest *expr.Expr) {
 }
 
 // affine writes a block as slope*base + intercept, where base is e itself if it has no such form.
-// Unless told to, it rearranges the arithmetic only for a continuous variate: elsewhere a rounding error could break a tie.
-func (l *lowerer) affine(e *expr.Expr, freely bool) (base, slope, intercept *expr.Expr) {
+// It rearranges the arithmetic only for a continuous variate: elsewhere a rounding error could break a tie.
+func (l *lowerer) affine(e *expr.Expr) (base, slope, intercept *expr.Expr) {
 	b := l.b
 	base, slope, intercept = e, b.Const(1), b.Const(0)
 	if e.Op < graph.Neg || e.Op > graph.Div {
@@ -225,8 +231,8 @@ func (l *lowerer) affine(e *expr.Expr, freely bool) (base, slope, intercept *exp
 		k = 0
 	}
 	switch inner := e.Args[k]; {
-	case (freely || e.Base != nil && !l.known(inner)) && (e.Op != graph.Div || k == 0 && !e.Args[1].Is(expr.Wild)):
-		base, slope, intercept = l.affine(inner, freely)
+	case e.Base != nil && !l.known(inner) && (e.Op != graph.Div || k == 0 && !e.Args[1].Is(expr.Wild)):
+		base, slope, intercept = l.affine(inner)
 	case e.Op == graph.Div:
 		return base, slope, intercept
 	case e.Op == graph.Add || e.Op == graph.Sub:

@@ -32,6 +32,8 @@ type Program struct {
 	Integrals []Integral
 	// Scratch counts the sampler's scratch blocks.
 	Scratch int
+	// Loops are the fused loops that the sampler calls.
+	Loops []*ir.Loop
 }
 
 // Start is a table of starts.
@@ -40,11 +42,11 @@ type Start struct {
 	Values []float64
 }
 
-// Helper is a method of the sampler that takes v, b and, with Payoff, a block of that name.
+// Helper is a method of the sampler that takes v, b and some blocks.
 type Helper struct {
 	Name   *ir.Field
 	Doc    string // what follows the name in its comment
-	Payoff bool
+	Blocks []string
 	Func   *ir.Func
 }
 
@@ -75,27 +77,42 @@ type lowerer struct {
 	refuting bool
 	// traced has the tables of one outcome while Trace is lowered, and is otherwise nil.
 	traced map[*expr.Array]*ir.Expr
+
+	// running has the running costs by the first let of their block, and terminal the rest of each statistic's value.
+	running  map[*stage.Definition]*runningCost
+	terminal map[*stage.Statistic]*expr.Expr
+	rings    map[*expr.Array]*ring
+	// backEnd takes the vector operations of the method being lowered, unless it is nil.
+	backEnd ir.BackEnd
+	err     error
 }
 
 type fieldKey struct {
 	array    *expr.Array
 	axis     *expr.Var
 	role     string
+	turns    int // of a ring
 	integral *graph.Integral
 }
 
 type buffer struct {
 	field *ir.Field
 	array *expr.Array
+	// copies counts how often it holds the array.
+	copies int
 }
 
-// Lower derives the program of a model.
-func Lower(m *graph.Model, facts *graph.Facts) (*Program, error) {
+// Lower derives the program of a model. With a back end, its runs of vector operations become loops for that.
+func Lower(m *graph.Model, facts *graph.Facts, backEnd ir.BackEnd) (*Program, error) {
 	plan, err := stage.New(m, facts)
 	if err != nil {
 		return nil, err
 	}
-	l := &lowerer{Program: &Program{Plan: plan, Sizes: map[*graph.Set]*ir.Field{}}, b: plan.Builder, fields: map[fieldKey]*ir.Field{}}
+	l := &lowerer{
+		Program: &Program{Plan: plan, Sizes: map[*graph.Set]*ir.Field{}}, b: plan.Builder, fields: map[fieldKey]*ir.Field{},
+		running: map[*stage.Definition]*runningCost{}, terminal: map[*stage.Statistic]*expr.Expr{}, rings: map[*expr.Array]*ring{},
+		backEnd: backEnd,
+	}
 	for _, set := range m.Sets {
 		l.Sizes[set] = &ir.Field{Hint: "n_" + set.Name, Type: ir.Int}
 		l.Fields = append(l.Fields, l.Sizes[set])
@@ -117,15 +134,22 @@ func Lower(m *graph.Model, facts *graph.Facts) (*Program, error) {
 	if l.Trace = l.tracer(); facts.Integration != nil {
 		l.Report = l.function(0, l.report)
 	}
-	return l.Program, nil
+	return l.Program, l.err
 }
 
 // function lowers one method, whose scratch blocks begin at the given one.
 func (l *lowerer) function(scratch int, body func()) *ir.Func {
 	l.scope = newScope(nil, functionScope)
 	body()
-	f := ir.Tidy(l.scope.body, scratch)
-	l.Scratch = max(l.Scratch, f.Scratch)
+	f, err := ir.Finish(l.scope.body, scratch, l.backEnd)
+	if err != nil {
+		l.err = err
+		return &ir.Func{}
+	}
+	l.Scratch, l.Loops = max(l.Scratch, f.Scratch), append(l.Loops, f.Loops...)
+	for _, loop := range f.Loops {
+		l.Fields = append(l.Fields, loop.Name)
+	}
 	return f
 }
 
@@ -134,7 +158,7 @@ func (l *lowerer) field(key fieldKey, made ir.Field) *ir.Field {
 		l.fields[key] = &made
 		l.Fields = append(l.Fields, &made)
 		if made.Sampler && made.Type != ir.Method {
-			l.buffers = append(l.buffers, buffer{&made, key.array})
+			l.buffers = append(l.buffers, buffer{&made, key.array, max(key.turns, 1)})
 		}
 	}
 	return l.fields[key]
@@ -166,11 +190,6 @@ func (l *lowerer) storage(a *expr.Array) *ir.Expr {
 		made.Hint, made.Type, made.Sampler = a.Name+"_noise", ir.Normals, true
 	}
 	return l.field(fieldKey{array: a}, made).Use()
-}
-
-// adjoints returns the table of the adjoints of a table.
-func (l *lowerer) adjoints(a *expr.Array) *ir.Expr {
-	return l.field(fieldKey{array: a, role: "adjoint"}, ir.Field{Hint: a.Name + "_adjoint", Type: ir.Blocks, Sampler: true}).Use()
 }
 
 // extent returns the field that covers all the values of a range's variable.

@@ -73,7 +73,7 @@ func (l *lowerer) call(t *target, e *expr.Expr) {
 	if t.pointer == nil && !t.variable.Named {
 		t.variable.Hint = e.Array.Name
 	}
-	l.kernel(t, "Fill", ir.Num(0))
+	l.setTo(t, 0)
 	value, err := &ir.Var{Hint: "value"}, &ir.Var{Hint: "failure"}
 	wrapped := ir.Of("fmt", "Errorf").Call(ir.Text(fmt.Sprintf("%s (model line %v): %%w", e.Array.Name, int(e.Value))), err.Use())
 	body := []*ir.Stmt{

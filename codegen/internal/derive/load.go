@@ -56,7 +56,7 @@ func (l *lowerer) load() {
 	}
 	for _, buffer := range l.buffers {
 		if a := buffer.array; a.Name != "" && len(a.Axes) > 0 {
-			l.fits(a, blockBytes, a.Axes)
+			l.fits(a, blockBytes*buffer.copies, a.Axes)
 		}
 	}
 	l.emit(&ir.Stmt{Action: ir.Return, X: loader("Finish").Call()})

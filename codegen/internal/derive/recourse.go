@@ -85,7 +85,7 @@ func (l *lowerer) loadRecourse() {
 }
 
 func (l *lowerer) stateProgramme(p *stage.Programme, block int) {
-	programme := l.define(&ir.Var{Hint: "programme", Named: true, Pinned: true}, loader("Programme").Call(ir.Whole(block)))
+	programme := l.define(&ir.Var{Hint: "programme", Type: ir.Programme, Named: true, Pinned: true}, loader("Programme").Call(ir.Whole(block)))
 	for _, columns := range p.Columns {
 		l.do(programme.Dot("Columns").Call(l.length(columns.Axes)))
 	}
@@ -116,10 +116,10 @@ func (l *lowerer) stateProgramme(p *stage.Programme, block int) {
 // solveProgramme writes the optimum of a programme, or its solution in a column.
 func (l *lowerer) solveProgramme(t *target, e *expr.Expr) {
 	if e.Op == expr.Solution {
-		l.kernel(t, "Copy", l.instance(e.Args[1]).Dot("Column").Call(l.column(e.Args[2])...))
+		l.apply(t, ir.Copy, ir.Lanes(l.instance(e.Args[1]).Dot("Column").Call(l.column(e.Args[2])...)))
 		return
 	}
-	programme := l.define(&ir.Var{Hint: "programme", Named: true, Pinned: true}, l.instance(e.Args[0]))
+	programme := l.define(&ir.Var{Hint: "programme", Type: ir.Programme, Named: true, Pinned: true}, l.instance(e.Args[0]))
 	l.statements(e, func(statement *expr.Expr) {
 		switch x := varying(statement); {
 		case x == nil:
@@ -135,7 +135,7 @@ func (l *lowerer) solveProgramme(t *target, e *expr.Expr) {
 // propagateProgramme passes the adjoint of an optimum on to the numbers that decisions move, by the duals.
 func (l *lowerer) propagateProgramme(e *expr.Expr, a adjoint) {
 	lanes := l.block(l.opaque(l.whole(a)))
-	programme := l.define(&ir.Var{Hint: "programme", Named: true, Pinned: true}, l.instance(e.Args[0]))
+	programme := l.define(&ir.Var{Hint: "programme", Type: ir.Programme, Named: true, Pinned: true}, l.instance(e.Args[0]))
 	body := l.nest(setScope, func() {
 		l.statements(e, func(statement *expr.Expr) {
 			x := varying(statement)
@@ -169,7 +169,7 @@ func (l *lowerer) conflict() {
 			l.begin(s)
 			l.push(s.Value, adjoint{scale: l.b.Const(1), lanes: l.weight})
 			l.drain()
-			l.reverseTables(s, nil)
+			l.reverseTables(s, nil, l.weight)
 		})
 		l.refuting = false
 		l.emit(&ir.Stmt{Action: ir.Return})

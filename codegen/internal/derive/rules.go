@@ -37,9 +37,14 @@ func (l *lowerer) propagate(e *expr.Expr, a adjoint) {
 		if !x.Is(expr.Active) || y.Is(expr.Active) && y.Is(expr.Vector) && !x.Is(expr.Vector) {
 			x, y = y, x
 		}
-		wins := b.Op(graph.Less, x, y)
+		// The result beats y just where x does, and a table may have it when x would have to be computed again.
+		rival := x
+		if l.known(e) && !l.known(x) && x.Op != graph.Ref && x.Is(expr.Vector) {
+			rival = e
+		}
+		wins := b.Op(graph.Less, rival, y)
 		if e.Op == graph.Max {
-			wins = b.Op(graph.Less, y, x)
+			wins = b.Op(graph.Less, y, rival)
 		}
 		l.push(x, l.where(a, wins))
 		l.push(y, l.where(a, b.Op(graph.Not, wins)))
@@ -189,8 +194,8 @@ func (l *lowerer) propagateExtreme(e *expr.Expr, a adjoint, inner func(*expr.Exp
 	l.store(left, a.lanes)
 	l.over(e, func() {
 		share := scratch("share")
-		l.kernel(share, "Mul", left.pointer, l.block(attains))
-		l.kernel(left, "Sub", left.pointer, share.pointer)
+		l.apply(share, ir.Mul, ir.Lanes(left.pointer), l.lanes(attains))
+		l.apply(left, ir.Sub, ir.Lanes(left.pointer), ir.Lanes(share.pointer))
 		inner(term, adjoint{a.scale, l.local(share.pointer, expr.Vector), true})
 	})
 }

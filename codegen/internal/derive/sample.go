@@ -20,9 +20,10 @@ func (l *lowerer) sampler() {
 	for _, step := range l.Plan.Tables {
 		if name := l.fields[reverseKey(step)]; name != nil {
 			doc := fmt.Sprintf("passes the adjoints of %s on to what it is computed from.", describe(step))
-			l.Helpers = append(l.Helpers, Helper{name, doc, scores(step), l.function(first, func() { l.reverse(step) })})
+			l.Helpers = append(l.Helpers, Helper{name, doc, l.reverseBlocks(step), l.function(first, func() { l.reverse(step) })})
 		}
 	}
+	l.backEnd = nil
 	if len(l.Plan.Audit) > 0 {
 		doc := "shows the random values to the runtime, which looks for the first NaN."
 		l.Helpers = append(l.Helpers, Helper{Name: audit, Doc: doc, Func: l.function(first, func() { l.audit(l.Plan.Audit) })})
@@ -40,6 +41,8 @@ func describe(step stage.Step) string {
 func (l *lowerer) sample(audit *ir.Field) {
 	b := ir.Id("b")
 	l.weight = l.local(b.Dot("Weight"), expr.Vector)
+	l.findRunningCosts()
+	l.findRings()
 	rounds := l.Plan.Rounds()
 	for k, round := range rounds {
 		if k > 0 {
@@ -62,13 +65,30 @@ func (l *lowerer) fillTables(steps []stage.Step) {
 	b := ir.Id("b")
 	for _, step := range steps {
 		l.comment("Compute " + describe(step) + ".")
-		fill := func() { l.each(step, ir.Each, l.fill) }
+		fill := func() { l.fillStep(step) }
 		if slices.ContainsFunc(step.Definitions, func(d *stage.Definition) bool { return !d.Report }) {
 			fill()
 		} else {
 			l.when(b.Dot("Reports").Op("||", b.Dot("Audit")), fill)
 		}
 	}
+}
+
+// fillStep computes the tables of a step, and its running cost.
+func (l *lowerer) fillStep(step stage.Step) {
+	cost := l.runningCost(step)
+	if cost == nil {
+		l.each(step, ir.Each, l.fill)
+		return
+	}
+	running := scratch("running")
+	l.adding(running, func(sum *total) {
+		l.loop(step.Time, timeScope, &ir.Stmt{Action: ir.Each}, func() {
+			l.each(stage.Step{Definitions: step.Definitions}, ir.Each, l.fill)
+			l.add(sum, l.b.Const(1), cost.term)
+		})
+	})
+	cost.total = l.local(running.pointer, expr.Vector|expr.Wild)
 }
 
 func (l *lowerer) statistics(statistics []*stage.Statistic) {
@@ -95,7 +115,7 @@ func (l *lowerer) fill(d *stage.Definition) {
 
 // statistic emits one slot of a statistic.
 func (l *lowerer) statistic(s *stage.Statistic) {
-	b, e := ir.Id("b"), s.Value
+	b, e := ir.Id("b"), l.value(s)
 	l.root, l.slot = l.scope, l.address(l.b.Own(s.Array))
 	derived := !s.Report && l.Plan.Facts.Estimator < graph.Differences
 	mean := s.Op == graph.Mean || s.Op == graph.Prob
@@ -104,7 +124,7 @@ func (l *lowerer) statistic(s *stage.Statistic) {
 		y := scratch("y")
 		l.sum(y, e, true)
 		l.do(b.Dot("Mean").Call(l.slot, y.pointer))
-		l.deriving(func() { l.reverseTables(s, y.pointer) })
+		l.deriving(func() { l.reverseTables(s, y.pointer, l.weight) })
 		return
 	}
 
@@ -131,7 +151,7 @@ func (l *lowerer) statistic(s *stage.Statistic) {
 			l.push(e, adjoint{scale: l.b.Const(1), lanes: seed})
 			l.score(e, func() *expr.Expr { return l.payoff(y) })
 			l.drain()
-			l.reverseTables(s, y)
+			l.reverseTables(s, y, seed)
 		})
 	}
 }
@@ -151,59 +171,11 @@ func (l *lowerer) begin(s *stage.Statistic) {
 func (l *lowerer) payoff(y *ir.Expr) *expr.Expr {
 	payoff := scratch("payoff")
 	if l.refuting {
-		l.kernel(payoff, "Fill", ir.Num(0))
+		l.setTo(payoff, 0)
 	} else {
 		l.write(payoff, ir.Id("b").Dot("Payoff"), l.slot, y)
 	}
 	return l.local(payoff.pointer, expr.Vector)
-}
-
-func scores(step stage.Step) bool {
-	return slices.ContainsFunc(step.Definitions, func(d *stage.Definition) bool { return d.Value.Is(expr.Likelihood) })
-}
-
-func reverseKey(step stage.Step) fieldKey {
-	return fieldKey{array: step.Definitions[0].Array, role: "reverse"}
-}
-
-func (l *lowerer) reverseTables(s *stage.Statistic, y *ir.Expr) {
-	var payoff *ir.Expr
-	for _, k := range slices.Backward(s.Tables) {
-		step := l.Plan.Tables[k]
-		if !slices.ContainsFunc(step.Definitions, func(d *stage.Definition) bool { return d.Value.Is(expr.Active | expr.Likelihood) }) {
-			continue
-		}
-		args := []*ir.Expr{ir.Id("v"), ir.Id("b")}
-		if scores(step) {
-			if payoff == nil {
-				payoff = l.block(l.payoff(y))
-			}
-			args = append(args, payoff)
-		}
-		method := ir.Field{Hint: "reverse_" + step.Definitions[0].Name, Type: ir.Method, Sampler: true}
-		l.do(l.field(reverseKey(step), method).Use().Call(args...))
-	}
-}
-
-// reverse sweeps a table, or those of a for block, backwards.
-func (l *lowerer) reverse(step stage.Step) {
-	payoff := l.local(ir.Id("payoff"), expr.Vector)
-	l.each(step, ir.Back, func(d *stage.Definition) {
-		if d.Report {
-			return
-		}
-		own := l.b.Own(d.Array)
-		if d.Value.Is(expr.Vector) && !l.known(d.Value) {
-			l.scope.values[valueKey{d.Value, true}] = l.element(own)
-		}
-		l.sweep(func() {
-			if own.Is(expr.Active) {
-				lanes := l.local(ir.Prefix("&", l.adjoints(d.Array).At(l.offset(own))), expr.Vector)
-				l.push(d.Value, adjoint{l.b.Const(1), lanes, true})
-			}
-			l.score(d.Value, func() *expr.Expr { return payoff })
-		})
-	})
 }
 
 func (l *lowerer) audit(steps []stage.Step) {
@@ -224,7 +196,7 @@ func (l *lowerer) audit(steps []stage.Step) {
 func (l *lowerer) newSampler() {
 	for _, buffer := range l.buffers {
 		axes := buffer.array.Axes
-		made := &ir.Expr{Kind: ir.Make, Value: float64(buffer.field.Type), Args: []*ir.Expr{l.length(axes)}}
+		made := &ir.Expr{Kind: ir.Make, Value: float64(buffer.field.Type), Args: []*ir.Expr{ir.Whole(buffer.copies).Times(l.length(axes))}}
 		if buffer.field.Type == ir.Normals {
 			made = ir.Of("formula", "NewNormals").Call(l.length(axes), l.size(axes[len(axes)-1]))
 		}

@@ -11,7 +11,7 @@ import (
 type operation struct {
 	operator string // on numbers, or else
 	pkg      string // the package of the function on numbers
-	name     string // of that function, and of the kernel on blocks
+	name     string // of that function, and of the operation on blocks
 	hint     string
 }
 
@@ -71,6 +71,8 @@ func spelling(op graph.Op) operation {
 	}
 	return operation{hint: "value"}
 }
+
+func (o operation) op() ir.Op { return ir.Op(o.name) }
 
 func (o operation) apply(args ...*ir.Expr) *ir.Expr {
 	switch {
@@ -157,7 +159,7 @@ func (l *lowerer) computeNumber(e *expr.Expr) *ir.Expr {
 		return l.define(v, spelling(graph.Max).apply(l.number(e.Args[0]), ir.Num(0)))
 	case e.Op == expr.Fold:
 		v.Hint = "total"
-		return l.define(v, ir.Of("vec", e.Name).Call(l.operands(e.Args)...))
+		return l.define(v, ir.Op(e.Name).Apply(l.typed(ir.Op(e.Name), e.Args...)...))
 	}
 	return l.define(v, spelling(e.Op).apply(l.operands(e.Args)...))
 }
@@ -249,7 +251,11 @@ func (l *lowerer) test(e *expr.Expr) *ir.Expr {
 	case !e.Op.IsCondition():
 		return l.number(e).Op("!=", ir.Num(0))
 	}
-	return l.once(valueKey{e: e}, func() *ir.Expr { return l.define(l.variable(e), l.computeTest(e)) })
+	return l.once(valueKey{e: e}, func() *ir.Expr {
+		v := l.variable(e)
+		v.Type = ir.Bool
+		return l.define(v, l.computeTest(e))
+	})
 }
 
 func (l *lowerer) computeTest(e *expr.Expr) *ir.Expr {

@@ -13,8 +13,6 @@ type total struct {
 	*target
 	scope  *scope
 	shared *ir.Var
-	// derived says that the terms are differentiated next, which needs their blocks.
-	derived bool
 }
 
 // term is scale*e.
@@ -23,15 +21,21 @@ type term struct{ scale, e *expr.Expr }
 // sum writes an expression by adding up its terms. For a mean, whose adjoint is known beforehand, each term is also
 // differentiated while its blocks are still at hand.
 func (l *lowerer) sum(t *target, e *expr.Expr, mean bool) {
-	l.kernel(t, "Fill", ir.Num(0))
-	sum := &total{target: t, scope: l.scope, derived: mean}
-	if mean {
-		l.addMean(sum, l.b.Const(1), e)
-	} else {
-		l.over(e, func() { l.add(sum, l.b.Const(1), e.Args[0]) })
-	}
-	if sum.shared != nil {
-		l.kernel(t, "Affine", t.pointer, ir.Num(1), sum.shared.Use())
+	l.adding(t, func(sum *total) {
+		if mean {
+			l.addMean(sum, l.b.Const(1), e)
+		} else {
+			l.over(e, func() { l.add(sum, l.b.Const(1), e.Args[0]) })
+		}
+	})
+}
+
+// adding writes the total of the terms that body adds.
+func (l *lowerer) adding(t *target, body func(*total)) {
+	l.setTo(t, 0)
+	sum := &total{target: t, scope: l.scope}
+	if body(sum); sum.shared != nil {
+		l.apply(t, ir.MulAdd, ir.Lanes(t.pointer), constant(1), ir.Uniform(sum.shared.Use()))
 	}
 }
 
@@ -93,14 +97,12 @@ func (l *lowerer) add(sum *total, scale, e *expr.Expr) {
 	b := l.b
 	shared := b.Const(0)
 	for _, t := range l.terms(scale, e, false) {
-		switch two := l.asLines(t); {
+		switch {
 		case l.descend(t, func(scale, e *expr.Expr) { l.add(sum, scale, e) }):
-		case two != nil && !sum.derived:
-			l.addLines(sum, two)
 		case !t.e.Is(expr.Vector):
 			shared = b.Add(shared, b.Mul(t.scale, t.e))
 		case t.e.Base != nil && l.open(t.e):
-			base, slope, intercept := l.affine(t.e, false)
+			base, slope, intercept := l.affine(t.e)
 			l.addScaled(sum.target, sum.pointer, b.Mul(t.scale, slope), base)
 			shared = b.Add(shared, b.Mul(t.scale, intercept))
 		default:
@@ -130,19 +132,9 @@ func (l *lowerer) increase(v *ir.Var, by *expr.Expr) {
 func (l *lowerer) addMean(sum *total, scale, e *expr.Expr) {
 	b := l.b
 	var plain []term
-	var fused []func()
 	scored := b.Const(0)
 	for _, t := range l.terms(scale, e, true) {
 		if l.descend(t, func(scale, e *expr.Expr) { l.addMean(sum, scale, e) }) {
-			continue
-		}
-		if two := l.asLines(t); two != nil {
-			first := l.addLines(sum, two)
-			fused = append(fused, func() { l.pushLines(two, first) })
-			continue
-		}
-		if d := l.asDistance(t); d != nil {
-			fused = append(fused, l.addDistance(sum, d))
 			continue
 		}
 		if plain = append(plain, t); t.e.Is(expr.Likelihood) {
@@ -158,9 +150,6 @@ func (l *lowerer) addMean(sum *total, scale, e *expr.Expr) {
 		l.addScaled(sum.target, sum.pointer, b.Const(1), l.opaque(scored))
 	}
 	l.deriving(func() {
-		for _, push := range fused {
-			push()
-		}
 		for _, t := range plain {
 			l.push(t.e, adjoint{scale: t.scale, lanes: l.weight})
 		}
@@ -173,6 +162,6 @@ func (l *lowerer) addMean(sum *total, scale, e *expr.Expr) {
 func (l *lowerer) termwise(e *expr.Expr) bool {
 	return slices.ContainsFunc(l.terms(l.b.Const(1), e, true), func(t term) bool {
 		loop := t.e.Is(expr.Vector) && t.e.Is(expr.Looped) && (t.e.Op == graph.Sum || t.e.Op == expr.Branch)
-		return loop || t.e != e && t.e.Is(expr.Likelihood) || l.asLines(t) != nil || l.asDistance(t) != nil
+		return loop || t.e != e && t.e.Is(expr.Likelihood)
 	})
 }

@@ -24,7 +24,7 @@ const (
 	Checked                        // the position Args[0] in Set, with which the scenarios Args[1] read the array Name on the line Value
 	Row                            // the vector of Args[0] for each Var
 	Slope                          // the derivative of the integral Args[0] in its argument number Value
-	Fold                           // the kernel Name, which turns blocks into a number
+	Fold                           // the vector operation Name, which turns blocks into a number
 
 	// A linear programme is made of statements, with Sum and Branch for their loops and guards.
 	Optimum   // the value of the programme Args[0] that the other Args state

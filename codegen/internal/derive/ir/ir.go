@@ -1,5 +1,6 @@
-// Package ir is the small part of Go that generated functions are written in, and the passes that tidy it.
-// Variables and fields have hints instead of names, and blocks of scenarios have no storage until Tidy gives them some.
+// Package ir stands between differentiation and emission: typed operations on blocks of scenarios, the small part of Go
+// that surrounds them, and the passes over both. Variables and fields have hints instead of names, and blocks have no
+// storage until [Finish] gives them some.
 package ir
 
 import "github.com/sqgc/sqgc/internal/graph"
@@ -7,6 +8,8 @@ import "github.com/sqgc/sqgc/internal/graph"
 // Var is a local variable.
 type Var struct {
 	Hint string
+	// Type is Block or Bool where the variable is one.
+	Type Type
 	// Named marks a value that the model names, which keeps its own line.
 	Named bool
 	// Pinned marks a variable that is assigned again, or whose value would differ if it were computed later.
@@ -20,13 +23,15 @@ type Field struct {
 	Sampler bool
 }
 
-// Type is the type of a field.
+// Type is the type of a field, a variable or an operand.
 type Type uint8
 
 // The types.
 const (
 	Int Type = iota
 	Float
+	Bool
+	Block // a pointer to one
 	Floats
 	Blocks
 	Range
@@ -37,6 +42,7 @@ const (
 	Groups
 	Integral
 	Method
+	Programme
 )
 
 // Kind is a kind of expression.
@@ -60,6 +66,7 @@ const (
 	List                 // a slice of Args, whose type is Text
 	Scratch              // the address of the scratch block reserved for Var, which is number Value
 	Make                 // Args[0] new elements of the field type Value
+	Vector               // Operation on Args, which have the Types
 )
 
 // Expr is an expression.
@@ -70,7 +77,11 @@ type Expr struct {
 	Var           *Var
 	Field         *Field
 	Symbol        *graph.Symbol
+	Operation     Op
 	Args          []*Expr
+	Types         []Type
+	// Part, unless 0, numbers the part of a table that a pointer points into. Parts do not overlap.
+	Part int
 }
 
 // Action is a kind of statement.
@@ -80,6 +91,8 @@ type Action uint8
 const (
 	Define  Action = iota // Var := X, or Var, Second := X
 	Reserve               // the same, and Var has a scratch block for as long as it is read
+	Declare               // var Var, of its Type
+	Compute               // the block Target gets the Vector X
 	Assign                // Target Text X, where Text is = or +=
 	Do                    // X
 	If                    // if X { Body } else { Else }; with Var, if Var := Target; X
@@ -107,6 +120,8 @@ type Func struct {
 	Body []*Stmt
 	// Scratch counts the scratch blocks that it needs, with those before its first.
 	Scratch int
+	// Loops are the fused loops that it calls.
+	Loops []*Loop
 }
 
 // Num returns a float constant.

@@ -2,13 +2,6 @@ package ir
 
 import "slices"
 
-// Tidy drops what has no effect, writes values that are used once where they are used,
-// and gives blocks their storage, from the scratch block number first on.
-func Tidy(body []*Stmt, first int) *Func {
-	body = inline(prune(body))
-	return &Func{Body: body, Scratch: allocate(body, first)}
-}
-
 // prune keeps the statements that have an effect, and those that they need.
 func prune(body []*Stmt) []*Stmt {
 	parent := map[*Stmt]*Stmt{}
@@ -85,7 +78,8 @@ const Blank = "(blank)"
 // inlineLimit bounds the size of an expression that moves into another, which keeps lines short.
 const inlineLimit = 20
 
-// inline moves each unnamed value that is read once, in the same loop, to where it is read.
+// inline moves each unnamed value that is read once, in the same loop, to where it is read. A fold stays, since its
+// blocks may change.
 func inline(body []*Stmt) []*Stmt {
 	type usage struct {
 		count int
@@ -115,7 +109,7 @@ func inline(body []*Stmt) []*Stmt {
 	rewrite = func(body []*Stmt, loop *Stmt) (kept []*Stmt) {
 		for _, s := range body {
 			s.Target, s.X = replace(s.Target, moved), replace(s.X, moved)
-			if s.Action == Define && s.Writes != nil && !s.Var.Named && !s.Var.Pinned && uses[s.Var] == (usage{1, loop}) && s.X.size() <= inlineLimit {
+			if s.Action == Define && s.Writes != nil && !s.Var.Named && !s.Var.Pinned && s.vector() == nil && uses[s.Var] == (usage{1, loop}) && s.X.size() <= inlineLimit {
 				moved[s.Var] = s.X
 				continue
 			}

@@ -1,0 +1,199 @@
+package amd64
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sqgc/sqgc/codegen/internal/derive/ir"
+)
+
+const blockBytes = 512
+
+// pointerRegisters hold the blocks. AX has the offset of the vectors in hand.
+func pointerRegisters() []string {
+	return []string{"BX", "CX", "DX", "SI", "DI", "R8", "R9", "R10", "R11", "R12", "R13", "R14"}
+}
+
+// printer writes one function.
+type printer struct {
+	*File
+	*program
+	Set
+	ways int
+	// places has the parameters and then the results, on the stack.
+	places []string
+	// first is the number of the first vector in hand, within one turn of the loop.
+	first  int
+	labels int
+}
+
+func (p *printer) line(instruction string, operands ...string) {
+	fmt.Fprintln(&p.text, strings.TrimRight("\t"+instruction+" "+strings.Join(operands, ", "), " "))
+}
+
+func (p *printer) label(name string) { fmt.Fprintf(&p.text, "\n%s:\n", name) }
+
+func (p *printer) function(name string) {
+	fmt.Fprintf(&p.text, "\nTEXT ·%s(SB), NOSPLIT, $0-%d\n", name, p.layOut())
+	for k, parameter := range p.pointers {
+		p.line("MOVQ", p.places[parameter], pointerRegisters()[k])
+	}
+	each := totals / p.Lanes
+	for k := range each * len(p.Results) {
+		p.line("VBROADCASTSD", p.constant(signBit), p.vector(1+k)) // -0 is the one number that adds nothing to any other
+	}
+	vectors := p.ways
+	if len(p.Results) > 0 {
+		vectors = max(vectors, each)
+	}
+	p.line("XORL", "AX", "AX")
+	p.label("next")
+	for p.first = 0; p.first < vectors; p.first += p.ways {
+		p.body()
+	}
+	p.line("ADDQ", fmt.Sprint("$", 8*p.Lanes*vectors), "AX")
+	p.line("CMPQ", "AX", fmt.Sprint("$", blockBytes))
+	p.line("JCS", "next")
+	for k := range p.Results {
+		p.fold(1+k*each, each, p.places[len(p.Parameters)+k])
+	}
+	p.line("VZEROUPPER")
+	p.line("RET")
+}
+
+// layOut places the parameters and results as Go does, and returns their size.
+func (p *printer) layOut() (size int) {
+	place := func(name string, bytes int) {
+		size = (size + bytes - 1) / bytes * bytes
+		p.places, size = append(p.places, fmt.Sprintf("%s+%d(FP)", name, size)), size+bytes
+	}
+	for k, parameter := range p.Parameters {
+		if parameter.Type == ir.Bool {
+			place(Parameter(k), 1)
+		} else {
+			place(Parameter(k), 8)
+		}
+	}
+	for k := range p.Results {
+		place(Result(k), 8)
+	}
+	return size
+}
+
+// body writes the steps, and jumps over those whose conditions fail.
+func (p *printer) body() {
+	var open []guard
+	var ends []string
+	enter := func(guards []guard) {
+		for len(open) > len(guards) || !slices.Equal(open, guards[:len(open)]) {
+			p.label(ends[len(open)-1])
+			open, ends = open[:len(open)-1], ends[:len(open)-1]
+		}
+		for _, g := range guards[len(open):] {
+			p.labels++
+			ends = append(ends, fmt.Sprint("skip", p.labels))
+			p.line("CMPB", p.places[g.parameter], "$0")
+			p.line(map[bool]string{true: "JEQ", false: "JNE"}[g.holds], ends[len(ends)-1])
+		}
+		open = guards
+	}
+	for _, s := range p.steps {
+		enter(s.guards)
+		for way := range p.ways {
+			if way == 0 || s.to.variable == nil || !s.to.uniform {
+				p.step(s, way)
+			}
+		}
+	}
+	enter(nil)
+}
+
+func (p *printer) vector(register int) string { return fmt.Sprint(p.prefix, register) }
+
+// at spells a value for one of the vectors in hand. Uniform variables take the registers from the top down.
+func (p *printer) at(v value, way int) string {
+	switch {
+	case v.kind == inBlock:
+		return fmt.Sprintf("%d(%s)(AX*1)", 8*p.Lanes*(p.first+way), pointerRegisters()[slices.Index(p.pointers, v.parameter)])
+	case v.kind == inNumber:
+		return p.places[v.parameter]
+	case v.kind == inConstant:
+		return p.constant(v.bits)
+	case v.uniform:
+		return p.vector(p.registers - 1 - v.slot)
+	}
+	return p.vector(p.reserved(p.Set) + v.slot*p.ways + way)
+}
+
+func (p *printer) step(s *step, way int) {
+	var args []string
+	for _, arg := range s.args {
+		if arg != number(0) {
+			args = append(args, p.at(arg, way))
+		}
+	}
+	if s.action == accumulate {
+		each := totals / p.Lanes
+		total := p.vector(1 + s.to.parameter*each + (p.first+way)%each)
+		p.line("VADDPD", args[0], total, total)
+		return
+	}
+	switch to := p.at(s.to, way); {
+	case s.action == plain:
+		slices.Reverse(args)
+		instruction := s.instruction
+		if p.masks() {
+			instruction = strings.Replace(instruction, "VROUNDPD", "VRNDSCALEPD", 1)
+		}
+		p.line(instruction, append(args, to)...)
+	case s.action != move:
+		p.masked(s, args, to)
+	case s.args[0] == number(0):
+		p.line("VXORPD", to, to, to)
+	case s.args[0].kind > inBlock:
+		p.line("VBROADCASTSD", args[0], to)
+	case args[0] != to:
+		p.line("VMOVUPD", args[0], to)
+	}
+}
+
+// masks reports whether the set has mask registers. Otherwise the first vector register holds a mask.
+func (p *printer) masks() bool { return p.Lanes == 8 }
+
+func (p *printer) masked(s *step, args []string, to string) {
+	mask := p.vector(0)
+	if p.masks() {
+		mask = "K1"
+	}
+	p.line("VCMPPD", s.instruction, args[1], args[0], mask)
+	switch {
+	case s.action == keep && p.masks():
+		p.line("VMOVUPD.Z", args[2], mask, to)
+	case s.action == keep:
+		p.line("VANDPD", args[2], mask, to)
+	case p.masks():
+		p.line("VBLENDMPD", args[2], args[3], mask, to)
+	default:
+		p.line("VBLENDVPD", mask, args[2], args[3], to)
+	}
+}
+
+// fold adds the upper half of some running totals to the lower, until one is left.
+func (p *printer) fold(first, count int, result string) {
+	for ; count > 1; count /= 2 {
+		for k := range count / 2 {
+			p.line("VADDPD", p.vector(first+count/2+k), p.vector(first+k), p.vector(first+k))
+		}
+	}
+	x, y := fmt.Sprint("X", first), fmt.Sprint("Y", first)
+	if p.masks() {
+		p.line("VEXTRACTF64X4", "$1", p.vector(first), "Y0")
+		p.line("VADDPD", "Y0", y, y)
+	}
+	p.line("VEXTRACTF128", "$1", y, "X0")
+	p.line("VADDPD", "X0", x, x)
+	p.line("VUNPCKHPD", x, x, "X0")
+	p.line("VADDSD", "X0", x, x)
+	p.line("VMOVSD", x, result)
+}

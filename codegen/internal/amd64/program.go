@@ -1,0 +1,130 @@
+package amd64
+
+import (
+	"slices"
+
+	"github.com/sqgc/sqgc/codegen/internal/derive/ir"
+)
+
+// program is what a loop does to a few vectors of lanes.
+type program struct {
+	*ir.Loop
+	steps []*step
+	// pointers lists the parameters that are blocks.
+	pointers []int
+}
+
+// value is an operand of a step.
+type value struct {
+	kind valueKind
+	// parameter is the place of a block or a number among the loop's parameters, and bits are those of a constant.
+	parameter int
+	bits      uint64
+	*variable
+}
+
+type valueKind uint8
+
+const (
+	inRegisters valueKind = iota
+	inBlock
+	inNumber
+	inConstant
+)
+
+// variable takes a register for each vector in hand, or just one if it is uniform: the same in all lanes.
+type variable struct {
+	uniform bool
+	// last is the last step that names it, and slot its place among the variables of its kind.
+	last, slot int
+}
+
+// step is one instruction for each vector in hand, or a comparison and its use.
+type step struct {
+	action action
+	// instruction is that of a plain step, with its immediate byte if it takes one. For a mask it is the predicate.
+	instruction string
+	to          value
+	args        []value
+	guards      []guard
+}
+
+type action uint8
+
+const (
+	plain      action = iota // to = instruction(args), of which only the last may be a block
+	move                     // to = args[0]: a load, a broadcast, a copy or a store
+	keep                     // to = args[2] where args[0] and args[1] meet the predicate, and elsewhere 0
+	blend                    // likewise, and elsewhere args[3]
+	accumulate               // adds args[0] to the running totals of the result to.parameter
+)
+
+// guard demands a value of a parameter.
+type guard struct {
+	parameter int
+	holds     bool
+}
+
+// The predicates of VCMPPD.
+const (
+	equal     = "$0x00"
+	unordered = "$0x03"
+	notEqual  = "$0x04"
+	less      = "$0x11"
+	lessEq    = "$0x12"
+	greater   = "$0x1e"
+	greaterEq = "$0x1d"
+)
+
+// totals is the number of running totals in a sum, as in package vec.
+const totals = 16
+
+// mostWays is the number of vectors in hand that hides the latency of arithmetic. More would only lengthen the code.
+const mostWays = 4
+
+// ways returns how many vectors the registers can hold at once, or 0 if not even one.
+func (p *program) ways(set Set) int {
+	wide, uniform := p.allocate()
+	for ways := mostWays; ways > 0; ways /= 2 {
+		if wide*ways+uniform+p.reserved(set) <= set.registers {
+			return ways
+		}
+	}
+	return 0
+}
+
+// reserved counts the registers that hold no variable: one for masks, and the running totals.
+func (p *program) reserved(set Set) int { return 1 + len(p.Results)*totals/set.Lanes }
+
+// allocate gives the variables slots by linear scan (Poletto and Sarkar 1999), and counts those of each kind. A step that
+// is skipped changes nothing, so conditions need no care.
+func (p *program) allocate() (wide, uniform int) {
+	named := func(s *step) (all []*variable) {
+		for _, v := range append(slices.Clip(s.args), s.to) {
+			if v.variable != nil {
+				all = append(all, v.variable)
+			}
+		}
+		return all
+	}
+	for k, s := range p.steps {
+		for _, v := range named(s) {
+			v.last, v.slot = k, -1
+		}
+	}
+	holders := map[bool][]*variable{}
+	for k, s := range p.steps {
+		for _, v := range named(s) {
+			if v.slot >= 0 {
+				continue
+			}
+			// A result may take the place of an operand that it outlives.
+			held := holders[v.uniform]
+			if v.slot = slices.IndexFunc(held, func(old *variable) bool { return old.last < k || old.last == k && v == s.to.variable }); v.slot < 0 {
+				v.slot, held = len(held), append(held, nil)
+			}
+			held[v.slot], holders[v.uniform] = v, held
+		}
+	}
+	return len(holders[false]), len(holders[true])
+}
