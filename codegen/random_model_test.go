@@ -85,7 +85,7 @@ func (w *writer) declare(s scope, most int) (symbol, string, scope) {
 
 func (w *writer) model() string {
 	w.names = strings.Fields(`type func len min max math vec step load Status Schema Result Plan Params Objective a_b aB A_b
-		_x x_ x1 x2 value sum total block data given audit nil true float64 package main init Load Sample low high payoff
+		_x x_ x1 x2 value sum total block data given audit nil true float64 package main init Load Sample low high payoff seed
 		需求 ξ Δt किताब _1 z u e ratio diff shared fmt solve Engine n_item nItem go map chan append panic error formula`)
 	w.Shuffle(len(w.names), func(i, j int) { w.names[i], w.names[j] = w.names[j], w.names[i] })
 	item, pair, week := set{w.name(), 3}, set{w.name(), 2}, set{w.name(), 4}
@@ -110,7 +110,10 @@ func (w *writer) model() string {
 		w.symbols = append(w.symbols, v)
 	}
 	const both = graph.OnDecision | graph.OnChance
-	w.draw()
+	if w.draw(); w.IntN(4) == 0 {
+		w.recursion(week)
+		return w.String()
+	}
 	for range 3 + w.IntN(5) {
 		switch w.IntN(8) {
 		case 0, 1, 2:
@@ -168,6 +171,37 @@ func (w *writer) block(week set, may graph.Depends) {
 	s.earlier = append(s.earlier, fmt.Sprintf("%s[%s]", first, t))
 	w.line("let %s[%s in %s, %s] = sin(%s) * %s\n}", second, i, over.name, t, oneOf(w, s.earlier...), w.expr(s, 2))
 	w.symbols = append(w.symbols, symbol{first, []set{week}, may}, symbol{second, []set{over, week}, may})
+}
+
+// recursion ends a model with a for block whose lets are summed over its steps, as a running cost.
+func (w *writer) recursion(week set) {
+	const both = graph.OnDecision | graph.OnChance
+	w.draw()
+	stock, flow, over := w.name(), w.name(), oneOf(w, w.sets...)
+	reads := func(t string, lag int) []string {
+		return []string{
+			fmt.Sprintf("(if %[1]s > %[3]d then %[2]s[%[1]s - %[3]d] else 0.5)", t, stock, lag),
+			fmt.Sprintf("(if %[1]s <= %[3]d then 1 else %[2]s[2, %[1]s - %[3]d])", t, flow, lag),
+		}
+	}
+	t, s := w.index(scope{may: both}, week)
+	s.earlier = slices.Concat(reads(t, 1), reads(t, 1+w.IntN(3)))
+	w.line("for %s in %s {\nlet %s[%[1]s] = %[4]s(%s - %s, %s)", t, week.name, stock, oneOf(w, "min", "max", "hypot"), oneOf(w, s.earlier...), w.expr(s, 2), w.leaf(s))
+	i, s := w.index(s, over)
+	s.earlier = append(s.earlier, fmt.Sprintf("%s[%s]", stock, t))
+	w.line("let %s[%s in %s, %s] = max(%s, 0) - %s\n}", flow, i, over.name, t, w.expr(s, 2), oneOf(w, s.earlier...))
+
+	t, s = w.index(scope{may: both}, week)
+	s.earlier = append(reads(t, 1+w.IntN(2)), fmt.Sprintf("%s[%s]", stock, t))
+	i, inner := w.index(s, over)
+	last := fmt.Sprintf("%s[count(%s)]", stock, week.name)
+	total := fmt.Sprintf("sum(%[1]s in %[2]s%[3]s, %[4]s + %[5]s) - season[2] * sum(%[1]s in %[2]s, %[6]s in %[7]s, %[8]s[%[6]s, %[1]s] * %[9]s) + %[10]s",
+		t, week.name, oneOf(w, "", " where "+t+" != 2"), oneOf(w, s.earlier...), w.expr(s, 2), i, over.name, flow, w.expr(inner, 1),
+		oneOf(w, "1", last, last+"^2", stock+"[2]"))
+	w.line("minimize "+oneOf(w, "E[%s]", "E[%s]", "cvar(0.7, %s)", "variance(%s)"), total)
+	if w.IntN(3) == 0 {
+		w.line(oneOf(w, "report %s = E[%s]", "subject to %s: E[%s] <= 3"), w.name(), oneOf(w, last, stock+"[3]"))
+	}
 }
 
 func (w *writer) draw() {

@@ -216,9 +216,6 @@ func (m *sqgAppointmentsModel) Load(p AppointmentsParams) error {
 	if err := m.data.Reserve("late", 11, 512, m.nPatient); err != nil {
 		return err
 	}
-	if err := m.data.Reserve("late", 11, 512, m.nPatient); err != nil {
-		return err
-	}
 	return m.data.Finish()
 }
 
@@ -258,15 +255,17 @@ type sqgAppointmentsSampler struct {
 func (m *sqgAppointmentsModel) NewSampler() model.Sampler {
 	s := &sqgAppointmentsSampler{sqgAppointmentsModel: m, block: new([6]vec.Block)}
 	s.late = make([]vec.Block, s.nPatient)
-	s.lateAdjoint = make([]vec.Block, s.nPatient)
+	s.lateAdjoint = make([]vec.Block, 2)
 	return s
 }
 
 // Sample computes the statistics on one block of scenarios, with their partial derivatives.
 func (s *sqgAppointmentsSampler) Sample(v []float64, b *model.Block) {
 	// Compute the for block with late (line 11).
+	running := &s.block[0]
+	vec.Fill(running, 0.0)
 	for p := range s.nPatient {
-		chosen := &s.block[0]
+		chosen := &s.block[1]
 		if p == 0 {
 			vec.Fill(chosen, 0.0)
 		} else {
@@ -274,75 +273,49 @@ func (s *sqgAppointmentsSampler) Sample(v []float64, b *model.Block) {
 		}
 		drawn := b.Recall(s.serviceStream + p)
 		if drawn == nil {
-			drawn = &s.block[1]
-			u := &s.block[2]
+			drawn = &s.block[2]
+			u := &s.block[3]
 			b.Fresh(u, s.serviceStream+p)
 			s.serviceShapes.Gamma(drawn, u, 4.0)
 			b.Keep(s.serviceStream+p, drawn)
 		}
-		sum := &s.block[2]
+		sum := &s.block[3]
 		vec.AddScaled(sum, chosen, drawn, 3.5)
-		diff := &s.block[1]
+		diff := &s.block[2]
 		vec.Affine(diff, sum, 1.0, -v[s.slotSlot+p])
 		vec.MaxScalar(&s.late[p], diff, 0.0)
+		vec.Add(running, running, &s.late[p])
 	}
 	if b.Audit {
 		s.audit(v, b)
 	}
 
 	// The mean in objective (line 14).
+	sum := &s.block[2]
+	vec.AddScaled(sum, running, &s.late[s.nPatient-1], s.overtime)
+	b.Mean(s.objectiveMeanSlot, sum)
 	if b.Derive {
 		b.Begin(s.objectiveMeanSlot)
 		clear(s.lateAdjoint)
-	}
-	y := &s.block[1]
-	vec.Fill(y, 0.0)
-	for p := range s.nPatient {
-		vec.Add(y, y, &s.late[p])
-		if b.Derive {
-			vec.Add(&s.lateAdjoint[p], &s.lateAdjoint[p], b.Weight)
-		}
-	}
-	vec.AddScaled(y, y, &s.late[s.nPatient-1], s.overtime)
-	if b.Derive {
-		vec.AddScaled(&s.lateAdjoint[s.nPatient-1], &s.lateAdjoint[s.nPatient-1], b.Weight, s.overtime)
-	}
-	b.Mean(s.objectiveMeanSlot, y)
-	if b.Derive {
-		s.reverseLate(v, b)
+		vec.AddScaled(&s.lateAdjoint[(s.nPatient-1)&1], &s.lateAdjoint[(s.nPatient-1)&1], b.Weight, s.overtime)
+		s.reverseLate(v, b, b.Weight)
 	}
 }
 
 // reverseLate passes the adjoints of the for block with late (line 11) on to what it is computed from.
-func (s *sqgAppointmentsSampler) reverseLate(v []float64, b *model.Block) {
+func (s *sqgAppointmentsSampler) reverseLate(v []float64, b *model.Block, seed *vec.Block) {
 	for p := s.nPatient - 1; p >= 0; p-- {
-		chosen := &s.block[3]
-		same := p == 0
-		if same {
-			vec.Fill(chosen, 0.0)
-		} else {
-			vec.Copy(chosen, &s.late[p-1])
+		vec.Add(&s.lateAdjoint[p&1], &s.lateAdjoint[p&1], seed)
+		total := vec.DotGreaterScalar(&s.lateAdjoint[p&1], &s.late[p], 0.0)
+		b.Add(s.slotSlot+p, -total)
+		below := &s.block[4]
+		vec.GreaterScalar(below, &s.late[p], 0.0)
+		product := &s.block[5]
+		vec.Mul(product, &s.lateAdjoint[p&1], below)
+		if p != 0 {
+			vec.Add(&s.lateAdjoint[(p-1)&1], &s.lateAdjoint[(p-1)&1], product)
 		}
-		drawn := b.Recall(s.serviceStream + p)
-		if drawn == nil {
-			drawn = &s.block[4]
-			u := &s.block[5]
-			b.Fresh(u, s.serviceStream+p)
-			s.serviceShapes.Gamma(drawn, u, 4.0)
-			b.Keep(s.serviceStream+p, drawn)
-		}
-		sum := &s.block[5]
-		vec.AddScaled(sum, chosen, drawn, 3.5)
-		diff := &s.block[4]
-		vec.Affine(diff, sum, 1.0, -v[s.slotSlot+p])
-		b.Add(s.slotSlot+p, -vec.DotGreaterScalar(&s.lateAdjoint[p], diff, 0.0))
-		below := &s.block[5]
-		vec.GreaterScalar(below, diff, 0.0)
-		product := &s.block[4]
-		vec.Mul(product, &s.lateAdjoint[p], below)
-		if !same {
-			vec.Add(&s.lateAdjoint[p-1], &s.lateAdjoint[p-1], product)
-		}
+		vec.Fill(&s.lateAdjoint[p&1], 0.0)
 	}
 }
 
@@ -351,13 +324,13 @@ func (s *sqgAppointmentsSampler) audit(v []float64, b *model.Block) {
 	for i := range s.nPatient {
 		drawn := b.Recall(s.serviceStream + i)
 		if drawn == nil {
-			drawn = &s.block[3]
-			u := &s.block[4]
+			drawn = &s.block[4]
+			u := &s.block[5]
 			b.Fresh(u, s.serviceStream+i)
 			s.serviceShapes.Gamma(drawn, u, 4.0)
 			b.Keep(s.serviceStream+i, drawn)
 		}
-		service := &s.block[4]
+		service := &s.block[5]
 		vec.Affine(service, drawn, 3.5, 0.0)
 		b.Inspect(service, 8, "service", []int{0}, i+1)
 	}

@@ -302,7 +302,8 @@ func (s *sqgGrowthSampler) Sample(v []float64, b *model.Block) {
 				vec.Exp(worth, sum2)
 				b.Keep(s.worthStream+a, worth)
 			}
-			b.Add(s.weightSlot+a, -vec.Dot(ratio, worth))
+			total := vec.Dot(ratio, worth)
+			b.Add(s.weightSlot+a, -total)
 		}
 	}
 }

@@ -231,15 +231,6 @@ func (m *sqgLostsalesModel) Load(p LostsalesParams) error {
 	if err := m.data.Reserve("left", 14, 512, m.nWeek); err != nil {
 		return err
 	}
-	if err := m.data.Reserve("have", 12, 512, m.nWeek); err != nil {
-		return err
-	}
-	if err := m.data.Reserve("placed", 13, 512, m.nWeek); err != nil {
-		return err
-	}
-	if err := m.data.Reserve("left", 14, 512, m.nWeek); err != nil {
-		return err
-	}
 	return m.data.Finish()
 }
 
@@ -270,7 +261,7 @@ func (m *sqgLostsalesModel) Combine(v []float64, d *model.Partials) {
 // sqgLostsalesSampler holds the blocks of scenarios that one thread works on.
 type sqgLostsalesSampler struct {
 	*sqgLostsalesModel
-	block         *[6]vec.Block // allocated apart, which aligns it
+	block         *[5]vec.Block // allocated apart, which aligns it
 	have          []vec.Block
 	placed        []vec.Block
 	left          []vec.Block
@@ -281,89 +272,70 @@ type sqgLostsalesSampler struct {
 
 // NewSampler allocates what one thread needs.
 func (m *sqgLostsalesModel) NewSampler() model.Sampler {
-	s := &sqgLostsalesSampler{sqgLostsalesModel: m, block: new([6]vec.Block)}
+	s := &sqgLostsalesSampler{sqgLostsalesModel: m, block: new([5]vec.Block)}
 	s.have = make([]vec.Block, s.nWeek)
 	s.placed = make([]vec.Block, s.nWeek)
 	s.left = make([]vec.Block, s.nWeek)
-	s.haveAdjoint = make([]vec.Block, s.nWeek)
-	s.placedAdjoint = make([]vec.Block, s.nWeek)
-	s.leftAdjoint = make([]vec.Block, s.nWeek)
+	s.haveAdjoint = make([]vec.Block, 1)
+	s.placedAdjoint = make([]vec.Block, 2)
+	s.leftAdjoint = make([]vec.Block, 2)
 	return s
 }
 
 // Sample computes the statistics on one block of scenarios, with their partial derivatives.
 func (s *sqgLostsalesSampler) Sample(v []float64, b *model.Block) {
 	// Compute the for block with have (line 12).
+	running := &s.block[0]
+	vec.Fill(running, 0.0)
 	for t := range s.nWeek {
 		if t == 0 {
 			vec.Fill(&s.have[t], 150.0)
 		} else {
 			vec.Add(&s.have[t], &s.placed[t-1], &s.left[t-1])
 		}
-		diff := &s.block[0]
+		diff := &s.block[1]
 		vec.Affine(diff, &s.have[t], -1.0, v[s.levelSlot+t])
 		vec.MaxScalar(&s.placed[t], diff, 0.0)
 		drawn := b.Recall(s.demandStream + t)
 		if drawn == nil {
-			drawn = &s.block[0]
-			u := &s.block[1]
+			drawn = &s.block[1]
+			u := &s.block[2]
 			b.Fresh(u, s.demandStream+t)
 			s.demandShapes.Gamma(drawn, u, 4.0)
 			b.Keep(s.demandStream+t, drawn)
 		}
-		diff2 := &s.block[1]
+		diff2 := &s.block[2]
 		vec.AddScaled(diff2, &s.have[t], drawn, -25.0)
 		vec.MaxScalar(&s.left[t], diff2, 0.0)
+		vec.AddScaled(running, running, &s.left[t], s.hold)
+		demand := &s.block[2]
+		vec.Affine(demand, drawn, 25.0, 0.0)
+		diff3 := &s.block[1]
+		vec.Sub(diff3, demand, &s.have[t])
+		most := &s.block[2]
+		vec.MaxScalar(most, diff3, 0.0)
+		vec.AddScaled(running, running, most, s.lost)
 	}
 	if b.Audit {
 		s.audit(v, b)
 	}
 
 	// The mean in objective (line 17).
+	b.Mean(s.objectiveMeanSlot, running)
 	if b.Derive {
 		b.Begin(s.objectiveMeanSlot)
 		clear(s.haveAdjoint)
 		clear(s.placedAdjoint)
 		clear(s.leftAdjoint)
-	}
-	y := &s.block[1]
-	vec.Fill(y, 0.0)
-	negated := -s.lost
-	for t := range s.nWeek {
-		vec.AddScaled(y, y, &s.left[t], s.hold)
-		drawn := b.Recall(s.demandStream + t)
-		if drawn == nil {
-			drawn = &s.block[0]
-			u := &s.block[2]
-			b.Fresh(u, s.demandStream+t)
-			s.demandShapes.Gamma(drawn, u, 4.0)
-			b.Keep(s.demandStream+t, drawn)
-		}
-		demand := &s.block[2]
-		vec.Affine(demand, drawn, 25.0, 0.0)
-		diff := &s.block[0]
-		vec.Sub(diff, demand, &s.have[t])
-		most := &s.block[2]
-		vec.MaxScalar(most, diff, 0.0)
-		vec.AddScaled(y, y, most, s.lost)
-		if b.Derive {
-			below := &s.block[2]
-			vec.GreaterScalar(below, diff, 0.0)
-			product := &s.block[0]
-			vec.Mul(product, b.Weight, below)
-			vec.AddScaled(&s.haveAdjoint[t], &s.haveAdjoint[t], product, negated)
-			vec.AddScaled(&s.leftAdjoint[t], &s.leftAdjoint[t], b.Weight, s.hold)
-		}
-	}
-	b.Mean(s.objectiveMeanSlot, y)
-	if b.Derive {
-		s.reverseHave(v, b)
+		s.reverseHave(v, b, b.Weight)
 	}
 }
 
 // reverseHave passes the adjoints of the for block with have (line 12) on to what it is computed from.
-func (s *sqgLostsalesSampler) reverseHave(v []float64, b *model.Block) {
+func (s *sqgLostsalesSampler) reverseHave(v []float64, b *model.Block, seed *vec.Block) {
+	negated := -s.lost
 	for t := s.nWeek - 1; t >= 0; t-- {
+		vec.AddScaled(&s.leftAdjoint[t&1], &s.leftAdjoint[t&1], seed, s.hold)
 		drawn := b.Recall(s.demandStream + t)
 		if drawn == nil {
 			drawn = &s.block[3]
@@ -372,23 +344,32 @@ func (s *sqgLostsalesSampler) reverseHave(v []float64, b *model.Block) {
 			s.demandShapes.Gamma(drawn, u, 4.0)
 			b.Keep(s.demandStream+t, drawn)
 		}
-		diff := &s.block[4]
-		vec.AddScaled(diff, &s.have[t], drawn, -25.0)
-		below := &s.block[3]
+		demand := &s.block[4]
+		vec.Affine(demand, drawn, 25.0, 0.0)
+		diff := &s.block[3]
+		vec.Sub(diff, demand, &s.have[t])
+		below := &s.block[4]
 		vec.GreaterScalar(below, diff, 0.0)
-		vec.MulAdd(&s.haveAdjoint[t], &s.leftAdjoint[t], below, &s.haveAdjoint[t])
-		diff2 := &s.block[3]
-		vec.Affine(diff2, &s.have[t], -1.0, v[s.levelSlot+t])
-		below2 := &s.block[4]
-		vec.GreaterScalar(below2, diff2, 0.0)
-		product := &s.block[5]
-		vec.Mul(product, &s.placedAdjoint[t], below2)
-		vec.Sub(&s.haveAdjoint[t], &s.haveAdjoint[t], product)
-		b.Add(s.levelSlot+t, vec.DotGreaterScalar(&s.placedAdjoint[t], diff2, 0.0))
+		product := &s.block[3]
+		vec.Mul(product, seed, below)
+		vec.AddScaled(&s.haveAdjoint[0], &s.haveAdjoint[0], product, negated)
+		below2 := &s.block[3]
+		vec.GreaterScalar(below2, &s.left[t], 0.0)
+		vec.MulAdd(&s.haveAdjoint[0], &s.leftAdjoint[t&1], below2, &s.haveAdjoint[0])
+		vec.Fill(&s.leftAdjoint[t&1], 0.0)
+		below3 := &s.block[3]
+		vec.GreaterScalar(below3, &s.placed[t], 0.0)
+		product2 := &s.block[4]
+		vec.Mul(product2, &s.placedAdjoint[t&1], below3)
+		vec.Sub(&s.haveAdjoint[0], &s.haveAdjoint[0], product2)
+		total := vec.DotGreaterScalar(&s.placedAdjoint[t&1], &s.placed[t], 0.0)
+		b.Add(s.levelSlot+t, total)
+		vec.Fill(&s.placedAdjoint[t&1], 0.0)
 		if t != 0 {
-			vec.Add(&s.placedAdjoint[t-1], &s.placedAdjoint[t-1], &s.haveAdjoint[t])
-			vec.Add(&s.leftAdjoint[t-1], &s.leftAdjoint[t-1], &s.haveAdjoint[t])
+			vec.Add(&s.placedAdjoint[(t-1)&1], &s.placedAdjoint[(t-1)&1], &s.haveAdjoint[0])
+			vec.Add(&s.leftAdjoint[(t-1)&1], &s.leftAdjoint[(t-1)&1], &s.haveAdjoint[0])
 		}
+		vec.Fill(&s.haveAdjoint[0], 0.0)
 	}
 }
 

@@ -352,12 +352,12 @@ func (m *sqgModel) Trace(v []model.Term, tape *model.Tape) {
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel
-	block *[2]vec.Block // allocated apart, which aligns it
+	block *[3]vec.Block // allocated apart, which aligns it
 }
 
 // NewSampler allocates what one thread needs.
 func (m *sqgModel) NewSampler() model.Sampler {
-	s := &sqgSampler{sqgModel: m, block: new([2]vec.Block)}
+	s := &sqgSampler{sqgModel: m, block: new([3]vec.Block)}
 	return s
 }
 
@@ -380,7 +380,11 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	shared := 0.0
 	for i := range s.nItem {
 		z := b.Normal(&s.block[0], s.demandStream+i)
-		vec.AddMaxLines(sum, z, b.Weight, -s.price[i], -s.sd[i], -s.mean[i], 0.0, -v[s.orderSlot+i])
+		demand := &s.block[2]
+		vec.Affine(demand, z, s.sd[i], s.mean[i])
+		least := &s.block[0]
+		vec.MinScalar(least, demand, v[s.orderSlot+i])
+		vec.AddScaled(sum, sum, least, s.price[i])
 		shared -= s.cost[i] * v[s.orderSlot+i]
 	}
 	vec.Affine(sum, sum, 1.0, shared)

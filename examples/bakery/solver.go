@@ -191,9 +191,9 @@ type sqgModel struct {
 	space                  []float64
 	oven                   float64
 	objectiveMeanSlot      int
+	bakeSlot               int
 	dStream                int
 	dTable                 []*sample.Table
-	bakeSlot               int
 	selloutProbabilitySlot int
 	objectiveSlot          int
 	roomSlot               int
@@ -370,12 +370,12 @@ func (m *sqgModel) Trace(v []model.Term, tape *model.Tape) {
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel
-	block *[4]vec.Block // allocated apart, which aligns it
+	block *[6]vec.Block // allocated apart, which aligns it
 }
 
 // NewSampler allocates what one thread needs.
 func (m *sqgModel) NewSampler() model.Sampler {
-	s := &sqgSampler{sqgModel: m, block: new([4]vec.Block)}
+	s := &sqgSampler{sqgModel: m, block: new([6]vec.Block)}
 	return s
 }
 
@@ -394,13 +394,20 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	d := b.Pick(&s.block[1], s.dStream, s.dTable[0])
 	diff := &s.block[2]
 	vec.Affine(diff, d, float64(s.nBread), float64(-s.nBread))
-	total := vec.Sum(b.Weight)
 	for b2 := range s.nBread {
 		sold := b.Column(&s.block[1], 0, s.sold[b2:], diff)
-		share := vec.AddMaxLines(y, sold, b.Weight, -s.margin[b2], -1.0, 0.0, 0.0, -v[s.bakeSlot+b2])
-		share2 := vec.AddMaxLines(y, sold, b.Weight, -s.waste[b2], -1.0, v[s.bakeSlot+b2], 0.0, 0.0)
+		least := &s.block[3]
+		vec.MinScalar(least, sold, v[s.bakeSlot+b2])
+		vec.AddScaled(y, y, least, s.margin[b2])
+		diff2 := &s.block[3]
+		vec.Affine(diff2, sold, -1.0, v[s.bakeSlot+b2])
+		most := &s.block[4]
+		vec.MaxScalar(most, diff2, 0.0)
+		vec.AddScaled(y, y, most, -s.waste[b2])
 		if b.Derive {
-			b.Add(s.bakeSlot+b2, (total-share)*s.margin[b2]-share2*s.waste[b2])
+			total := vec.DotGreaterScalar(b.Weight, sold, v[s.bakeSlot+b2])
+			total2 := vec.DotGreaterScalar(b.Weight, diff2, 0.0)
+			b.Add(s.bakeSlot+b2, total*s.margin[b2]-total2*s.waste[b2])
 		}
 	}
 	b.Mean(s.objectiveMeanSlot, y)
@@ -409,7 +416,7 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	if b.Reports {
 		for b2 := range s.nBread {
 			sold := b.Column(&s.block[0], 0, s.sold[b2:], diff)
-			below := &s.block[1]
+			below := &s.block[3]
 			vec.GreaterScalar(below, sold, v[s.bakeSlot+b2])
 			b.Mean(s.selloutProbabilitySlot+b2, below)
 		}
@@ -418,6 +425,6 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 
 // audit shows the random values to the runtime, which looks for the first NaN.
 func (s *sqgSampler) audit(v []float64, b *model.Block) {
-	d := b.Pick(&s.block[3], s.dStream, s.dTable[0])
+	d := b.Pick(&s.block[5], s.dStream, s.dTable[0])
 	b.Inspect(d, 13, "d", []int{})
 }

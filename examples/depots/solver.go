@@ -434,7 +434,8 @@ func (s *sqgSampler) reverseRunning(v []float64, b *model.Block) {
 		if moves {
 			slope := &s.block[2]
 			programme.Adjoint(slope, &s.runningAdjoint[0])
-			b.Add(s.sizeSlot+s2, -vec.Sum(slope))
+			total := vec.Sum(slope)
+			b.Add(s.sizeSlot+s2, -total)
 		}
 	}
 	for range s.nShop {

@@ -528,7 +528,8 @@ func (s *sqgSampler) reverseTrade(v []float64, b *model.Block) {
 			slope := &s.block[3]
 			programme.Adjoint(slope, &s.tradeAdjoint[0])
 			harvest := b.Column(&s.block[5], 0, s.harvest[c:], diff)
-			b.Add(s.acresSlot+c, vec.Dot(slope, harvest))
+			total := vec.Dot(slope, harvest)
+			b.Add(s.acresSlot+c, total)
 		}
 	}
 }

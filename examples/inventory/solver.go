@@ -343,12 +343,12 @@ func (m *sqgModel) Trace(v []model.Term, tape *model.Tape) {
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel
-	block *[3]vec.Block // allocated apart, which aligns it
+	block *[4]vec.Block // allocated apart, which aligns it
 }
 
 // NewSampler allocates what one thread needs.
 func (m *sqgModel) NewSampler() model.Sampler {
-	s := &sqgSampler{sqgModel: m, block: new([3]vec.Block)}
+	s := &sqgSampler{sqgModel: m, block: new([4]vec.Block)}
 	return s
 }
 
@@ -380,7 +380,13 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	vec.Fill(sum, 0.0)
 	for i := range s.nItem {
 		u := b.Uniform(&s.block[2], s.demandStream+i)
-		vec.AddMaxLines(sum, u, b.Weight, 1.0, -(s.over[i] * s.top[i]), s.over[i]*v[s.stockSlot+i], s.under[i]*s.top[i], -(s.under[i] * v[s.stockSlot+i]))
+		product := &s.block[0]
+		vec.Affine(product, u, -(s.over[i] * s.top[i]), s.over[i]*v[s.stockSlot+i])
+		product2 := &s.block[3]
+		vec.Affine(product2, u, s.under[i]*s.top[i], -(s.under[i] * v[s.stockSlot+i]))
+		cost := &s.block[2]
+		vec.Max(cost, product, product2)
+		vec.Add(sum, sum, cost)
 	}
 	b.Observer.Observe(s.objectiveOutcomeSlot, sum)
 }

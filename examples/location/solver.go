@@ -302,12 +302,12 @@ func (m *sqgModel) Combine(v []float64, d *model.Partials) {
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel
-	block *[5]vec.Block // allocated apart, which aligns it
+	block *[7]vec.Block // allocated apart, which aligns it
 }
 
 // NewSampler allocates what one thread needs.
 func (m *sqgModel) NewSampler() model.Sampler {
-	s := &sqgSampler{sqgModel: m, block: new([5]vec.Block)}
+	s := &sqgSampler{sqgModel: m, block: new([7]vec.Block)}
 	return s
 }
 
@@ -327,11 +327,21 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	dX := 0.0
 	for c := range s.nCustomer {
 		z := b.Normal(&s.block[1], s.uStream+2*c)
-		z2 := b.Normal(&s.block[2], s.uStream+2*c+1)
-		pull, pull2 := vec.AddDistances(y, z, z2, b.Weight, s.weight[c], -s.eastSd[c], v[s.xSlot]-s.east[c], -s.northSd[c], v[s.ySlot]-s.north[c])
+		diff := &s.block[2]
+		vec.Affine(diff, z, -s.eastSd[c], v[s.xSlot]-s.east[c])
+		z2 := b.Normal(&s.block[1], s.uStream+2*c+1)
+		diff2 := &s.block[3]
+		vec.Affine(diff2, z2, -s.northSd[c], v[s.ySlot]-s.north[c])
+		hypot := &s.block[1]
+		vec.Hypot(hypot, diff, diff2)
+		vec.AddScaled(y, y, hypot, s.weight[c])
 		if b.Derive {
-			dY += pull2 * s.weight[c]
-			dX += pull * s.weight[c]
+			ratio := &s.block[4]
+			vec.Ratio(ratio, b.Weight, hypot)
+			total := vec.Dot(ratio, diff2)
+			dY += total * s.weight[c]
+			total2 := vec.Dot(ratio, diff)
+			dX += total2 * s.weight[c]
 		}
 	}
 	if b.Derive {
@@ -344,14 +354,14 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 // audit shows the random values to the runtime, which looks for the first NaN.
 func (s *sqgSampler) audit(v []float64, b *model.Block) {
 	for c := range s.nCustomer {
-		z := b.Normal(&s.block[3], s.uStream+2*c)
-		u := &s.block[4]
+		z := b.Normal(&s.block[5], s.uStream+2*c)
+		u := &s.block[6]
 		vec.Affine(u, z, s.eastSd[c], s.east[c])
 		b.Inspect(u, 33, "u", []int{0}, c+1)
 	}
 	for c := range s.nCustomer {
-		z := b.Normal(&s.block[4], s.uStream+2*c+1)
-		v2 := &s.block[3]
+		z := b.Normal(&s.block[6], s.uStream+2*c+1)
+		v2 := &s.block[5]
 		vec.Affine(v2, z, s.northSd[c], s.north[c])
 		b.Inspect(v2, 34, "v", []int{0}, c+1)
 	}

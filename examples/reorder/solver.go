@@ -289,15 +289,6 @@ func (m *sqgModel) Load(p Params) error {
 	if err := m.data.Reserve("position", 17, 512, m.nWeek); err != nil {
 		return err
 	}
-	if err := m.data.Reserve("arriving", 15, 512, m.nWeek); err != nil {
-		return err
-	}
-	if err := m.data.Reserve("onhand", 16, 512, m.nWeek); err != nil {
-		return err
-	}
-	if err := m.data.Reserve("position", 17, 512, m.nWeek); err != nil {
-		return err
-	}
 	if err := m.data.Reserve("placed", 18, 512, m.nWeek); err != nil {
 		return err
 	}
@@ -347,9 +338,9 @@ func (m *sqgModel) NewSampler() model.Sampler {
 	s.placed = make([]vec.Block, s.nWeek)
 	s.onhand = make([]vec.Block, s.nWeek)
 	s.position = make([]vec.Block, s.nWeek)
-	s.arrivingAdjoint = make([]vec.Block, s.nWeek)
-	s.onhandAdjoint = make([]vec.Block, s.nWeek)
-	s.positionAdjoint = make([]vec.Block, s.nWeek)
+	s.arrivingAdjoint = make([]vec.Block, 1)
+	s.onhandAdjoint = make([]vec.Block, 2)
+	s.positionAdjoint = make([]vec.Block, 2)
 	s.placedAdjoint = make([]vec.Block, s.nWeek)
 	return s
 }
@@ -357,6 +348,8 @@ func (m *sqgModel) NewSampler() model.Sampler {
 // Sample computes the statistics on one block of scenarios, with their partial derivatives.
 func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	// Compute the for block with arriving (line 15).
+	running := &s.block[0]
+	vec.Fill(running, 0.0)
 	sum := s.lead + 1.0
 	for t := range s.nWeek {
 		if sum < float64(t+1) {
@@ -364,112 +357,112 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 		} else {
 			vec.Fill(&s.arriving[t], 0.0)
 		}
-		chosen := &s.block[0]
+		chosen := &s.block[1]
 		same := t == 0
 		if same {
 			vec.Fill(chosen, v[s.levelSlot])
 		} else {
 			vec.Copy(chosen, &s.onhand[t-1])
 		}
-		sum2 := &s.block[1]
+		sum2 := &s.block[2]
 		vec.Add(sum2, &s.arriving[t], chosen)
-		z := b.Normal(&s.block[0], s.demandStream+t)
-		demand := &s.block[2]
+		z := b.Normal(&s.block[1], s.demandStream+t)
+		demand := &s.block[3]
 		vec.Affine(demand, z, s.sd, s.mean)
 		vec.Sub(&s.onhand[t], sum2, demand)
-		chosen2 := &s.block[1]
+		chosen2 := &s.block[2]
 		if same {
 			vec.Fill(chosen2, v[s.levelSlot])
 		} else {
 			vec.Add(chosen2, &s.placed[t-1], &s.position[t-1])
 		}
 		vec.Sub(&s.position[t], chosen2, demand)
-		diff := &s.block[1]
+		diff := &s.block[2]
 		vec.Affine(diff, &s.position[t], -1.0, v[s.levelSlot])
 		vec.MaxScalar(&s.placed[t], diff, 0.0)
+		if s.lead < float64(t+1) {
+			most := &s.block[2]
+			vec.MaxScalar(most, &s.onhand[t], 0.0)
+			vec.AddScaled(running, running, most, s.hold)
+			negated := &s.block[2]
+			vec.Affine(negated, &s.onhand[t], -1.0, 0.0)
+			most2 := &s.block[3]
+			vec.MaxScalar(most2, negated, 0.0)
+			vec.AddScaled(running, running, most2, s.backlog)
+		}
 	}
 	if b.Audit {
 		s.audit(v, b)
 	}
 
 	// The mean in objective (line 21).
+	b.Mean(s.objectiveMeanSlot, running)
 	if b.Derive {
 		b.Begin(s.objectiveMeanSlot)
 		clear(s.arrivingAdjoint)
 		clear(s.onhandAdjoint)
 		clear(s.positionAdjoint)
 		clear(s.placedAdjoint)
-	}
-	y := &s.block[1]
-	vec.Fill(y, 0.0)
-	negated := -s.backlog
-	for t := range s.nWeek {
-		if s.lead < float64(t+1) {
-			most := &s.block[2]
-			vec.MaxScalar(most, &s.onhand[t], 0.0)
-			vec.AddScaled(y, y, most, s.hold)
-			negated2 := &s.block[2]
-			vec.Affine(negated2, &s.onhand[t], -1.0, 0.0)
-			most2 := &s.block[0]
-			vec.MaxScalar(most2, negated2, 0.0)
-			vec.AddScaled(y, y, most2, s.backlog)
-			if b.Derive {
-				below := &s.block[0]
-				vec.GreaterScalar(below, negated2, 0.0)
-				product := &s.block[2]
-				vec.Mul(product, b.Weight, below)
-				vec.AddScaled(&s.onhandAdjoint[t], &s.onhandAdjoint[t], product, negated)
-				below2 := &s.block[2]
-				vec.GreaterScalar(below2, &s.onhand[t], 0.0)
-				product2 := &s.block[0]
-				vec.Mul(product2, b.Weight, below2)
-				vec.AddScaled(&s.onhandAdjoint[t], &s.onhandAdjoint[t], product2, s.hold)
-			}
-		}
-	}
-	b.Mean(s.objectiveMeanSlot, y)
-	if b.Derive {
-		s.reverseArriving(v, b)
+		s.reverseArriving(v, b, b.Weight)
 	}
 }
 
 // reverseArriving passes the adjoints of the for block with arriving (line 15) on to what it is computed from.
-func (s *sqgSampler) reverseArriving(v []float64, b *model.Block) {
+func (s *sqgSampler) reverseArriving(v []float64, b *model.Block, seed *vec.Block) {
+	negated := -s.backlog
 	sum := s.lead + 1.0
 	for t := s.nWeek - 1; t >= 0; t-- {
-		diff := &s.block[3]
-		vec.Affine(diff, &s.position[t], -1.0, v[s.levelSlot])
-		below := &s.block[4]
-		vec.GreaterScalar(below, diff, 0.0)
-		product := &s.block[5]
+		if s.lead < float64(t+1) {
+			negated2 := &s.block[4]
+			vec.Affine(negated2, &s.onhand[t], -1.0, 0.0)
+			below := &s.block[5]
+			vec.GreaterScalar(below, negated2, 0.0)
+			product := &s.block[4]
+			vec.Mul(product, seed, below)
+			vec.AddScaled(&s.onhandAdjoint[t&1], &s.onhandAdjoint[t&1], product, negated)
+			below2 := &s.block[4]
+			vec.GreaterScalar(below2, &s.onhand[t], 0.0)
+			product2 := &s.block[5]
+			vec.Mul(product2, seed, below2)
+			vec.AddScaled(&s.onhandAdjoint[t&1], &s.onhandAdjoint[t&1], product2, s.hold)
+		}
+		below := &s.block[5]
+		vec.GreaterScalar(below, &s.placed[t], 0.0)
+		product := &s.block[4]
 		vec.Mul(product, &s.placedAdjoint[t], below)
-		vec.Sub(&s.positionAdjoint[t], &s.positionAdjoint[t], product)
-		b.Add(s.levelSlot, vec.DotGreaterScalar(&s.placedAdjoint[t], diff, 0.0))
+		vec.Sub(&s.positionAdjoint[t&1], &s.positionAdjoint[t&1], product)
+		total := vec.DotGreaterScalar(&s.placedAdjoint[t], &s.placed[t], 0.0)
+		b.Add(s.levelSlot, total)
 		same := t == 0
 		if same {
-			b.Add(s.levelSlot, vec.Sum(&s.positionAdjoint[t]))
+			total2 := vec.Sum(&s.positionAdjoint[t&1])
+			b.Add(s.levelSlot, total2)
 		} else {
-			vec.Add(&s.placedAdjoint[t-1], &s.placedAdjoint[t-1], &s.positionAdjoint[t])
-			vec.Add(&s.positionAdjoint[t-1], &s.positionAdjoint[t-1], &s.positionAdjoint[t])
+			vec.Add(&s.placedAdjoint[t-1], &s.placedAdjoint[t-1], &s.positionAdjoint[t&1])
+			vec.Add(&s.positionAdjoint[(t-1)&1], &s.positionAdjoint[(t-1)&1], &s.positionAdjoint[t&1])
 		}
-		vec.Add(&s.arrivingAdjoint[t], &s.arrivingAdjoint[t], &s.onhandAdjoint[t])
+		vec.Fill(&s.positionAdjoint[t&1], 0.0)
+		vec.Add(&s.arrivingAdjoint[0], &s.arrivingAdjoint[0], &s.onhandAdjoint[t&1])
 		if same {
-			b.Add(s.levelSlot, vec.Sum(&s.onhandAdjoint[t]))
+			total2 := vec.Sum(&s.onhandAdjoint[t&1])
+			b.Add(s.levelSlot, total2)
 		} else {
-			vec.Add(&s.onhandAdjoint[t-1], &s.onhandAdjoint[t-1], &s.onhandAdjoint[t])
+			vec.Add(&s.onhandAdjoint[(t-1)&1], &s.onhandAdjoint[(t-1)&1], &s.onhandAdjoint[t&1])
 		}
+		vec.Fill(&s.onhandAdjoint[t&1], 0.0)
 		if sum < float64(t+1) {
-			diff2 := float64(t+1) - s.lead - 1.0
-			vec.Add(&s.placedAdjoint[int(diff2)-1], &s.placedAdjoint[int(diff2)-1], &s.arrivingAdjoint[t])
+			diff := float64(t+1) - s.lead - 1.0
+			vec.Add(&s.placedAdjoint[int(diff)-1], &s.placedAdjoint[int(diff)-1], &s.arrivingAdjoint[0])
 		}
+		vec.Fill(&s.arrivingAdjoint[0], 0.0)
 	}
 }
 
 // audit shows the random values to the runtime, which looks for the first NaN.
 func (s *sqgSampler) audit(v []float64, b *model.Block) {
 	for i := range s.nWeek {
-		z := b.Normal(&s.block[3], s.demandStream+i)
-		demand := &s.block[4]
+		z := b.Normal(&s.block[4], s.demandStream+i)
+		demand := &s.block[5]
 		vec.Affine(demand, z, s.sd, s.mean)
 		b.Inspect(demand, 12, "demand", []int{0}, i+1)
 	}

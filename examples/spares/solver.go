@@ -441,8 +441,16 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 			sample.Poisson(failed, u, filled)
 			b.Keep(s.failedStream+p, failed)
 		}
-		vec.AddMaxLines(sum, failed, b.Weight, s.holding*s.price[p], -1.0, v[s.stockSlot+p], 0.0, 0.0)
-		vec.AddMaxLines(sum, failed, b.Weight, s.rush[p], 1.0, -v[s.stockSlot+p], 0.0, 0.0)
+		diff := &s.block[3]
+		vec.Affine(diff, failed, -1.0, v[s.stockSlot+p])
+		unused := &s.block[1]
+		vec.MaxScalar(unused, diff, 0.0)
+		vec.AddScaled(sum, sum, unused, s.holding*s.price[p])
+		diff2 := &s.block[1]
+		vec.Affine(diff2, failed, 1.0, -v[s.stockSlot+p])
+		missing := &s.block[2]
+		vec.MaxScalar(missing, diff2, 0.0)
+		vec.AddScaled(sum, sum, missing, s.rush[p])
 	}
 	b.Observer.Observe(s.objectiveOutcomeSlot, sum)
 }

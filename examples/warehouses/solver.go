@@ -522,7 +522,8 @@ func (s *sqgSampler) reverseDelivery(v []float64, b *model.Block) {
 		if moves {
 			slope := &s.block[2]
 			programme.Adjoint(slope, &s.deliveryAdjoint[0])
-			b.Add(s.openSlot+s2, -(vec.Sum(slope) * s.room[s2]))
+			total := vec.Sum(slope)
+			b.Add(s.openSlot+s2, -(total * s.room[s2]))
 		}
 	}
 	for range s.nTown {

@@ -364,7 +364,8 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	b.Mean(s.objectiveMeanSlot, filled)
 	if b.Derive {
 		b.Begin(s.objectiveMeanSlot)
-		b.Add(s.objectivePartSlot, vec.Sum(b.Weight))
+		total := vec.Sum(b.Weight)
+		b.Add(s.objectivePartSlot, total)
 	}
 }
 

@@ -179,8 +179,8 @@ type sqgModel struct {
 	top                    []float64
 	budget                 float64
 	objectiveMeanSlot      int
-	demandStream           int
 	orderSlot              int
+	demandStream           int
 	selloutProbabilitySlot int
 	objectiveSlot          int
 	spendSlot              int
@@ -329,12 +329,12 @@ func (m *sqgModel) Combine(v []float64, d *model.Partials) {
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel
-	block *[4]vec.Block // allocated apart, which aligns it
+	block *[5]vec.Block // allocated apart, which aligns it
 }
 
 // NewSampler allocates what one thread needs.
 func (m *sqgModel) NewSampler() model.Sampler {
-	s := &sqgSampler{sqgModel: m, block: new([4]vec.Block)}
+	s := &sqgSampler{sqgModel: m, block: new([5]vec.Block)}
 	return s
 }
 
@@ -350,12 +350,16 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	}
 	y := &s.block[0]
 	vec.Fill(y, 0.0)
-	total := vec.Sum(b.Weight)
 	for i := range s.nProduct {
 		u := b.Uniform(&s.block[1], s.demandStream+i)
-		share := vec.AddMaxLines(y, u, b.Weight, -s.price[i], -s.top[i], 0.0, 0.0, -v[s.orderSlot+i])
+		demand := &s.block[2]
+		vec.Affine(demand, u, s.top[i], 0.0)
+		least := &s.block[1]
+		vec.MinScalar(least, demand, v[s.orderSlot+i])
+		vec.AddScaled(y, y, least, s.price[i])
 		if b.Derive {
-			b.Add(s.orderSlot+i, (total-share)*s.price[i])
+			total := vec.DotGreaterScalar(b.Weight, demand, v[s.orderSlot+i])
+			b.Add(s.orderSlot+i, total*s.price[i])
 		}
 	}
 	b.Mean(s.objectiveMeanSlot, y)
@@ -364,7 +368,7 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	if b.Reports {
 		for i := range s.nProduct {
 			u := b.Uniform(&s.block[0], s.demandStream+i)
-			demand := &s.block[1]
+			demand := &s.block[2]
 			vec.Affine(demand, u, s.top[i], 0.0)
 			below := &s.block[0]
 			vec.GreaterScalar(below, demand, v[s.orderSlot+i])
@@ -376,8 +380,8 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 // audit shows the random values to the runtime, which looks for the first NaN.
 func (s *sqgSampler) audit(v []float64, b *model.Block) {
 	for i := range s.nProduct {
-		u := b.Uniform(&s.block[2], s.demandStream+i)
-		demand := &s.block[3]
+		u := b.Uniform(&s.block[3], s.demandStream+i)
+		demand := &s.block[4]
 		vec.Affine(demand, u, s.top[i], 0.0)
 		b.Inspect(demand, 11, "demand", []int{0}, i+1)
 	}

@@ -354,12 +354,12 @@ func (m *sqgModel) Combine(v []float64, d *model.Partials) {
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel
-	block *[4]vec.Block // allocated apart, which aligns it
+	block *[5]vec.Block // allocated apart, which aligns it
 }
 
 // NewSampler allocates what one thread needs.
 func (m *sqgModel) NewSampler() model.Sampler {
-	s := &sqgSampler{sqgModel: m, block: new([4]vec.Block)}
+	s := &sqgSampler{sqgModel: m, block: new([5]vec.Block)}
 	return s
 }
 
@@ -379,9 +379,14 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 		for v2 := range s.nNode {
 			if s.top[v2] > 0.0 {
 				u := b.Uniform(&s.block[1], s.demandStream+s2*s.nNode+v2)
-				share := vec.AddMaxLines(y, u, b.Weight, float64(4*(s2+1)), s.top[v2], -v[s.netSlot+s2*s.nNode+v2], 0.0, 0.0)
+				diff := &s.block[2]
+				vec.Affine(diff, u, s.top[v2], -v[s.netSlot+s2*s.nNode+v2])
+				most := &s.block[1]
+				vec.MaxScalar(most, diff, 0.0)
+				vec.AddScaled(y, y, most, float64(4*(s2+1)))
 				if b.Derive {
-					b.Add(s.netSlot+s2*s.nNode+v2, -(share * float64(4*(s2+1))))
+					total := vec.DotGreaterScalar(b.Weight, diff, 0.0)
+					b.Add(s.netSlot+s2*s.nNode+v2, -(total * float64(4*(s2+1))))
 				}
 			}
 		}
@@ -393,8 +398,8 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 func (s *sqgSampler) audit(v []float64, b *model.Block) {
 	for i := range s.nShift {
 		for v2 := range s.nNode {
-			u := b.Uniform(&s.block[2], s.demandStream+i*s.nNode+v2)
-			demand := &s.block[3]
+			u := b.Uniform(&s.block[3], s.demandStream+i*s.nNode+v2)
+			demand := &s.block[4]
 			vec.Affine(demand, u, s.top[v2], 0.0)
 			b.Inspect(demand, 13, "demand", []int{2, 0}, i+1, v2+1)
 		}

@@ -266,9 +266,6 @@ func (m *sqgModel) Load(p Params) error {
 	if err := m.data.Reserve("level", 13, 512, m.nWeek); err != nil {
 		return err
 	}
-	if err := m.data.Reserve("level", 13, 512, m.nWeek); err != nil {
-		return err
-	}
 	return m.data.Finish()
 }
 
@@ -310,7 +307,7 @@ func (m *sqgModel) Combine(v []float64, d *model.Partials) {
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel
-	block        *[4]vec.Block // allocated apart, which aligns it
+	block        *[5]vec.Block // allocated apart, which aligns it
 	drawnNoise   formula.Normals
 	level        []vec.Block
 	levelAdjoint []vec.Block
@@ -318,10 +315,10 @@ type sqgSampler struct {
 
 // NewSampler allocates what one thread needs.
 func (m *sqgModel) NewSampler() model.Sampler {
-	s := &sqgSampler{sqgModel: m, block: new([4]vec.Block)}
+	s := &sqgSampler{sqgModel: m, block: new([5]vec.Block)}
 	s.drawnNoise = formula.NewNormals(s.nWeek, s.nWeek)
 	s.level = make([]vec.Block, s.nWeek)
-	s.levelAdjoint = make([]vec.Block, s.nWeek)
+	s.levelAdjoint = make([]vec.Block, 2)
 	return s
 }
 
@@ -331,46 +328,37 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	s.drawnNoise.Draw(b, 0, s.drawnFactor[0], s.drawnStream)
 
 	// Compute the for block with level (line 13).
+	running := &s.block[0]
+	vec.Fill(running, 0.0)
+	negated := -s.target
 	for t := range s.nWeek {
-		chosen := &s.block[0]
+		chosen := &s.block[1]
 		if t == 0 {
 			vec.Fill(chosen, 0.0)
 		} else {
 			vec.Copy(chosen, &s.level[t-1])
 		}
-		sum := &s.block[1]
+		sum := &s.block[2]
 		vec.Affine(sum, chosen, 1.0, v[s.refillSlot+t])
-		drawn := &s.block[0]
+		drawn := &s.block[1]
 		vec.Affine(drawn, s.drawnNoise.At[t], 1.0, s.usual[t])
 		vec.Sub(&s.level[t], sum, drawn)
+		diff := &s.block[1]
+		vec.Affine(diff, &s.level[t], 1.0, negated)
+		product := &s.block[2]
+		vec.Mul(product, diff, diff)
+		vec.Add(running, running, product)
 	}
 	if b.Audit {
 		s.audit(v, b)
 	}
 
 	// The mean in objective (line 16).
+	b.Mean(s.objectiveMeanSlot, running)
 	if b.Derive {
 		b.Begin(s.objectiveMeanSlot)
 		clear(s.levelAdjoint)
-	}
-	y := &s.block[0]
-	vec.Fill(y, 0.0)
-	negated := -s.target
-	for t := range s.nWeek {
-		diff := &s.block[1]
-		vec.Affine(diff, &s.level[t], 1.0, negated)
-		product := &s.block[2]
-		vec.Mul(product, diff, diff)
-		vec.Add(y, y, product)
-		if b.Derive {
-			product2 := &s.block[2]
-			vec.Mul(product2, b.Weight, diff)
-			vec.AddScaled(&s.levelAdjoint[t], &s.levelAdjoint[t], product2, 2.0)
-		}
-	}
-	b.Mean(s.objectiveMeanSlot, y)
-	if b.Derive {
-		s.reverseLevel(v, b)
+		s.reverseLevel(v, b, b.Weight)
 	}
 
 	// The variance in spread (line 17).
@@ -389,12 +377,20 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 }
 
 // reverseLevel passes the adjoints of the for block with level (line 13) on to what it is computed from.
-func (s *sqgSampler) reverseLevel(v []float64, b *model.Block) {
+func (s *sqgSampler) reverseLevel(v []float64, b *model.Block, seed *vec.Block) {
+	negated := -s.target
 	for t := s.nWeek - 1; t >= 0; t-- {
-		b.Add(s.refillSlot+t, vec.Sum(&s.levelAdjoint[t]))
+		diff := &s.block[3]
+		vec.Affine(diff, &s.level[t], 1.0, negated)
+		product := &s.block[4]
+		vec.Mul(product, seed, diff)
+		vec.AddScaled(&s.levelAdjoint[t&1], &s.levelAdjoint[t&1], product, 2.0)
+		total := vec.Sum(&s.levelAdjoint[t&1])
+		b.Add(s.refillSlot+t, total)
 		if t != 0 {
-			vec.Add(&s.levelAdjoint[t-1], &s.levelAdjoint[t-1], &s.levelAdjoint[t])
+			vec.Add(&s.levelAdjoint[(t-1)&1], &s.levelAdjoint[(t-1)&1], &s.levelAdjoint[t&1])
 		}
+		vec.Fill(&s.levelAdjoint[t&1], 0.0)
 	}
 }
 

@@ -148,8 +148,8 @@ type sqgModel struct {
 	data  *load.Loader
 
 	objectiveMeanSlot int
-	rivalStream       int
 	bidSlot           int
+	rivalStream       int
 	priceSlot         int
 	objectiveSlot     int
 }
@@ -266,24 +266,28 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	if b.Derive {
 		payoff := &s.block[4]
 		b.Payoff(payoff, s.objectiveMeanSlot, product2)
-		diff2 := &s.block[5]
+		total := vec.Dot(b.Weight, below)
+		diff2 := &s.block[1]
 		vec.Affine(diff2, rival, 1.0, -v[s.bidSlot])
 		density := &s.block[2]
 		b.Density(density, diff2)
-		b.Add(s.bidSlot, 10.0*vec.Dot(b.Weight, below)-vec.Dot(b.Weight, density)*product)
+		total2 := vec.Dot(b.Weight, density)
+		b.Add(s.bidSlot, 10.0*total-total2*product)
+		total3 := vec.Dot(b.Weight, drawn)
 		filled3 := &s.block[2]
 		vec.Fill(filled3, chosen2)
 		ratio := &s.block[1]
 		vec.Ratio(ratio, drawn, filled3)
 		diff3 := &s.block[2]
 		vec.Affine(diff3, drawn, -1.0, 20.0)
-		filled4 := &s.block[5]
+		filled4 := &s.block[6]
 		vec.Fill(filled4, 1.0-chosen2)
-		ratio2 := &s.block[3]
+		ratio2 := &s.block[5]
 		vec.Ratio(ratio2, diff3, filled4)
-		diff4 := &s.block[5]
+		diff4 := &s.block[6]
 		vec.Sub(diff4, ratio, ratio2)
-		b.Add(s.priceSlot, vec.Dot(b.Weight, drawn)-0.1*formula.Select(both, vec.Dot(payoff, diff4), 0.0))
+		total4 := vec.Dot(payoff, diff4)
+		b.Add(s.priceSlot, total3-0.1*formula.Select(both, total4, 0.0))
 	}
 	b.Mean(s.objectiveMeanSlot, y)
 }

@@ -375,12 +375,12 @@ func (m *sqgModel) Trace(v []model.Term, tape *model.Tape) {
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel
-	block *[2]vec.Block // allocated apart, which aligns it
+	block *[3]vec.Block // allocated apart, which aligns it
 }
 
 // NewSampler allocates what one thread needs.
 func (m *sqgModel) NewSampler() model.Sampler {
-	s := &sqgSampler{sqgModel: m, block: new([2]vec.Block)}
+	s := &sqgSampler{sqgModel: m, block: new([3]vec.Block)}
 	return s
 }
 
@@ -403,7 +403,11 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	shared := 0.0
 	for i := range s.nItem {
 		u := b.Uniform(&s.block[0], s.demandStream+i)
-		vec.AddMaxLines(sum, u, b.Weight, -s.price[i], -s.top[i], 0.0, 0.0, -v[s.orderSlot+i])
+		demand := &s.block[2]
+		vec.Affine(demand, u, s.top[i], 0.0)
+		least := &s.block[0]
+		vec.MinScalar(least, demand, v[s.orderSlot+i])
+		vec.AddScaled(sum, sum, least, s.price[i])
 		shared -= s.cost[i] * v[s.orderSlot+i]
 	}
 	vec.Affine(sum, sum, 1.0, shared)
