@@ -52,7 +52,9 @@ func Generate(g Generation, stdout, messages io.Writer) error {
 		}
 		options.Runtime = home.importPath
 	}
-	code, err := c.Files(options, g.Asm)
+	// Companions that are there are kept current, since stale ones would break the build.
+	companions := oldCompanions(g.Output)
+	code, err := c.Files(options, g.Asm || len(companions) > 0)
 	if err != nil {
 		return err
 	}
@@ -74,13 +76,15 @@ func Generate(g Generation, stdout, messages io.Writer) error {
 		return err
 	}
 	solver := solverFiles(g.Output, code)
-	stale, err := staleCompanions(g.Output, code)
-	if err != nil {
+	var stale []string
+	if code.Assembly == nil {
+		stale = companions
+	} else if err := guardCompanions(g.Output); err != nil {
 		return err
 	}
 	if g.Check {
 		if len(stale) > 0 {
-			return fmt.Errorf("%s is stale: this command does not write it; run the same command without --check to remove it", stale[0])
+			return fmt.Errorf("%s is stale: %s has no fused loops; run the same command without --check to remove it", stale[0], g.Model)
 		}
 		return checkCurrent(append(solver, copied.files...), g.Model)
 	}
@@ -110,7 +114,7 @@ func (g Generation) validate() error {
 	switch {
 	case g.Check && g.Output == "":
 		return UsageError("--check needs the file to compare with: add -o FILE")
-	case g.Asm && (filepath.Ext(g.Output) != ".go" || strings.HasSuffix(g.Output, "_test.go")):
+	case g.Asm && !takesCompanions(g.Output):
 		return UsageError("--asm writes two files beside the solver: add -o FILE.go, which may not be a test")
 	case g.Lean && g.Runtime == "":
 		return UsageError("--lean says what to copy of the runtime: add --runtime DIR")
