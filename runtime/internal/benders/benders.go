@@ -77,7 +77,7 @@ func Fits(p *search.Problem) bool {
 func New(it *iterate.Iterate, m search.Model) *Solver {
 	s := &Solver{Iterate: it, model: m, recourse: m.(search.Recourse)}
 	s.allocateBundle()
-	s.allocateDeviations(cap(s.cuts), len(it.Low), len(it.Rows))
+	s.allocateDeviations(it.Arena, cap(s.cuts), len(it.Low), len(it.Rows))
 	s.master.allocate(s)
 	s.projection.allocate(s)
 	it.Metric, it.Cuts = s, s

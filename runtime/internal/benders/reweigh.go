@@ -3,6 +3,7 @@ package benders
 import (
 	"slices"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/saa"
 	"github.com/sqgc/sqgc/runtime/internal/search"
@@ -29,8 +30,8 @@ type deviations struct {
 	tilt []float64
 }
 
-func (d *deviations) allocateDeviations(cuts, n, rows int) {
-	d.ofCuts = make([]float64, cuts*replicates*(n+1))
+func (d *deviations) allocateDeviations(from *arena.Arena, cuts, n, rows int) {
+	d.ofCuts = arena.Make[float64](from, cuts*replicates*(n+1))
 	linalg.Resize(1+rows, &d.latest, &d.centre)
 }
 

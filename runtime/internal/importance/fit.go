@@ -3,6 +3,7 @@ package importance
 import (
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/sample"
 	"github.com/sqgc/sqgc/runtime/vec"
 )
@@ -64,11 +65,11 @@ type Fitter struct {
 }
 
 // NewFitter returns a fitter of a proposal to a scorer.
-func NewFitter(p *Proposal, scorer Scorer) *Fitter {
+func NewFitter(from *arena.Arena, p *Proposal, scorer Scorer) *Fitter {
 	n := p.dimensions
-	f := &Fitter{Proposal: p, scorer: scorer, z: make([]vec.Block, n), seen: make([]vec.Block, n)}
+	f := &Fitter{Proposal: p, scorer: scorer, z: arena.Make[vec.Block](from, n), seen: arena.Make[vec.Block](from, n)}
 	if n > 1 {
-		f.moments = moments{tallies: make([]tally, n), apart: make([]bool, n)}
+		f.moments = moments{tallies: arena.Make[tally](from, n), apart: make([]bool, n)}
 	}
 	return f
 }

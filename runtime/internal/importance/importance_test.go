@@ -117,8 +117,8 @@ func TestFittedProposalsEstimateRareEvents(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			const seeds, blocks = 6, 256
-			p := NewProposal(e.dimensions)
-			f, z := NewFitter(p, e), make([]vec.Block, e.dimensions)
+			p := NewProposal(nil, e.dimensions)
+			f, z := NewFitter(nil, p, e), make([]vec.Block, e.dimensions)
 			var errors []float64
 			for seed := range uint64(seeds) {
 				needs := f.Fit(Request{Key: seed, Size: blocks * vec.Size, Interval: 1, Wide: e.mean != survival(1.645)})

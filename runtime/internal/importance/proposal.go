@@ -3,6 +3,7 @@ package importance
 import (
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/sample"
 	"github.com/sqgc/sqgc/runtime/vec"
 )
@@ -41,10 +42,10 @@ type Proposal struct {
 }
 
 // NewProposal allocates a proposal, which is at first the normal distribution.
-func NewProposal(dimensions int) *Proposal {
+func NewProposal(from *arena.Arena, dimensions int) *Proposal {
 	p := &Proposal{dimensions: dimensions, tilts: make([]tilt, mostTilts+2)}
 	if dimensions > 1 {
-		margins := make([]margin, len(p.tilts)*dimensions)
+		margins := arena.Make[margin](from, len(p.tilts)*dimensions)
 		for k := range p.tilts {
 			p.tilts[k].margins = margins[k*dimensions:][:dimensions]
 		}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/recourse"
 	"github.com/sqgc/sqgc/runtime/internal/search"
@@ -45,14 +46,14 @@ type origin struct {
 	blame float64
 }
 
-func (p *cutPool) allocate(n, streams, data int) {
+func (p *cutPool) allocate(from *arena.Arena, n, streams, data int) {
 	room := min(max(poolEntries/(n+streams+data), 8), 8*n+2*cutsAtOnce)
 	p.cuts, p.origins, p.worst = make([]search.FeasibilityCut, room), make([]origin, room), -1
-	numbers := make([]float64, room*(n+streams))
+	numbers := arena.Make[float64](from, room*(n+streams+data))
 	for k := range room {
-		own := numbers[k*(n+streams):][:n+streams]
-		p.cuts[k].Slope, p.origins[k].uniforms = own[:n:n], own[n:]
-		p.origins[k].Reserve(data)
+		own := numbers[k*(n+streams+data):][:n+streams+data]
+		p.cuts[k].Slope, p.origins[k].uniforms = own[:n:n], own[n:n+streams]
+		p.origins[k].Reserve(own[n+streams:])
 	}
 	p.dropCuts()
 }

@@ -41,7 +41,7 @@ func (o *Oracle) listRecourse(row bool) {
 			data = max(data, block.Programmes[k].Data())
 		}
 	}
-	s.cutPool.allocate(len(o.Low), o.Layout.Streams, data)
+	s.cutPool.allocate(s.Arena, len(o.Low), o.Layout.Streams, data)
 	s.replay.allocate(o.Layout.Streams)
 	if o.second = s; row {
 		s.row, o.functions = len(o.Rows), append(o.functions, function{slot: s.slot, left: s.slot, sign: 1})

@@ -66,8 +66,8 @@ func (t *tails) nextKey(seed uint64) uint64 {
 
 func (o *Oracle) allocateTails() {
 	t, dimensions := &o.tails, o.dimensions()
-	t.Proposal, t.gauges = importance.NewProposal(dimensions), make([]gauge, len(o.statistics))
-	if t.fitter = importance.NewFitter(t.Proposal, (*scorer)(o)); len(o.statistics) > 0 {
+	t.Proposal, t.gauges = importance.NewProposal(o.options.Arena, dimensions), make([]gauge, len(o.statistics))
+	if t.fitter = importance.NewFitter(o.options.Arena, t.Proposal, (*scorer)(o)); len(o.statistics) > 0 {
 		t.slots, t.entries = make([]float64, len(o.v)), make([]float64, o.chain.recorded.sampleFrom)
 	}
 	for _, w := range o.workers {

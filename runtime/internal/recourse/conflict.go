@@ -3,7 +3,6 @@ package recourse
 import (
 	"math"
 
-	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/simplex"
 	"github.com/sqgc/sqgc/runtime/vec"
 )
@@ -27,8 +26,8 @@ type Conflict struct {
 	pattern uint64
 }
 
-// Reserve makes room for a conflict of a programme with so many data.
-func (c *Conflict) Reserve(data int) { linalg.Resize(data, &c.weights) }
+// Reserve gives a conflict its room, which must have a number for each datum of a programme.
+func (c *Conflict) Reserve(room []float64) { c.weights = room[:0:len(room)] }
 
 // Set makes c a copy of another conflict.
 func (c *Conflict) Set(other *Conflict) {

@@ -29,6 +29,8 @@ type Stage struct {
 	parts [Parts]part
 	bank  bank
 	memo  memo
+	// weights is the room of the parts' conflicts.
+	weights []float64
 }
 
 // Pass says what a pass over the scenarios asks for.
@@ -119,6 +121,7 @@ func (s *Stage) Allocate(blocks int) {
 	for _, p := range s.programmes {
 		data = max(data, len(p.data))
 	}
+	s.weights = arena.Lengthen(s.Arena, s.weights, Parts*maxConflicts*data)
 	for r := range s.parts {
 		part := &s.parts[r]
 		part.programmes = extend(part.programmes, len(s.programmes))
@@ -128,7 +131,7 @@ func (s *Stage) Allocate(blocks int) {
 		}
 		part.conflicts = extend(part.conflicts, maxConflicts)
 		for k := range part.conflicts {
-			part.conflicts[k].Reserve(data)
+			part.conflicts[k].Reserve(s.weights[(r*maxConflicts+k)*data:][:data])
 		}
 	}
 	s.bank.allocate(s.Arena, s.Bytes, s.programmes, blocks)
