@@ -1,12 +1,14 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"os/signal"
+	"runtime"
 	"slices"
 	"strings"
 	"syscall"
@@ -22,6 +24,7 @@ import (
 func (p *program) runOnce(ctx context.Context, loader *data.Loader) int {
 	var observers []func(solve.Progress)
 	settings := p.settings
+	settings.Threads = cmp.Or(settings.Threads, runtime.GOMAXPROCS(0)) // beside starting a process, starting them all is nothing
 	if _, watched := terminal(p.Err); watched || p.trace != "" || p.report != "" {
 		settings.Observe = func(at solve.Progress) {
 			for _, observe := range observers {

@@ -85,7 +85,7 @@ func (e *Engine) build() error {
 	o.Halt, o.Overdue, o.Tolerance = e.monitor.Halted, e.monitor.overdue, settings.tolerance()
 	e.problem = search.Problem{
 		Oracle: o, Monitor: &e.monitor, Low: o.Low, High: o.High, Started: make([]bool, n),
-		Whole: o.Whole, Rows: o.Rows, Overdue: o.Overdue, Arena: e.arena, Tolerance: settings.tolerance(),
+		Whole: o.Whole, Rows: o.Rows, Overdue: o.Overdue, Arena: e.arena, Team: o.Team, Tolerance: settings.tolerance(),
 	}
 	e.describe()
 	e.Reset(settings.Seed)

@@ -156,8 +156,7 @@ func (o *Oracle) shareQuantiles(derive bool) {
 		}
 		all := vicinity{up: math.Inf(1), down: math.Inf(-1)}
 		for r := range o.job.parts {
-			v := &o.parts[r].tails[s.tail].vicinity
-			all = vicinity{all.beyond + v.beyond, all.on + v.on, all.ties + v.ties, min(all.up, v.up), max(all.down, v.down), all.kernel + v.kernel}
+			all.add(&o.parts[r].tails[s.tail].vicinity)
 		}
 		if o.shareValue(k, all); derive {
 			o.shareSlopes(s, all.kernel)

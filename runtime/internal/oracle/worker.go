@@ -2,7 +2,6 @@ package oracle
 
 import (
 	"fmt"
-	"math"
 	"math/rand/v2"
 
 	"github.com/sqgc/sqgc/runtime/internal/arena"
@@ -35,11 +34,12 @@ type worker struct {
 	side    job // for a look at a block before it counts
 	sampler model.Sampler
 
-	part  *part
-	key   uint64
-	block int
-	shelf int  // where the block's first stream stands in the cache
-	even  bool // all lanes have the same weight
+	// part takes the sums at hand, and spare those of a chunk before they are added to its part.
+	part, spare *part
+	key         uint64
+	block       int
+	shelf       int  // where the block's first stream stands in the cache
+	even        bool // all lanes have the same weight
 
 	pcg       rand.PCG
 	generator *rand.Rand
@@ -63,30 +63,38 @@ func newWorker(o *Oracle) *worker {
 
 // run computes one part of the job.
 func (w *worker) run(r int) {
-	j, p := w.job, &w.o.parts[r]
-	p.failure, p.halted, p.weight, w.anyDeep = nil, false, 0, false
-	for k := 0; j.reports && k < len(p.gauged); k++ {
-		p.gauged[k].deep = 0
+	p, chunks := &w.o.parts[r], w.o.chunks()
+	w.sum(p, r, 0, chunks)
+	for c := 1; c < chunks && p.failure == nil && !p.halted; c++ {
+		w.sum(w.spare, r, c, chunks)
+		w.o.addChunk(p, w.spare)
 	}
-	clear(p.sums)
-	if j.derive {
-		clear(p.entries)
-		clear(p.baselines)
-	}
-	for k := range p.tails {
-		p.tails[k] = tail{kept: p.tails[k].kept[:0], vicinity: vicinity{up: math.Inf(1), down: math.Inf(-1)}}
-	}
-	w.part, w.key, w.even = p, j.keys[r], false
+	w.finish(p)
+}
+
+// sum computes one of the chunks of a part in p.
+func (w *worker) sum(p *part, r, chunk, chunks int) {
+	j := w.job
+	p.empty(j)
+	w.part, w.key, w.even, w.anyDeep = p, j.keys[r], false, false
 	w.Derive, w.Reports, w.Inner, w.Sparse = j.derive, j.reports, j.inner, false
 	defer w.recoverExtern()
-	w.sincePoll = 0
-	for block, step, end := j.blocks(r); block < end && p.failure == nil; block += step {
+	if chunk == 0 {
+		w.sincePoll = 0
+	}
+	first, step, end := j.blocks(r)
+	blocks := (end - first + step - 1) / step
+	for k := blocks * chunk / chunks; k < blocks*(chunk+1)/chunks && p.failure == nil; k++ {
 		w.poll(w.o.work)
-		w.enter(r, block)
+		w.enter(r, first+k*step)
 		w.AddTo(p.entries)
 		w.sampler.Sample(w.o.slotsOf(r), &w.Block)
 	}
-	if j.from == proposed {
+}
+
+// finish completes a part that has all its chunks.
+func (w *worker) finish(p *part) {
+	if w.part = p; w.job.from == proposed && !p.halted {
 		w.normalise()
 	}
 }

@@ -4,11 +4,17 @@ import (
 	"runtime"
 	"sync/atomic"
 
+	"github.com/sqgc/sqgc/runtime/internal/team"
 	"github.com/sqgc/sqgc/runtime/vec"
 )
 
-// sharedWork is the least work, in draws, that repays waking other threads.
-const sharedWork = 1 << 16
+const (
+	// sharedWork is the least work, in draws, that repays waking other threads, and alertWork the least for those awake.
+	sharedWork, alertWork = 1 << 16, 1 << 13
+	// By default a model of up to fewStreams draws gets no more threads than replicates. Each takes time and memory to start,
+	// and most solves of such a model are over in a millisecond.
+	fewStreams = 100
+)
 
 // phase is what a pass over the scenarios is for.
 type phase uint8
@@ -50,41 +56,54 @@ type job struct {
 
 // pool shares a job's parts among threads. A part's sums never depend on who computes them.
 type pool struct {
-	job     job
-	parts   [replicates]part
+	job   job
+	parts [replicates]part
+	// Team is nil on one thread. Each of its members has a worker, if the model has statistics.
+	Team    *team.Team
 	workers []*worker
-	wake    chan struct{}
-	// Parts are claimed by counting unclaimed down, and a job is over when unfinished is zero.
-	unclaimed, unfinished atomic.Int32
-	finished              chan struct{}
+	// later has each part's chunks after the first, where whole parts do not go evenly into the threads. A part is
+	// complete when none of its chunks is pending.
+	later   []part
+	pending [replicates]atomic.Int32
 }
 
 func (o *Oracle) startWorkers(threads int) {
+	large := len(o.Low) >= team.Worthwhile
 	if threads == 0 {
-		threads = runtime.GOMAXPROCS(0)
+		if threads = runtime.GOMAXPROCS(0); o.Layout.Streams <= fewStreams && !large {
+			threads = min(threads, replicates)
+		}
 	}
-	if threads == 1 || len(o.statistics) == 0 {
+	switch {
+	case large:
+	case len(o.statistics) == 0:
+		threads = 1
+	case o.second != nil:
+		threads = min(threads, replicates)
+	}
+	if o.Team = team.New(threads); o.Team != nil {
+		runtime.AddCleanup(o, (*team.Team).Close, o.Team)
+	}
+	if len(o.statistics) == 0 {
 		return
 	}
-	o.wake, o.finished = make(chan struct{}, replicates), make(chan struct{}, 1)
-	for range min(threads, replicates) - 1 {
-		w := newWorker(o)
-		o.workers = append(o.workers, w)
-		go func(wake <-chan struct{}) {
-			for range wake {
-				o.claim(w)
-			}
-		}(o.wake)
+	for range o.Team.Members() - 1 {
+		o.workers = append(o.workers, newWorker(o))
+	}
+	if o.second != nil {
+		return
+	}
+	spare := o.spareParts(len(o.workers))
+	for k, w := range o.workers {
+		w.spare = &spare[k]
+	}
+	if replicates%len(o.workers) != 0 {
+		o.later = o.spareParts(replicates * (maxChunks - 1))
 	}
 }
 
 // Close stops the threads. The oracle goes on working on one.
-func (o *Oracle) Close() {
-	if o.wake != nil {
-		close(o.wake)
-		o.wake = nil
-	}
-}
+func (o *Oracle) Close() { o.Team.Close() }
 
 // pass runs the planned job.
 func (o *Oracle) pass(phase phase, derive bool) {
@@ -95,12 +114,18 @@ func (o *Oracle) pass(phase phase, derive bool) {
 	}
 	o.startRecourse()
 	defer o.endRecourse()
-	if o.wake == nil || j.parts == 1 || j.size*o.work < sharedWork {
+	switch work, chunks := int64(j.size)*int64(o.work), o.chunks(); {
+	case work < alertWork || work < sharedWork && !o.Team.Alert():
 		for r := range j.parts {
 			o.workers[0].run(r)
 		}
-	} else {
-		o.share()
+	case o.later == nil || chunks == 1:
+		o.Team.Run((*byParts)(o), j.parts)
+	default:
+		for r := range j.parts {
+			o.pending[r].Store(int32(chunks))
+		}
+		o.Team.Run((*byChunks)(o), j.parts*chunks)
 	}
 	for r := range j.parts {
 		p := &o.parts[r]
@@ -111,35 +136,32 @@ func (o *Oracle) pass(phase phase, derive bool) {
 	}
 }
 
-func (o *Oracle) share() {
-	o.unfinished.Store(int32(o.job.parts))
-	o.unclaimed.Store(int32(o.job.parts))
-	for range min(len(o.workers), o.job.parts) - 1 {
-		select {
-		case o.wake <- struct{}{}:
-		default:
-		}
-	}
-	// A goroutine just woken waits on this thread's queue; yielding lets another thread take one of the two at once.
-	runtime.Gosched()
-	o.claim(o.workers[0])
-	<-o.finished
-}
+// byParts and byChunks are an oracle's job as a team.Task.
+type (
+	byParts  Oracle
+	byChunks Oracle
+)
 
-func (o *Oracle) claim(w *worker) {
-	for {
-		left := o.unclaimed.Load()
-		if left == 0 {
-			return
-		}
-		if !o.unclaimed.CompareAndSwap(left, left-1) {
-			continue
-		}
-		w.run(int(left - 1))
-		if o.unfinished.Add(-1) == 0 {
-			o.finished <- struct{}{}
-		}
+func (o *byParts) Do(member, r int) { o.workers[member].run(r) }
+
+// Do leaves it to whoever ends a part's last chunk to add them up.
+func (task *byChunks) Do(member, item int) {
+	o := (*Oracle)(task)
+	w, chunks := o.workers[member], o.chunks()
+	r, c := item/chunks, item%chunks
+	p, later := &o.parts[r], o.later[r*(maxChunks-1):][:chunks-1]
+	if c == 0 {
+		w.sum(p, r, 0, chunks)
+	} else {
+		w.sum(&later[c-1], r, c, chunks)
 	}
+	if o.pending[r].Add(-1) > 0 {
+		return
+	}
+	for k := range later {
+		o.addChunk(p, &later[k])
+	}
+	w.finish(p)
 }
 
 // blocks returns the first block of a part, the step to its next, and the end. Enumerated outcomes are dealt out in turn.

@@ -3,6 +3,7 @@ package search
 
 import (
 	"github.com/sqgc/sqgc/runtime/internal/arena"
+	"github.com/sqgc/sqgc/runtime/internal/team"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/project"
 )
@@ -37,7 +38,9 @@ type Problem struct {
 	Overdue func() bool
 	// Arena has room for the worst case of a search. It may be nil.
 	Arena *arena.Arena
-	Seed  uint64
+	// Team shares long loops among the threads. It may be nil.
+	Team *team.Team
+	Seed uint64
 	// Tolerance is the relative gap to stop at, or 0 to run to a limit.
 	Tolerance float64
 
