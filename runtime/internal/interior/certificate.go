@@ -76,6 +76,7 @@ func (s *Solver) certify(wanted float64, best *Result) {
 			s.weights[s.n+s.m+k] = max(s.weights[s.n+s.m+k], math.Abs(weight*values[e])*s.weights[j])
 		}
 	}
+	s.kkt.Solve(s.step, s.rhs)
 	residual, unsolved := s.refine(), 0.0
 	linalg.Mul(s.target, s.gap, s.mult)
 	s.complete()
@@ -168,6 +169,7 @@ func (s *Solver) purify(r *Result) {
 	copy(s.Z, s.z)
 	s.poseAffine()
 	s.weigh(r.Gap, 1e-13)
+	s.kkt.Solve(s.step, s.rhs)
 	s.kkt.Refine(s.step, s.rhs, s.weights)
 	s.complete()
 	s.place(1)

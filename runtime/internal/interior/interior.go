@@ -82,10 +82,10 @@ func (s *Solver) Load(p *Programme, budget linalg.Budget) bool {
 	linalg.Resize(n, &s.Z, &s.rayPoint, &s.z, &s.gradient, &s.dual, &s.trial, &s.size, &s.lean, &s.reached)
 	linalg.Resize(n, &s.pinned)
 	linalg.Resize(m, &s.Multipliers, &s.lambda, &s.primal, &s.penalty)
-	linalg.Resize(size, &s.rhs, &s.step, &s.weights)
+	linalg.Resize(size, &s.rhs, &s.step, &s.other.step, &s.weights)
 	linalg.Resize(size-n, &s.rowSize)
 	linalg.Resize(n+m, &s.remote)
-	linalg.Resize(2*n+m, &s.gap, &s.mult, &s.dGap, &s.dMult, &s.target, &s.spare)
+	linalg.Resize(2*n+m, &s.gap, &s.mult, &s.dGap, &s.dMult, &s.target, &s.other.dGap, &s.other.dMult, &s.other.target, &s.spare)
 	linalg.Resize(2*n, &s.bounds)
 	linalg.Resize(m, &s.inequalities)
 	return true

@@ -18,9 +18,10 @@ const (
 
 // newton is the state of the Newton system and of its solution.
 type newton struct {
-	rhs, step, weights []float64
-	// target is the product that the step aims at for each pair.
-	target, dGap, dMult []float64
+	rhs, weights []float64
+	direction
+	// other is the direction that a correction is compared with.
+	other direction
 	trial, penalty      []float64
 	// reached and spare are scratch: for the extents, and for anything.
 	reached, spare []float64
@@ -166,7 +167,7 @@ func (s *Solver) weighForStep() {
 	s.weigh(max(1e-3*math.Sqrt(dual), spread, 1e-16*s.unit), max(1e-3*math.Sqrt(primal), min(1e-2*spread/s.magnitude(), 1e-4), 1e-15))
 }
 
-// refine solves to the weights, and lessens the regularisation if that was in the way.
+// refine improves the step to the weights, and lessens the regularisation if that was in the way.
 func (s *Solver) refine() []float64 {
 	residual := s.kkt.Refine(s.step, s.rhs, s.weights)
 	if linalg.Dot(residual, residual) > 1 {
@@ -217,6 +218,10 @@ func (s *Solver) predict() (left, length float64) {
 func (s *Solver) aim(mu, correction float64) (primal, dual float64) {
 	linalg.MulAffine(s.target, -correction, s.dGap, s.dMult, mu)
 	s.pose(mu)
+	s.kkt.Solve(s.step, s.rhs)
+	if s.recentres() {
+		s.recentre(mu)
+	}
 	s.refine()
 	primal, dual = s.complete()
 	share := max(toBoundary, 1-s.complementarity/s.magnitude())

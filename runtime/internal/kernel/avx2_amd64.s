@@ -6149,6 +6149,51 @@ done:
 	VZEROUPPER
 	RET
 
+// func clampedAVX2(z []float64, x []float64, s float64, t float64)
+// Requires: AVX
+TEXT ·clampedAVX2(SB), NOSPLIT, $0-64
+	VBROADCASTSD s+48(FP), Y0
+	VBROADCASTSD t+56(FP), Y1
+	MOVQ         z_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         x_len+32(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         DX, BX
+	ANDQ         $-64, BX
+	XORL         SI, SI
+	CMPQ         SI, BX
+	JCC          wholeDone
+
+whole:
+	VMAXPD  (CX)(SI*1), Y0, Y2
+	VMAXPD  32(CX)(SI*1), Y0, Y3
+	VMINPD  Y2, Y1, Y2
+	VMINPD  Y3, Y1, Y3
+	VMOVUPD Y2, (AX)(SI*1)
+	VMOVUPD Y3, 32(AX)(SI*1)
+	ADDQ    $0x00000040, SI
+	CMPQ    SI, BX
+	JCS     whole
+
+wholeDone:
+	SUBQ       DX, BX
+	JEQ        done
+	LEAQ       constant75<>+0(SB), DX
+	VMOVUPD    128(DX)(BX*1), Y2
+	VMOVUPD    160(DX)(BX*1), Y3
+	VMASKMOVPD (CX)(SI*1), Y2, Y4
+	VMASKMOVPD 32(CX)(SI*1), Y3, Y5
+	VMAXPD     Y4, Y0, Y4
+	VMAXPD     Y5, Y0, Y0
+	VMINPD     Y4, Y1, Y4
+	VMINPD     Y0, Y1, Y0
+	VMASKMOVPD Y4, Y2, (AX)(SI*1)
+	VMASKMOVPD Y0, Y3, 32(AX)(SI*1)
+
+done:
+	VZEROUPPER
+	RET
+
 // func productsAVX2(z []float64, x []float64, y []float64)
 // Requires: AVX
 TEXT ·productsAVX2(SB), NOSPLIT, $0-72

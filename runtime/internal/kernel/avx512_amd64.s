@@ -5258,6 +5258,44 @@ done:
 	VZEROUPPER
 	RET
 
+// func clampedAVX512(z []float64, x []float64, s float64, t float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·clampedAVX512(SB), NOSPLIT, $0-64
+	VBROADCASTSD s+48(FP), Z0
+	VBROADCASTSD t+56(FP), Z1
+	MOVQ         z_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         x_len+32(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         DX, BX
+	ANDQ         $-64, BX
+	XORL         SI, SI
+	CMPQ         SI, BX
+	JCC          wholeDone
+
+whole:
+	VMAXPD  (CX)(SI*1), Z0, Z2
+	VMINPD  Z2, Z1, Z2
+	VMOVUPD Z2, (AX)(SI*1)
+	ADDQ    $0x00000040, SI
+	CMPQ    SI, BX
+	JCS     whole
+
+wholeDone:
+	SUBQ      DX, BX
+	JEQ       done
+	LEAQ      constant68<>+0(SB), DX
+	VMOVUPD   128(DX)(BX*1), Z2
+	VPMOVQ2M  Z2, K1
+	VMOVUPD.Z (CX)(SI*1), K1, Z2
+	VMAXPD    Z2, Z0, Z0
+	VMINPD    Z0, Z1, Z0
+	VMOVUPD   Z0, K1, (AX)(SI*1)
+
+done:
+	VZEROUPPER
+	RET
+
 // func productsAVX512(z []float64, x []float64, y []float64)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·productsAVX512(SB), NOSPLIT, $0-72

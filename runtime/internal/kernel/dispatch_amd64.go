@@ -570,6 +570,15 @@ func combinationAVX2(z, x, y []float64, s float64)
 func combinationAVX512(z, x, y []float64, s float64)
 
 //go:noescape
+func Clamped(z, x []float64, s, t float64)
+
+//go:noescape
+func clampedAVX2(z, x []float64, s, t float64)
+
+//go:noescape
+func clampedAVX512(z, x []float64, s, t float64)
+
+//go:noescape
 func Products(z, x, y []float64)
 
 //go:noescape
@@ -830,6 +839,9 @@ var catalogue = [...]entry{
 	}},
 	{"Combination", func(set instructionSet, x *operands) {
 		[...]func(z, x, y []float64, s float64){combinationGo, combinationAVX2, combinationAVX512}[set](x.z, x.x, x.y, x.s)
+	}},
+	{"Clamped", func(set instructionSet, x *operands) {
+		[...]func(z, x []float64, s, t float64){clampedGo, clampedAVX2, clampedAVX512}[set](x.z, x.x, x.s, x.t)
 	}},
 	{"Products", func(set instructionSet, x *operands) {
 		[...]func(z, x, y []float64){productsGo, productsAVX2, productsAVX512}[set](x.z, x.x, x.y)

@@ -199,6 +199,9 @@ TEXT ·ScaledProducts(SB), NOSPLIT, $0-88
 TEXT ·Combination(SB), NOSPLIT, $0-80
 	DISPATCH(·combinationGo, ·combinationAVX2, ·combinationAVX512)
 
+TEXT ·Clamped(SB), NOSPLIT, $0-64
+	DISPATCH(·clampedGo, ·clampedAVX2, ·clampedAVX512)
+
 TEXT ·Products(SB), NOSPLIT, $0-72
 	DISPATCH(·productsGo, ·productsAVX2, ·productsAVX512)
 

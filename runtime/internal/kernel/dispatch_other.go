@@ -136,6 +136,8 @@ func ScaledProducts(z, x, y []float64, s, t float64) { scaledProductsGo(z, x, y,
 
 func Combination(z, x, y []float64, s float64) { combinationGo(z, x, y, s) }
 
+func Clamped(z, x []float64, s, t float64) { clampedGo(z, x, s, t) }
+
 func Products(z, x, y []float64) { productsGo(z, x, y) }
 
 func Quotients(z, x, y []float64) { quotientsGo(z, x, y) }

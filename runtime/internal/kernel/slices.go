@@ -103,6 +103,14 @@ func absMaximaGo(z, x, y []float64) {
 	}
 }
 
+// clampedGo keeps a NaN of x.
+func clampedGo(z, x []float64, s, t float64) {
+	for i := range z[:len(x)] {
+		raised := pick(s > x[i], s, x[i])
+		z[i] = pick(t < raised, t, raised)
+	}
+}
+
 // rotateGo turns each pair of z and x by the angle whose cosine is s and whose sine is t.
 func rotateGo(z, x []float64, s, t float64) {
 	for i, u := range z[:len(x)] {

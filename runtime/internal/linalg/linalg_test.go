@@ -134,6 +134,7 @@ func TestRefinementRecoversWhatTheShiftHides(t *testing.T) {
 	Fill(k.Shift, 1e-8)
 	k.Factorise()
 	x := make([]float64, 4)
+	k.Solve(x, []float64{1, 1, 1, 1})
 	k.Refine(x, []float64{1, 1, 1, 1}, slices.Repeat([]float64{1e9}, 4))
 	if want := []float64{1, 1e3, 1e11, 1e12}; !floats.EqualApprox(x, want, 1e-6) {
 		t.Errorf("%v, not %v", x, want)

@@ -157,12 +157,11 @@ func (s *Saddle) Multiply(y, x []float64) {
 	s.b.addProducts(x[:s.n], y[s.n:], x[s.n:], y[:s.n])
 }
 
-// Refine solves the system without its shift, until the residual times the weights has a length of at most 1. It
+// Refine improves x as a solution of the system without its shift, until the residual times the weights has a length of at most 1. It
 // takes generalised conjugate residuals (Eisenstat, Elman and Schultz 1983) with the factorisation as preconditioner,
 // which also recovers the directions that are softer than the shift. It returns the weighted residual, until the next call.
 func (s *Saddle) Refine(x, b, weights []float64) []float64 {
 	r := s.residual
-	s.Solve(x, b)
 	s.measure(x, b, weights)
 	length, slow := math.Sqrt(Dot(r, r)), 0
 	if length <= 1 {

@@ -128,3 +128,6 @@ func Touch(blocks []kernel.Block) {
 		blocks[b][0] = 0
 	}
 }
+
+// Clamp sets z to x, within low and high.
+func Clamp(z, x []float64, low, high float64) { kernel.Clamped(z[:len(x)], x, low, high) }

@@ -175,6 +175,7 @@ func vectors() []kernel {
 		along("Combination", "(z, x, y []float64, s float64)", func(e *emitter, g group, s, _ value) value {
 			return e.add(e.mul(s, g.read("x")), g.read("y"))
 		}),
+		along("Clamped", "(z, x []float64, s, t float64)", func(e *emitter, g group, s, t value) value { return e.min(t, e.max(s, g.read("x"))) }),
 		pairwise("Products", (*emitter).mul),
 		pairwise("Quotients", (*emitter).div),
 		pairwise("Minima", (*emitter).min),
