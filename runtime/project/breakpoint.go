@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
+	"github.com/sqgc/sqgc/runtime/internal/team"
 )
 
 // rounding is the residual, relative to a row's terms, that counts as none.
@@ -32,6 +33,24 @@ const chunk = 512
 type rootFinder struct {
 	ones      []float64
 	undecided []int32
+	team      *team.Team
+	sweep     sweep
+}
+
+// sweep is a pass over a knapsack at a multiplier. It writes x, if that is set, and otherwise finds the excess.
+type sweep struct {
+	knapsack
+	t       float64
+	x, ones []float64
+}
+
+// Over implements team.Loop.
+func (k *sweep) Over(from, to int) team.Sums {
+	if k.x != nil {
+		return team.Sums{k.place(from, to)}
+	}
+	e := k.excess(from, to)
+	return team.Sums{e.value, e.slope, e.size}
 }
 
 func newRootFinder(n int) rootFinder {
@@ -42,20 +61,29 @@ func newRootFinder(n int) rootFinder {
 	return f
 }
 
-func (f *rootFinder) weights(k *knapsack, from, to int) []float64 {
+func (k *sweep) weights(from, to int) []float64 {
 	if k.weight == nil {
-		return f.ones[:to-from]
+		return k.ones[:to-from]
 	}
 	return k.weight[from:to]
 }
 
 func (f *rootFinder) evaluate(k *knapsack, t float64) excess {
-	total := excess{value: -k.b, size: math.Abs(k.b)}
-	lost := 0.0
-	for from := 0; from < len(k.a); from += chunk {
-		to := min(from+chunk, len(k.a))
+	f.sweep = sweep{*k, t, nil, f.ones}
+	sums := f.team.Sum(&f.sweep, len(k.a))
+	return excess{sums[0], sums[1], sums[2]}
+}
+
+// excess counts the right side with the first variable.
+func (k *sweep) excess(first, end int) (total excess) {
+	if first == 0 {
+		total = excess{value: -k.b, size: math.Abs(k.b)}
+	}
+	t, lost := k.t, 0.0
+	for from := first; from < end; from += chunk {
+		to := min(from+chunk, end)
 		a := k.a[from:to]
-		y, w, low, high := k.y[from:to], f.weights(k, from, to)[:len(a)], k.low[from:to], k.high[from:to]
+		y, w, low, high := k.y[from:to], k.weights(from, to)[:len(a)], k.low[from:to], k.high[from:to]
 		var value, slope, size float64
 		for j, a := range a {
 			speed := w[j] * a
@@ -209,18 +237,31 @@ func (f *rootFinder) move(x []float64, k *knapsack, t float64) {
 
 // place sets x = clamp(y - t*w*a).
 func (f *rootFinder) place(x []float64, k *knapsack, t float64) Status {
-	for from := 0; from < len(k.a); from += chunk {
-		to := min(from+chunk, len(k.a))
+	if f.sweep = (sweep{*k, t, x, f.ones}); f.team.Sum(&f.sweep, len(k.a))[0] == 0 {
+		return Done
+	}
+	for j, v := range x[:len(k.a)] {
+		if !within(v, k.low[j], k.high[j]) {
+			return failure(k.low[j], k.high[j])
+		}
+	}
+	return Stalled
+}
+
+// place returns how many variables have no finite value within their bounds.
+func (k *sweep) place(first, end int) (faults float64) {
+	for from, t := first, k.t; from < end; from += chunk {
+		to := min(from+chunk, end)
 		a := k.a[from:to]
-		x, y, w, low, high := x[from:to], k.y[from:to], f.weights(k, from, to)[:len(a)], k.low[from:to], k.high[from:to]
+		x, y, w, low, high := k.x[from:to], k.y[from:to], k.weights(from, to)[:len(a)], k.low[from:to], k.high[from:to]
 		for j, a := range a {
 			v := clamp(y[j]-t*(w[j]*a), low[j], high[j])
 			if x[j] = v; !within(v, low[j], high[j]) {
-				return failure(low[j], high[j])
+				faults++
 			}
 		}
 	}
-	return Done
+	return faults
 }
 
 // project solves the knapsack from the guessed multiplier and returns the true one.

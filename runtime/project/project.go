@@ -17,6 +17,7 @@ import (
 	"math"
 
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
+	"github.com/sqgc/sqgc/runtime/internal/team"
 )
 
 // Status says how a projection ended.
@@ -106,6 +107,8 @@ type Set struct {
 	Slack []float64
 	// Halt, if set, is polled during a long projection, which then ends as Stalled.
 	Halt func() bool
+	// Team, if set, shares the work on a long row. It changes no bit.
+	Team *team.Team
 }
 
 func (s *Set) halted() bool { return s.Halt != nil && s.Halt() }

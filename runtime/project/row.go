@@ -94,6 +94,7 @@ func newLoneRows(p *Pattern, rows []int32) loneRows {
 
 func (l *loneRows) project(t *task) Status {
 	p := l.pattern
+	l.finder.team = t.Team
 	for i := range l.rows {
 		r := &l.rows[i]
 		columns := p.columns(r.row)

@@ -9,6 +9,7 @@ import (
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/saa"
 	"github.com/sqgc/sqgc/runtime/internal/search"
+	"github.com/sqgc/sqgc/runtime/internal/team"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/project"
 )
@@ -42,6 +43,7 @@ type Iterate struct {
 	scales
 	progress
 	saved []float64 // a point to return to
+	share float64   // of the step, in the latest Place
 	// stretched counts the doublings of the smoothing while feasibility is restored.
 	stretched int
 }
@@ -91,26 +93,39 @@ func (it *Iterate) Classify(proved bool) {
 
 // Place sets the trial point at a share of the step. A step to a bound ends on it exactly.
 func (it *Iterate) Place(share float64) {
-	for i, x := range it.X {
-		move := share * it.Step[i]
-		switch low, high := it.Low[i], it.High[i]; {
-		case move <= low-x:
-			it.Candidate[i] = low
-		case move >= high-x:
-			it.Candidate[i] = high
-		default:
-			it.Candidate[i] = max(low, min(x+move, high))
+	it.share = share
+	it.Team.Sum((*placing)(it), len(it.X))
+}
+
+// placing is the loop of Place.
+type placing Iterate
+
+func (it *placing) Over(from, to int) team.Sums {
+	share, centre := it.share, it.X[from:to]
+	n := len(centre)
+	step, low, high, candidate, s := it.Step[from:][:n], it.Low[from:][:n], it.High[from:][:n], it.Candidate[from:][:n], it.S[from:][:n]
+	for i, x := range centre {
+		move := share * step[i]
+		at := x + move
+		switch {
+		case move <= low[i]-x:
+			at = low[i]
+		case move >= high[i]-x, at > high[i]:
+			at = high[i]
+		case at < low[i]:
+			at = low[i]
 		}
-		it.S[i] = it.Candidate[i] - x
+		candidate[i], s[i] = at, at-x
 	}
+	return team.Sums{}
 }
 
 // Derive writes the functions and their gradients at x, and reports whether they are all numbers.
 func (it *Iterate) Derive(x []float64, out *search.Point) bool {
 	it.Evaluate(x, true, out)
 	sum := out.F
-	for i, g := range out.G {
-		if !linalg.Finite(g) {
+	for i, finite := 0, linalg.AllFinite(out.G); !finite && i < len(out.G); i++ {
+		if g := out.G[i]; !linalg.Finite(g) {
 			out.G[i] = it.tame(x, i, g, it.own)
 		}
 		sum += 0 * out.G[i]
@@ -162,9 +177,7 @@ func (it *Iterate) Try() bool {
 	if !it.Derive(it.Candidate, it.Trial) {
 		return false
 	}
-	for i, g := range it.Trial.G {
-		it.Y[i] = g - it.Here.G[i]
-	}
+	linalg.AxpyTo(it.Y, -1, it.Here.G, it.Trial.G)
 	if it.Nonlinear {
 		it.AddRows(it.Y, it.Trial.J, it.Multipliers, 1)
 		it.AddRows(it.Y, it.Here.J, it.Multipliers, -1)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/search"
+	"github.com/sqgc/sqgc/runtime/internal/team"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/project"
 )
@@ -24,6 +25,7 @@ type Linearisation struct {
 	interior []bool
 	// linear holds the entries of the linear rows alone.
 	linear []float64
+	sizing sizing
 }
 
 func (l *Linearisation) allocate(p *search.Problem) (err error) {
@@ -32,25 +34,34 @@ func (l *Linearisation) allocate(p *search.Problem) (err error) {
 		return err
 	}
 	floats := func(size int) []float64 { return make([]float64, size) }
-	l.Steps = project.Set{Low: floats(n), High: floats(n), B: floats(rows), Slack: floats(rows), Halt: p.Overdue}
+	l.Steps = project.Set{Low: floats(n), High: floats(n), B: floats(rows), Slack: floats(rows), Halt: p.Overdue, Team: p.Team}
 	l.interior, l.linear, l.Weights, l.Prices = make([]bool, n), floats(len(p.Pattern.Column)), floats(n), floats(rows)
 	return nil
 }
 
 // Pose linearises the constraints at the centre, where the functions are as in at.
 func (it *Iterate) Pose(at *search.Point) {
-	for i, x := range it.X {
-		low, high := it.Low[i]-x, it.High[i]-x
-		if it.interior[i] {
-			low, high = toBoundary*low, toBoundary*high
-		}
-		it.Steps.Low[i], it.Steps.High[i] = low, high
-	}
+	it.Team.Sum((*boxing)(it), len(it.X))
 	it.Steps.A = at.J
 	for row, c := range at.C {
 		it.Steps.B[row] = -c
 		it.Steps.Slack[row] = 1e-13 * (math.Abs(c) + it.terms(row, at.J))
 	}
+}
+
+// boxing is the loop that turns the bounds into limits on a step.
+type boxing Iterate
+
+func (it *boxing) Over(from, to int) team.Sums {
+	x, low, high := it.X[from:to], it.Steps.Low[from:to], it.Steps.High[from:to]
+	linalg.AxpyTo(low, -1, x, it.Low[from:to])
+	linalg.AxpyTo(high, -1, x, it.High[from:to])
+	for i, interior := range it.interior[from:to] {
+		if interior {
+			low[i], high[i] = toBoundary*low[i], toBoundary*high[i]
+		}
+	}
+	return team.Sums{}
 }
 
 // row returns a row's decisions and its entries of j.
@@ -61,12 +72,23 @@ func (it *Iterate) row(row int, j []float64) ([]int32, []float64) {
 
 // terms is the size of a row's terms at the centre.
 func (it *Iterate) terms(row int, j []float64) float64 {
-	sum := 0.0
 	columns, values := it.row(row, j)
-	for e, i := range columns {
-		sum += math.Abs(values[e]) * (math.Abs(it.X[i]) + 1e-7*it.Size[i])
+	it.sizing = sizing{columns, values, it.X, it.Size}
+	return it.Team.Sum(&it.sizing, len(columns))[0]
+}
+
+// sizing is the loop of terms.
+type sizing struct {
+	columns         []int32
+	values, x, size []float64
+}
+
+func (s *sizing) Over(from, to int) team.Sums {
+	sum, values, x, size := 0.0, s.values[from:to], s.x, s.size
+	for e, i := range s.columns[from:to] {
+		sum += math.Abs(values[e]) * (math.Abs(x[i]) + 1e-7*size[i])
 	}
-	return sum
+	return team.Sums{sum}
 }
 
 // dropRows leaves in the linearisation only the rows of a form up to the given one.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sqgc/sqgc/runtime/internal/iterate"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
+	"github.com/sqgc/sqgc/runtime/internal/team"
 	"github.com/sqgc/sqgc/runtime/project"
 )
 
@@ -20,6 +21,9 @@ type metric struct {
 	free        []bool
 	// swing is the largest change of each slope.
 	swing []float64
+	// g, step and taken are the arguments of the loop at hand.
+	g, step []float64
+	taken   bool
 }
 
 // knot is a decision's value and the objective's slope there. Both are infinite where there is none.
@@ -78,10 +82,31 @@ func (m *metric) bracket(i int, x, slope, margin float64) float64 {
 	return math.Inf(1)
 }
 
+// These are a metric's loops over the decisions.
+type (
+	weighing metric
+	freeing  metric
+	updating metric
+)
+
 func (m *metric) Solve(g, step, multipliers []float64) (float64, project.Status) {
 	it := m.it
+	m.g, m.step = g, step
+	it.Team.Sum((*weighing)(m), len(g))
+	if status := it.Projector.Project(step, step, it.Weights, &it.Steps, multipliers); status != project.Done {
+		return 0, status
+	}
+	clear(m.price)
+	it.AddRows(m.price, it.Steps.A, multipliers, 1)
+	return it.Team.Sum((*freeing)(m), len(g))[0], project.Done
+}
+
+// Over sets the step that no row or bound holds back, and the weights of its projection.
+func (m *weighing) Over(from, to int) team.Sums {
+	g := m.g[from:to]
 	n := len(g)
-	x, weights, h, price, left, right := it.X[:n], it.Weights[:n], m.h[:n], m.price[:n], m.left[:n], m.right[:n]
+	x, weights, step := m.it.X[from:][:n], m.it.Weights[from:][:n], m.step[from:][:n]
+	h, price, left, right := m.h[from:][:n], m.price[from:][:n], m.left[from:][:n], m.right[from:][:n]
 	for i, slope := range g {
 		// This is bracket with no branch on the slope's sign, which cannot be predicted.
 		pull, weight := slope+price[i], 1/h[i]
@@ -91,22 +116,32 @@ func (m *metric) Solve(g, step, multipliers []float64) (float64, project.Status)
 		}
 		weights[i], step[i] = weight, -slope*weight
 	}
-	if status := it.Projector.Project(step, step, weights, &it.Steps, multipliers); status != project.Done {
-		return 0, status
-	}
-	clear(m.price)
-	it.AddRows(m.price, it.Steps.A, multipliers, 1)
-	curvature, low, high, free := 0.0, it.Steps.Low[:n], it.Steps.High[:n], m.free[:n]
-	for i, s := range step[:n] {
+	return team.Sums{}
+}
+
+// Over marks the decisions that the step leaves off their bounds, and sums the curvature along it.
+func (m *freeing) Over(from, to int) team.Sums {
+	step, curvature := m.step[from:to], 0.0
+	n := len(step)
+	weights, low, high, free := m.it.Weights[from:][:n], m.it.Steps.Low[from:][:n], m.it.Steps.High[from:][:n], m.free[from:][:n]
+	for i, s := range step {
 		curvature += s * s / weights[i]
 		free[i] = s > low[i] && s < high[i]
 	}
-	return curvature, project.Done
+	return team.Sums{curvature}
 }
 
 func (m *metric) Update(taken, _ bool) {
-	x, g, y, fineness := m.it.X, m.it.Here.G, m.it.Y, m.fineness()
-	for i, s := range m.it.S {
+	m.taken = taken
+	m.it.Team.Sum((*updating)(m), len(m.h))
+}
+
+// Over takes each decision's secant.
+func (loop *updating) Over(from, to int) team.Sums {
+	m := (*metric)(loop)
+	x, g, y, fineness, taken := m.it.X, m.it.Here.G, m.it.Y, m.fineness(), m.taken
+	for i := from; i < to; i++ {
+		s := m.it.S[i]
 		if s == 0 {
 			continue
 		}
@@ -126,6 +161,7 @@ func (m *metric) Update(taken, _ bool) {
 		}
 		m.note(i, near, far, taken)
 	}
+	return team.Sums{}
 }
 
 // note keeps whichever end of a step the centre is not at, if it brackets the root.

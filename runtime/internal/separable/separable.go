@@ -13,6 +13,7 @@ import (
 	"github.com/sqgc/sqgc/runtime/internal/saa"
 	"github.com/sqgc/sqgc/runtime/internal/search"
 	"github.com/sqgc/sqgc/runtime/internal/sqp"
+	"github.com/sqgc/sqgc/runtime/internal/team"
 )
 
 const (
@@ -30,7 +31,16 @@ type Solver struct {
 	sqp.Descent
 	metric *metric
 	probed []progress
+	// stretch is how many Newton steps the first probes go.
+	stretch float64
 }
+
+// These are a solver's loops over the decisions.
+type (
+	opening Solver
+	aiming  Solver
+	reading Solver
+)
 
 // progress is how far a decision was probed downhill without a clear turn.
 type progress struct {
@@ -79,20 +89,14 @@ func (s *Solver) Solve(goal saa.Goal) saa.Certificate {
 // enclose probes each decision downhill until its slope has turned by more than its error. It returns the bound, which
 // is infinite while any has not.
 func (s *Solver) enclose(target float64) (gap float64, end saa.Ending) {
-	m, wrong := s.metric, s.Noise.Gradient
-	slack, expected := linalg.AbsDot(s.Multipliers, s.Here.C), 0.0
+	slack, n := linalg.AbsDot(s.Multipliers, s.Here.C), len(s.X)
 	s.Reduce(s.Step)
-	for i, slope := range s.Step {
-		steepest := math.Abs(slope) + wrong[i]
-		if s.probed[i] = (progress{steepest: steepest}); m.free[i] {
-			expected += steepest * steepest / m.h[i]
-		}
-	}
+	expected := s.Team.Sum((*opening)(s), n)[0]
 	// The first probes go as many Newton steps as half of the target can pay for, so that few fall short.
-	stretch := max(2, min(target/2/expected, 16))
+	s.stretch = max(2, min(target/2/expected, 16))
 	for round := 0; ; round++ {
-		gap, least := s.aim(stretch)
-		if gap += slack; gap <= target || round == maxProbes || least > target && (gap < 2*least || least > 100*target) {
+		sums := s.Team.Sum((*aiming)(s), n)
+		if gap = sums[0] + slack; settled(gap, sums[1], target) || round == maxProbes {
 			return gap, saa.Settled
 		}
 		if !s.Affordable() {
@@ -106,14 +110,33 @@ func (s *Solver) enclose(target float64) (gap float64, end saa.Ending) {
 			return gap, saa.Stalled
 		}
 		s.Current = false
-		s.readProbes()
+		s.Team.Sum((*reading)(s), n)
 	}
 }
 
-// aim sets the next probes, and returns the bound so far and the part of it that has been found to gain.
-func (s *Solver) aim(stretch float64) (most, least float64) {
-	m, fineness, wrong := s.metric, s.metric.fineness(), s.Noise.Gradient
-	for i, x := range s.X {
+// settled reports whether more probes cannot matter, given the bound so far and the part of it that has been found to gain.
+func settled(gap, least, target float64) bool {
+	return gap <= target || least > target && (gap < 2*least || least > 100*target)
+}
+
+// Over starts each decision's probes from its slope in Step, and sums what the metric expects to gain.
+func (s *opening) Over(from, to int) team.Sums {
+	m, wrong, expected := s.metric, s.Noise.Gradient, 0.0
+	for i := from; i < to; i++ {
+		steepest := math.Abs(s.Step[i]) + wrong[i]
+		if s.probed[i] = (progress{steepest: steepest}); m.free[i] {
+			expected += steepest * steepest / m.h[i]
+		}
+	}
+	return team.Sums{expected}
+}
+
+// Over sets the next probes. It sums the bound so far, and the part of it that has been found to gain.
+func (s *aiming) Over(from, to int) team.Sums {
+	m, fineness, wrong, stretch := s.metric, s.metric.fineness(), s.Noise.Gradient, s.stretch
+	most, least := 0.0, 0.0
+	for i := from; i < to; i++ {
+		x := s.X[i]
 		p, g, room, direction := s.probed[i], s.Here.G[i], -s.Steps.Low[i], -1.0
 		if g+m.price[i] < 0 {
 			room, direction = s.Steps.High[i], 1
@@ -129,12 +152,14 @@ func (s *Solver) aim(stretch float64) (most, least float64) {
 		s.Step[i] = direction * width
 		most, least = most+p.gain+p.steepest*max(reach-p.distance, 0), least+p.gain
 	}
-	return most, least
+	return team.Sums{most, least}
 }
 
-func (s *Solver) readProbes() {
+// Over takes in what the probes found.
+func (s *reading) Over(from, to int) team.Sums {
 	m, wrong := s.metric, s.Noise.Gradient
-	for i, move := range s.S {
+	for i := from; i < to; i++ {
+		move := s.S[i]
 		p, far := &s.probed[i], knot{s.Candidate[i], s.Trial.G[i]}
 		switch steepest := wrong[i] - math.Copysign(1, move)*(far.slope+m.price[i]); {
 		case move == 0:
@@ -147,4 +172,5 @@ func (s *Solver) readProbes() {
 			}
 		}
 	}
+	return team.Sums{}
 }
