@@ -38,7 +38,7 @@ func (t *Team) Sum(l Loop, n int) (total Sums) {
 	items := (n + stretch - 1) / stretch
 	if t != nil {
 		t.loop.Loop, t.loop.n, t.loop.stretch = l, n, stretch
-		t.Run(&t.loop, items)
+		t.RunShort(&t.loop, items)
 		t.loop.Loop = nil
 	}
 	for item := range items {

@@ -18,6 +18,9 @@ const (
 	patience, courtesy = 300 * time.Microsecond, 20 * time.Microsecond
 	// looks is how often it looks between two readings of the clock.
 	looks = 256
+	// A short task that waits this long for a helper shows that the cores are taken. The caller then does short tasks
+	// alone, for shyness times the wait.
+	stall, shyness = time.Millisecond, 16
 )
 
 // Task is work in numbered items. Members are numbered too, from 0 for the goroutine that runs the task.
@@ -40,6 +43,9 @@ type Team struct {
 	unfinished, ended atomic.Int32
 
 	loop loop
+	// Short tasks are not shared until shy, which is counted from born.
+	born time.Time
+	shy  time.Duration
 }
 
 // sleeper is a member that waits.
@@ -53,7 +59,7 @@ func New(members int) *Team {
 	if members <= 1 {
 		return nil
 	}
-	t := &Team{helpers: make([]*sleeper, min(members, MaxItems)-1)}
+	t := &Team{helpers: make([]*sleeper, min(members, MaxItems)-1), born: time.Now()}
 	t.caller.alarm = make(chan struct{}, 1)
 	for k := range t.helpers {
 		t.helpers[k] = &sleeper{alarm: make(chan struct{}, 1)}
@@ -73,7 +79,9 @@ func (t *Team) Members() int {
 }
 
 // Alert reports whether helpers would join a task at once.
-func (t *Team) Alert() bool { return t != nil && !t.helpers[0].asleep.Load() }
+func (t *Team) Alert() bool {
+	return t != nil && !t.helpers[0].asleep.Load() && time.Since(t.born) >= t.shy
+}
 
 // Close ends the helpers. The caller then does all the work.
 func (t *Team) Close() {
@@ -89,11 +97,29 @@ func (t *Team) Close() {
 // Run does a task of at most MaxItems items.
 func (t *Team) Run(task Task, items int) {
 	if t == nil || items <= 1 || t.closed.Load() {
-		for item := range items {
-			task.Do(0, item)
-		}
+		alone(task, items)
 		return
 	}
+	t.share(task, items)
+}
+
+// RunShort is Run for items of some microseconds, which cannot bear to wait for a thread that has lost its core.
+func (t *Team) RunShort(task Task, items int) {
+	if t == nil || items <= 1 || t.closed.Load() || time.Since(t.born) < t.shy {
+		alone(task, items)
+	} else if waited := t.share(task, items); waited > stall {
+		t.shy = time.Since(t.born) + shyness*min(waited, 16*stall)
+	}
+}
+
+func alone(task Task, items int) {
+	for item := range items {
+		task.Do(0, item)
+	}
+}
+
+// share returns how long the caller waited.
+func (t *Team) share(task Task, items int) (waited time.Duration) {
 	ended := t.ended.Load()
 	t.task = task
 	t.unfinished.Store(int32(items))
@@ -107,11 +133,17 @@ func (t *Team) Run(task Task, items int) {
 		woke = h.wake() || woke
 	}
 	if woke { // a goroutine just woken waits on this thread's queue; yielding lets another thread take one of the two at once
+		began := time.Now()
 		runtime.Gosched()
+		waited = time.Since(began)
 	}
-	t.work(0)
-	t.caller.await(&t.ended, ended, patience)
+	if t.work(0); t.ended.Load() == ended {
+		began := time.Now()
+		t.caller.await(&t.ended, ended, patience)
+		waited += time.Since(began)
+	}
 	t.task = nil // so that the helpers keep nothing of a solver from the collector
+	return waited
 }
 
 func (t *Team) help(member int) {
