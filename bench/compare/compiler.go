@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 
 	"github.com/sqgc/sqgc/internal/known"
 )
@@ -15,11 +16,10 @@ func (b *bench) compiler() error {
 	if err != nil {
 		return err
 	}
-	var rows []row
-	slowest := 0.0
+	var generations []float64
 	for _, model := range models {
 		var walls []float64
-		for k := range b.seeds {
+		for k := range b.repeats {
 			// A new package each time, or the file would be found up to date and not written.
 			output := filepath.Join(b.dir, fmt.Sprintf("%s-%d", filepath.Base(model), k), "solver.go")
 			if err := os.MkdirAll(filepath.Dir(output), 0o755); err != nil {
@@ -31,17 +31,14 @@ func (b *bench) compiler() error {
 			}
 			walls = append(walls, wall)
 		}
-		slowest = max(slowest, median(walls))
-		rows = append(rows, row{"Generating `" + filepath.Base(model) + "`", duration(median(walls))})
+		generations = append(generations, median(walls))
 	}
 	overhead, err := b.cachedRun()
 	if err != nil {
 		return err
 	}
-	paragraph(fmt.Sprintf("Whole processes; medians of %d runs.", b.seeds))
-	printTable("Command | Time", append(rows, row{"A cached `sqgc run inventory.sqg`, less the solve", duration(overhead)}))
-	b.target("Generating the slowest example", "under 50 ms", duration(slowest), slowest < 0.05)
-	b.target("Overhead of a cached `sqgc run`", "under 100 ms", duration(overhead), overhead < 0.1)
+	b.publish("compiler", fmt.Sprintf("Generating an example's solver takes %s to %s. A cached `sqgc run inventory.sqg` takes %s beyond its solve.",
+		duration(slices.Min(generations)), duration(slices.Max(generations)), duration(overhead)))
 	return nil
 }
 

@@ -4,9 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"strconv"
 
@@ -58,9 +56,7 @@ func (b *bench) highs(f *smps.Extensive, method string) (*solution, error) {
 	if err != nil {
 		return nil, err
 	}
-	command := exec.Command(b.python, "-B", filepath.Join(b.root, "bench", "compare", "peers", "extensive.py"), path, method, fmt.Sprint(b.limit.Seconds()))
-	command.Env = append(os.Environ(), "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1")
-	output, _, err := timed(command)
+	output, _, err := timed(b.script("extensive.py", path, method, fmt.Sprint(b.limit.Seconds())))
 	if err != nil {
 		return nil, err
 	}

@@ -13,11 +13,13 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// loopModels are those of bench/loops and peers/loops.c.
-var loopModels = []struct {
+type loopModel struct {
 	name, step string
 	steps      int
-}{{"appointments", "patients", 60}, {"weber", "customers", 30}, {"lostsales", "weeks", 52}, {"growth", "assets", 40}}
+}
+
+// loopModels are those of bench/loops and peers/loops.c.
+var loopModels = []loopModel{{"appointments", "patients", 60}, {"weber", "customers", 30}, {"lostsales", "weeks", 52}, {"growth", "assets", 40}}
 
 const cFlags = "-O3 -march=native -ffast-math -fopenmp-simd"
 
@@ -71,7 +73,7 @@ func (b *bench) buildLoops(name string, flags ...string) (string, error) {
 	return o.build()
 }
 
-// loopers returns the fused C, and then sqgc's code on each kernel set that the machine has, the best first.
+// loopers returns the fused C, and then sqgc's code, with and without assembly, on each kernel set that the machine has, the best first.
 func (b *bench) loopers() ([]looper, error) {
 	c := filepath.Join(b.dir, "fused.exe")
 	if _, _, err := timed(exec.Command("gcc", append(strings.Fields(cFlags), "-o", c, filepath.Join(b.root, "bench", "compare", "peers", "loops.c"), "-lm")...)); err != nil {
@@ -81,7 +83,16 @@ func (b *bench) loopers() ([]looper, error) {
 	if err != nil {
 		return nil, err
 	}
+	withLoops, err := b.buildLoops("asm", fused)
+	if err != nil {
+		return nil, err
+	}
 	loopers := []looper{{"Fused C", c, ""}}
+	for _, kernels := range b.kernelSets() {
+		if kernels != "go" {
+			loopers = append(loopers, looper{"`" + fused + "`, " + kernels, withLoops, kernels})
+		}
+	}
 	for _, kernels := range b.kernelSets() {
 		loopers = append(loopers, looper{"One file, " + kernels, oneFile, kernels})
 	}
@@ -89,10 +100,6 @@ func (b *bench) loopers() ([]looper, error) {
 }
 
 func (b *bench) loops() error {
-	if _, err := exec.LookPath("gcc"); err != nil {
-		paragraph("Skipped for want of gcc.")
-		return nil
-	}
 	loopers, err := b.loopers()
 	if err != nil {
 		return err
@@ -103,6 +110,9 @@ func (b *bench) loops() error {
 	}
 	var rows []row
 	for _, m := range loopModels {
+		if !b.chosen(m.name) {
+			continue
+		}
 		for _, scenarios := range []int{1024, 4096} {
 			cells := row{fmt.Sprintf("%s, %d %s", m.name, m.steps, m.step), count(scenarios)}
 			var c passes
@@ -115,7 +125,7 @@ func (b *bench) loops() error {
 				if k == 0 {
 					c = p
 				} else if err := agree(c.Results, p.Results); err != nil {
-					return fmt.Errorf("C and sqgc disagree on %s: %w", m.name, err)
+					return fmt.Errorf("the C and sqgc disagree on %s: %w", m.name, err)
 				} else {
 					cell += " (" + times(p.Seconds/c.Seconds) + ")"
 				}
@@ -124,8 +134,6 @@ func (b *bench) loops() error {
 			rows = append(rows, cells)
 		}
 	}
-	paragraph("Nanoseconds for one scenario and one step, with the ratio to C; the fastest of 100 bursts, on one thread. sqgc's is a whole pass through its runtime.",
-		"The C is fused and vectorised by hand, and built by `gcc "+cFlags+"`. Values and gradients agree to sampling error.")
-	printTable(header, rows)
+	b.publish("loops", table(header, rows), "The C is built by `gcc "+cFlags+"`.")
 	return nil
 }

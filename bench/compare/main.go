@@ -2,7 +2,8 @@
 //
 //	go run ./bench/compare [flags] [section ...]
 //
-// The peers in Python need Debian's python3-scipy and python3-torch, and Clp its coinor-clp; one that is missing is skipped.
+// The peers need Debian's python3-scipy, coinor-clp and gcc. With -write it renews the figures in docs/performance.md,
+// which gives their method, and in the README.
 package main
 
 import (
@@ -19,11 +20,11 @@ import (
 const tolerance = 1e-4
 
 type options struct {
-	seeds, repeats int
-	small          bool
-	python, cache  string
-	limit          time.Duration
-	smps           []string
+	seeds, repeats         int
+	small, verbose, renews bool
+	python                 string
+	limit                  time.Duration
+	only, smps             []string
 }
 
 type section struct {
@@ -33,16 +34,13 @@ type section struct {
 
 func sections() []section {
 	return []section{
+		{"models", "The examples, beside SciPy and HiGHS", (*bench).models},
 		{"loops", "Value and gradient, beside fused C", (*bench).loops},
-		{"throughput", "Fresh scenarios a second", (*bench).throughput},
-		{"solve", "Cold solves", (*bench).coldSolves},
-		{"gap", "Time to a gap of 1e-4, beside SciPy and HiGHS", (*bench).gapOfSmallModels},
-		{"assortment", "Time to a gap of 1e-4 with 1,000 products, beside NumPy and PyTorch", (*bench).gapOfAssortment},
-		{"recourse", "Two-stage problems, beside the extensive form in HiGHS and Clp", (*bench).recourse},
-		{"warm", "Warm re-solves", (*bench).warm},
+		{"throughput", "Fresh scenarios, beside plain Go", (*bench).throughput},
+		{"recourse", "Larger two-stage problems, beside HiGHS and Clp", (*bench).recourse},
+		{"warm", "Warm solves", (*bench).warm},
 		{"threads", "Two threads", (*bench).threads},
 		{"scale", "Growth with the number of products", (*bench).scale},
-		{"warehouse", "A warehouse", (*bench).warehouse},
 		{"csv", "Reading a CSV file", (*bench).csv},
 		{"batch", "A batch of small instances", (*bench).batch},
 		{"compiler", "The compiler", (*bench).compiler},
@@ -56,8 +54,13 @@ func main() {
 	flag.IntVar(&o.repeats, "repeats", 3, "repeats behind the median of a long run")
 	flag.BoolVar(&o.small, "small", false, "shrink the long runs a hundredfold, to check the benchmark itself")
 	flag.StringVar(&o.python, "python", "/usr/bin/python3", "the peers' `interpreter`")
-	flag.StringVar(&o.cache, "peers", "", "keep the peers' results in this `file`, and reuse those that it has")
-	flag.DurationVar(&o.limit, "limit", time.Minute, "time after which a peer gives up on a model, so that its time is a lower bound")
+	flag.BoolVar(&o.verbose, "v", false, "show every recipe's time, not only the fastest")
+	flag.BoolVar(&o.renews, "write", false, "renew the measured figures in docs/performance.md and README.md")
+	flag.DurationVar(&o.limit, "limit", 5*time.Second, "time after which a peer gives up on a solve")
+	flag.Func("only", "measure only these `models`, with commas between, in the sections models, loops, warm and threads", func(names string) error {
+		o.only = strings.Split(names, ",")
+		return nil
+	})
 	flag.Func("smps", "add the two-stage problem with this core `file` to the section recourse; repeatable", func(path string) error {
 		o.smps = append(o.smps, path)
 		return nil
@@ -79,6 +82,10 @@ func main() {
 	}
 	if o.seeds < 1 || o.repeats < 1 || o.limit <= 0 {
 		log.Print("-seeds, -repeats and -limit must be positive")
+		os.Exit(2)
+	}
+	if o.renews && (o.small || o.only != nil) {
+		log.Print("-write takes neither -small nor -only, whose figures are not the manual's")
 		os.Exit(2)
 	}
 	if err := run(o, chosen); err != nil {
@@ -106,8 +113,8 @@ func run(o options, chosen []section) error {
 	if err != nil {
 		return err
 	}
-	fmt.Printf("Measured by `%s` on %s, with %s kernels.\n",
-		strings.Join(append([]string{"go run ./bench/compare"}, os.Args[1:]...), " "), hardware(), b.kernels)
+	defer b.close()
+	b.publish("machine", fmt.Sprintf("Measured on %s, with %s kernels.", hardware(), b.kernels))
 	var failed []string
 	for _, s := range chosen {
 		fmt.Printf("\n## %s\n", s.title)
@@ -116,9 +123,10 @@ func run(o options, chosen []section) error {
 			failed = append(failed, s.name)
 		}
 	}
-	if len(b.targets) > 0 {
-		fmt.Print("\n## Targets\n")
-		printTable("Measure | Target | Measured | Met", b.targets)
+	if o.renews {
+		if err := b.renewPages(); err != nil {
+			return err
+		}
 	}
 	if len(failed) > 0 {
 		return fmt.Errorf("not measured: %s", strings.Join(failed, ", "))

@@ -16,6 +16,9 @@ type overlay struct {
 	replace    map[string]string
 }
 
+// vacant is a home with no Go files of its own. The assembler needs a folder that exists.
+const vacant = "bench/internal"
+
 func (b *bench) newOverlay(name, home string) *overlay {
 	return &overlay{b, name, home, map[string]string{}}
 }

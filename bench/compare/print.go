@@ -12,35 +12,13 @@ import (
 
 type row []string
 
-// printTable takes the titles of the columns with " | " between them.
-func printTable(header string, rows []row) {
-	fmt.Printf("\n| %s |\n|%s\n", header, strings.Repeat("---|", 1+strings.Count(header, "|")))
+// table takes the titles of the columns with " | " between them.
+func table(header string, rows []row) string {
+	text := fmt.Sprintf("| %s |\n|%s", header, strings.Repeat("---|", 1+strings.Count(header, "|")))
 	for _, cells := range rows {
-		fmt.Printf("| %s |\n", strings.Join(cells, " | "))
+		text += fmt.Sprintf("\n| %s |", strings.Join(cells, " | "))
 	}
-}
-
-func paragraph(lines ...string) { fmt.Printf("\n%s\n", strings.Join(lines, "\n")) }
-
-// target adds a row to the closing table.
-func (b *bench) target(measure, wanted, measured string, met bool) {
-	b.targets = append(b.targets, row{measure, wanted, measured, yesNo(met)})
-}
-
-// speedTarget is a target for a ratio of speeds, which counts only if sqgc's answers were good.
-func (b *bench) speedTarget(measure string, wanted, measured float64, sound bool) {
-	text := times(measured)
-	if !sound {
-		text += ", but see the answers above"
-	}
-	b.target(measure, times(wanted), text, sound && measured >= wanted)
-}
-
-func yesNo(holds bool) string {
-	if holds {
-		return "yes"
-	}
-	return "no"
+	return text
 }
 
 // count writes a whole number with commas.
@@ -73,6 +51,9 @@ func gapText(gap float64) string {
 	if gap == infeasible {
 		return "infeasible"
 	}
+	if math.Abs(gap) < 1e-12 { // rounding
+		return "0"
+	}
 	return strings.Replace(fmt.Sprintf("%.1e", gap), "e-0", "e-", 1)
 }
 
@@ -99,7 +80,7 @@ func hardware() string {
 		return ""
 	}
 	if name := field("model name"); name != "" {
-		processor = fmt.Sprintf("%s (family %s, model %s, %s MHz)", name, field("cpu family"), field("model"), field("cpu MHz"))
+		processor = fmt.Sprintf("%s (family %s, model %s, %s MHz)", name, field("cpu family"), field("model"), strings.Split(field("cpu MHz"), ".")[0])
 	}
 	return fmt.Sprintf("%s, %d cores, %s/%s, %s", processor, runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version())
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -9,67 +10,91 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
+
+	"github.com/sqgc/sqgc/bench/internal/probe"
 )
 
-// python is a process that runs one recipe on request; see peers/serve.py.
+// python is a process that runs one model's recipes and judges its plans; see peers/serve.py.
 type python struct {
+	Versions string
+	Recipes  []recipe
+
 	command *exec.Cmd
 	in      io.WriteCloser
 	out     *json.Decoder
 }
 
-// start also returns the libraries' versions, or else the one that is missing and no process.
-func (p *peers) start(r recipe, params map[string][]float64) (*python, finding, error) {
-	if _, err := exec.LookPath(p.python); err != nil {
-		return nil, finding{Missing: "scipy python3-torch"}, nil
-	}
-	command := exec.Command(p.python, "-B", filepath.Join(p.scripts, "serve.py"))
-	// OpenBLAS is left to choose its own kernels.
+// recipe is one way to solve a model.
+type recipe struct {
+	Title string
+	// Draws says that it takes a sample, and Formula that its expectations were worked out on paper.
+	Draws, Formula bool
+}
+
+// script prepares one of peers/ to run on one thread. OpenBLAS is left to choose its own kernels.
+func (b *bench) script(name string, args ...string) *exec.Cmd {
+	command := exec.Command(b.python, append([]string{"-B", filepath.Join(b.root, "bench", "compare", "peers", name)}, args...)...)
 	command.Env = append(slices.DeleteFunc(os.Environ(), func(setting string) bool {
 		return strings.HasPrefix(setting, "OPENBLAS_CORETYPE=") || strings.HasPrefix(setting, "OPENBLAS_L2_SIZE=")
 	}), "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1")
-	command.Stderr = os.Stderr
-	in, err := command.StdinPipe()
+	return command
+}
+
+// peer returns an example's process, which lasts until the run ends.
+func (b *bench) peer(in instance) (*python, error) {
+	if py, ok := b.peers[in.title]; ok {
+		return py, nil
+	}
+	described, err := b.ask(in.solver, probe.Job{Task: probe.Describe, Files: in.files})
 	if err != nil {
-		return nil, finding{}, err
+		return nil, err
 	}
-	out, err := command.StdoutPipe()
+	py := &python{command: b.script("serve.py")}
+	py.command.Stderr = os.Stderr
+	if py.in, err = py.command.StdinPipe(); err != nil {
+		return nil, err
+	}
+	out, err := py.command.StdoutPipe()
 	if err != nil {
-		return nil, finding{}, err
+		return nil, err
 	}
-	if err := command.Start(); err != nil {
-		return nil, finding{}, err
+	py.out = json.NewDecoder(out)
+	if err = py.command.Start(); err == nil {
+		err = exchange(py, struct {
+			Model  string
+			Params map[string][]float64
+		}{in.solver, described.Params}, py)
 	}
-	py := &python{command, in, json.NewDecoder(out)}
-	hello, err := exchange[finding](py, struct {
-		Module, Function, Method, Points string
-		Params                           map[string][]float64
-	}{r.module, r.function, r.method, r.points, params})
-	if err != nil || hello.Missing != "" {
+	if err != nil {
 		py.close()
-		return nil, hello, err
+		return nil, errors.Join(err, errors.New("the peers need Python with SciPy, as in Debian's python3-scipy; -python names the interpreter"))
 	}
-	return py, hello, nil
+	b.peers[in.title] = py
+	return py, nil
 }
 
-func (py *python) solve(size, seed int, limit time.Duration) (attempt, error) {
-	return exchange[attempt](py, struct {
-		Size, Seed int
-		Limit      float64
-	}{size, seed, limit.Seconds()})
+func (py *python) solver(recipe int) sampleSolver {
+	return func(size, seed int) (a attempt, err error) {
+		err = exchange(py, struct{ Recipe, Size, Seed int }{recipe, size, seed}, &a)
+		return a, err
+	}
 }
 
-func exchange[Answer, Question any](py *python, question Question) (Answer, error) {
-	var answer Answer
+func (py *python) trueGap(x []float64) (float64, error) {
+	answer := struct{ Gap float64 }{infeasible} // which null leaves as it is
+	err := exchange(py, struct{ X []float64 }{x}, &answer)
+	return answer.Gap, err
+}
+
+func exchange[Question, Answer any](py *python, question Question, answer *Answer) error {
 	err := json.NewEncoder(py.in).Encode(question)
 	if err == nil {
-		err = py.out.Decode(&answer)
+		err = py.out.Decode(answer)
 	}
 	if err != nil {
-		return answer, fmt.Errorf("no answer from %s: %w", py.command.Path, err)
+		return fmt.Errorf("no answer from %s: %w", py.command.Path, err)
 	}
-	return answer, nil
+	return nil
 }
 
 // close ends the process. A failure of it has already shown as a missing answer.

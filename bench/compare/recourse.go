@@ -88,7 +88,6 @@ func (b *bench) recourse() error {
 		problems = append(problems, p)
 	}
 	var rows []row
-	var seconds []float64
 	versions := map[string]bool{}
 	for _, p := range problems {
 		problem, err := smps.Read(p.files[0], p.files[1], p.files[2], true)
@@ -107,7 +106,7 @@ func (b *bench) recourse() error {
 		if r.Status != "converged" {
 			scenarios += "; " + r.Status
 		}
-		rows, seconds = append(rows, row{p.title, "**sqgc**", scenarios, "**" + duration(r.Seconds) + "**", objective(r.Objective.Value), ""}), append(seconds, r.Seconds)
+		rows = append(rows, row{p.title, "**sqgc**", scenarios, "**" + duration(r.Seconds) + "**", objective(r.Objective.Value), ""})
 		for _, peer := range b.linearPeers() {
 			s, err := peer.solve(form)
 			if err != nil {
@@ -118,11 +117,8 @@ func (b *bench) recourse() error {
 			}
 		}
 	}
-	paragraph(fmt.Sprintf("One thread each. sqgc runs with default settings in a new process, and its time includes its gap and its final estimate; the median of %d seeds.", b.repeats),
-		fmt.Sprintf("A peer solves the extensive form once, and its time leaves out building and reading it. Beyond %s outcomes it gets a sample of %d,", count(mostListed), peerSample),
-		"whose optimum is not the problem's and comes with no gap. Versions: "+strings.Join(slices.Sorted(maps.Keys(versions)), ", ")+".")
-	printTable("Problem | Program | Scenarios | Time | Objective | Time over sqgc's", rows)
-	b.target("Ten times the scenarios of a two-stage model", "at most 12× the time", times(seconds[1]/seconds[0]), seconds[1] <= 12*seconds[0])
+	b.publish("recourse", table("Problem | Program | Scenarios | Time | Objective | Time over sqgc's", rows),
+		"Versions: "+strings.Join(slices.Sorted(maps.Keys(versions)), ", ")+".")
 	return nil
 }
 
@@ -155,11 +151,12 @@ func (b *bench) solveTwoStage(p *smps.Problem) (median known.Result, err error) 
 	if err != nil {
 		return median, err
 	}
-	code, solver := filepath.Join(b.dir, "twostage.go"), filepath.Join(b.dir, "twostage.exe")
-	if _, _, err := timed(exec.Command(b.sqgc, model, "--main", "-o", code)); err != nil {
+	o := b.newOverlay("twostage", vacant)
+	if err := o.generate(model, "twostage", "M", "--main", fused); err != nil {
 		return median, err
 	}
-	if err := b.goBuild("-o", solver, code); err != nil {
+	solver, err := o.build()
+	if err != nil {
 		return median, err
 	}
 	runs := make([]known.Result, b.repeats)

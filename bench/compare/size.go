@@ -3,8 +3,8 @@ package main
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
-	"runtime"
 	"slices"
 	"strconv"
 
@@ -15,7 +15,7 @@ import (
 func (b *bench) decades() []int { return []int{b.sized(10_000), b.sized(100_000), b.sized(1_000_000)} }
 
 // growth follows a quantity from one size to the next.
-type growth struct{ last, steepest float64 }
+type growth struct{ last float64 }
 
 // next returns the value's text, with its ratio to the last value.
 func (g *growth) next(value float64, text func(float64) string) string {
@@ -23,16 +23,14 @@ func (g *growth) next(value float64, text func(float64) string) string {
 	if g.last = value; last == 0 {
 		return text(value)
 	}
-	g.steepest = max(g.steepest, value/last)
 	return fmt.Sprintf("%s (%s)", text(value), times(value/last))
 }
 
 func (b *bench) scale() error {
 	var rows []row
 	var solving, whole, memory growth
-	sound := true
 	for _, products := range b.decades() {
-		in, err := b.instance("assortment", products)
+		in, trueGap, err := b.assortment(products)
 		if err != nil {
 			return err
 		}
@@ -40,39 +38,17 @@ func (b *bench) scale() error {
 		if products == slices.Max(b.decades()) {
 			seeds = 1
 		}
-		p, err := b.fresh(in, seeds, 1)
+		p, err := b.commands(in, seeds)
 		if err != nil {
 			return err
 		}
-		sound = sound && p.sound()
-		rows = append(rows, row{
-			count(products), solving.next(p.seconds, duration), whole.next(p.wall, duration), memory.next(p.peakBytes, megabytes),
-			figure(p.samples), p.gaps(),
-		})
+		gaps, err := trueGap.describe(p.runs)
+		if err != nil {
+			return err
+		}
+		rows = append(rows, row{count(products), solving.next(medianOf(p.runs, seconds), duration), whole.next(p.wall, duration), memory.next(p.peakBytes, megabytes), gaps})
 	}
-	paragraph("The assortment solver's command line on one thread. The whole process also reads JSON data and prints the plan.",
-		fmt.Sprintf("Medians over %d seeds, but one run of the largest, with the ratio to the row above.", b.repeats))
-	printTable("Products | Solve | Whole process | Peak memory | Samples | True gap (worst)", rows)
-	b.target("Ten times the products, steepest step", "at most 12× the time and memory",
-		fmt.Sprintf("%s the time, %s the memory", times(solving.steepest), times(memory.steepest)),
-		sound && max(solving.steepest, memory.steepest) <= 12)
-	return nil
-}
-
-func (b *bench) warehouse() error {
-	in, err := b.instance("assortment", b.sized(100_000))
-	if err != nil {
-		return err
-	}
-	p, err := b.fresh(in, b.repeats, runtime.NumCPU())
-	if err != nil {
-		return err
-	}
-	paragraph(fmt.Sprintf("The solver's command line on all cores; medians over %d seeds.", b.repeats))
-	printTable("Model | Solve | Whole process | Peak memory | True gap (worst)",
-		[]row{{in.title, duration(p.seconds), duration(p.wall), megabytes(p.peakBytes), p.gaps()}})
-	b.target("Whole process for "+in.title, "under 10 s and 500 MB", duration(p.wall)+", "+megabytes(p.peakBytes),
-		p.sound() && p.wall < 10 && p.peakBytes < 500e6)
+	b.publish("scale", table("Products | Solve | Whole process | Peak memory | True gap (worst)", rows))
 	return nil
 }
 
@@ -102,9 +78,7 @@ func (b *bench) csv() error {
 		}
 		rows = append(rows, row{count(size), megabytes(float64(len(content))), reading.next(median(seconds), duration), memory.next(median(peaks), megabytes)})
 	}
-	paragraph(fmt.Sprintf("A label and four numbers a row, read in a new process. Medians of %d runs, with the ratio to the row above.", b.repeats))
-	printTable("Rows | File | Time | Peak memory", rows)
-	b.target("Reading "+count(slices.Max(b.decades()))+" rows of CSV", "under 3 s", duration(reading.last), reading.last < 3)
+	b.publish("csv", table("Rows | File | Time | Peak memory", rows))
 	return nil
 }
 
@@ -131,7 +105,6 @@ func (b *bench) batch() error {
 	}
 	var rows []row
 	var plans [2][]float64
-	sound := true
 	for k, o := range last {
 		converged := 0
 		for line := range bytes.Lines(o.printed) {
@@ -144,13 +117,11 @@ func (b *bench) batch() error {
 			}
 		}
 		wall := median(walls[k])
-		sound = sound && converged == size
 		rows = append(rows, row{strconv.Itoa(k + 1), duration(wall), figure(float64(size) / wall), megabytes(o.PeakBytes), count(converged)})
 	}
-	same := slices.Equal(plans[0], plans[1])
-	paragraph(fmt.Sprintf("%s inventory instances through `--batch`, the whole process; medians of %d runs.", count(size), b.repeats))
-	printTable("Threads | Time | Instances a second | Peak memory | Converged", rows)
-	paragraph("The same plans on one thread and on two: " + yesNo(same) + ".")
-	b.speedTarget("A batch on two cores against one", 1.7, median(walls[0])/median(walls[1]), sound && same)
+	if !slices.Equal(plans[0], plans[1]) {
+		return errors.New("the plans differ between one thread and two")
+	}
+	b.publish("batch", table("Threads | Time | Instances a second | Peak memory | Converged", rows))
 	return nil
 }

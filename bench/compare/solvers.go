@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -12,11 +13,10 @@ import (
 	"time"
 
 	"github.com/sqgc/sqgc/bench/internal/probe"
-	"github.com/sqgc/sqgc/internal/known"
 )
 
-// stepper names the assortment solver that takes plain stochastic steps.
-const stepper = "stepper"
+// fused is the flag that generates a solver as sqgc run and sqgc build do.
+const fused = "--asm"
 
 // bench holds the programs under test, which are built from the checkout on every run.
 type bench struct {
@@ -24,8 +24,9 @@ type bench struct {
 	root, dir     string
 	sqgc, solvers string
 	kernels       string
-	instances     map[string]instance
-	targets       []row
+	peers         map[string]*python
+	// blocks has what was published.
+	blocks map[string]string
 }
 
 func newBench(o options, dir string) (*bench, error) {
@@ -34,8 +35,14 @@ func newBench(o options, dir string) (*bench, error) {
 		return nil, err
 	}
 	b := &bench{
-		options: o, root: strings.TrimSpace(string(root)), dir: dir, instances: map[string]instance{},
-		sqgc: filepath.Join(dir, "sqgc.exe"), solvers: filepath.Join(dir, "solvers.exe"),
+		options: o, root: strings.TrimSpace(string(root)), dir: dir, peers: map[string]*python{}, blocks: map[string]string{},
+		sqgc: filepath.Join(dir, "sqgc.exe"),
+	}
+	for _, name := range o.only {
+		if !slices.ContainsFunc(b.examples(), func(in instance) bool { return in.solver == name }) &&
+			!slices.ContainsFunc(loopModels, func(m loopModel) bool { return m.name == name }) {
+			return nil, fmt.Errorf("-only names %q, which is no model that is measured", name)
+		}
 	}
 	if err := b.goBuild("-o", b.sqgc, "./cmd/sqgc"); err != nil {
 		return nil, err
@@ -48,6 +55,14 @@ func newBench(o options, dir string) (*bench, error) {
 	return b, err
 }
 
+func (b *bench) close() {
+	for _, py := range b.peers {
+		py.close()
+	}
+}
+
+func (b *bench) chosen(model string) bool { return b.only == nil || slices.Contains(b.only, model) }
+
 func (b *bench) goBuild(args ...string) error {
 	build := exec.Command("go", append([]string{"build", "-buildvcs=false"}, args...)...)
 	build.Dir = b.root
@@ -55,46 +70,29 @@ func (b *bench) goBuild(args ...string) error {
 	return err
 }
 
-// buildSolvers links all models into one program. An overlay puts it where it may import the probe, with no file
-// written to the checkout.
-func (b *bench) buildSolvers() error {
-	const home = "./bench/internal/solvers"
-	overlay := map[string]string{}
+// buildSolvers links the solvers of all examples into one program.
+func (b *bench) buildSolvers() (err error) {
+	o := b.newOverlay("solvers", vacant)
+	names := slices.Sorted(maps.Keys(variants()))
+	for _, in := range b.examples() {
+		names = append(names, in.solver)
+	}
 	main := "package main\n\nimport (\n\t\"os\"\n\n\t\"github.com/sqgc/sqgc/bench/internal/probe\"\n)\n\nfunc main() {\n\tswitch os.Args[1] {\n"
-	for _, name := range []string{"inventory", "weber", "cvar3", "assortment", "cvar3_sampled", "assortment_sampled", stepper} {
-		model, flags := name, []string{"--package", "main", "--prefix", "M" + name}
-		if name == stepper {
-			model, flags = "assortment", append(flags, "--method", fmt.Sprintf("sqg(batch = %d)", batchSize))
+	for _, name := range names {
+		model, flags := name, []string{fused}
+		if method, ok := variants()[name]; ok {
+			model, flags = "assortment", append(flags, "--method", method)
 		}
-		text, err := known.Source(model)
-		if err != nil {
+		if err := o.generate(filepath.Join(b.root, "examples", model, model+".sqg"), name, "M"+name, flags...); err != nil {
 			return err
 		}
-		source, err := b.write(name+".sqg", []byte(text))
-		if err != nil {
-			return err
-		}
-		code := filepath.Join(b.dir, name+".go")
-		if _, _, err := timed(exec.Command(b.sqgc, append(flags, source, "-o", code)...)); err != nil {
-			return err
-		}
-		overlay[filepath.Join(b.root, home, name+".go")] = code
 		main += fmt.Sprintf("\tcase %[1]q:\n\t\tprobe.Serve(DefaultM%[1]sParams, NewM%[1]sSolver)\n", name)
 	}
-	code, err := b.write("main.go", []byte(main+"\t}\n}\n"))
-	if err != nil {
+	if err := o.add("main.go", []byte(main+"\t}\n}\n")); err != nil {
 		return err
 	}
-	overlay[filepath.Join(b.root, home, "main.go")] = code
-	text, err := json.Marshal(struct{ Replace map[string]string }{overlay})
-	if err != nil {
-		return err
-	}
-	path, err := b.write("overlay.json", text)
-	if err != nil {
-		return err
-	}
-	return b.goBuild("-overlay", path, "-o", b.solvers, home)
+	b.solvers, err = o.build()
+	return err
 }
 
 // write puts a file in the run's own folder, and returns its path.

@@ -251,12 +251,14 @@ func (m *sqgGrowthModel) Combine(v []float64, d *model.Partials) {
 // sqgGrowthSampler holds the blocks of scenarios that one thread works on.
 type sqgGrowthSampler struct {
 	*sqgGrowthModel
+	sqgGrowthTwins
 	block *[7]vec.Block // allocated apart, which aligns it
 }
 
 // NewSampler allocates what one thread needs.
 func (m *sqgGrowthModel) NewSampler() model.Sampler {
 	s := &sqgGrowthSampler{sqgGrowthModel: m, block: new([7]vec.Block)}
+	s.sqgGrowthTwins.block = new([0]vec.Block)
 	return s
 }
 
@@ -280,7 +282,7 @@ func (s *sqgGrowthSampler) Sample(v []float64, b *model.Block) {
 			vec.Exp(worth, sum2)
 			b.Keep(s.worthStream+a, worth)
 		}
-		vec.AddScaled(sum, sum, worth, v[s.weightSlot+a])
+		s.fusedSum(sum, worth, v[s.weightSlot+a])
 	}
 	log := &s.block[1]
 	vec.Log(log, sum)
@@ -302,7 +304,7 @@ func (s *sqgGrowthSampler) Sample(v []float64, b *model.Block) {
 				vec.Exp(worth, sum2)
 				b.Keep(s.worthStream+a, worth)
 			}
-			total := vec.Dot(ratio, worth)
+			total := s.fusedTotal(ratio, worth)
 			b.Add(s.weightSlot+a, -total)
 		}
 	}
@@ -323,4 +325,21 @@ func (s *sqgGrowthSampler) audit(v []float64, b *model.Block) {
 		}
 		b.Inspect(worth, 9, "worth", []int{0}, a+1)
 	}
+}
+
+// The companion files for amd64 refer to this name, so that stale ones fail to compile.
+const sqgGrowthLoops_e5d9a527 = true
+
+// sqgGrowthTwins has the fused loops in Go. On amd64 the companion files replace them with assembly of the same bits.
+type sqgGrowthTwins struct {
+	block *[0]vec.Block
+}
+
+func (s *sqgGrowthTwins) fusedSum(sum, worth *vec.Block, weightSlot float64) {
+	vec.AddScaled(sum, sum, worth, weightSlot)
+}
+
+func (s *sqgGrowthTwins) fusedTotal(ratio, worth *vec.Block) (total float64) {
+	total = vec.Dot(ratio, worth)
+	return total
 }

@@ -4,10 +4,10 @@
 //	go generate ./bench/loops && go test ./bench/loops -bench . -cpuprofile cpu.prof
 package main
 
-//go:generate go tool sqgc appointments.sqg --package main --prefix Appointments -o appointments.go
-//go:generate go tool sqgc weber.sqg --package main --prefix Weber -o weber.go
-//go:generate go tool sqgc lostsales.sqg --package main --prefix Lostsales -o lostsales.go
-//go:generate go tool sqgc growth.sqg --package main --prefix Growth -o growth.go
+//go:generate go tool sqgc appointments.sqg --package main --prefix Appointments -o appointments.go --asm
+//go:generate go tool sqgc weber.sqg --package main --prefix Weber -o weber.go --asm
+//go:generate go tool sqgc lostsales.sqg --package main --prefix Lostsales -o lostsales.go --asm
+//go:generate go tool sqgc growth.sqg --package main --prefix Growth -o growth.go --asm
 
 import (
 	"encoding/json"

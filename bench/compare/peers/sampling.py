@@ -5,24 +5,20 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtri
+from scipy.special import gammaincinv, ndtr, ndtri
 from scipy.stats import qmc
 
 Array = NDArray[np.float64]
-Params = dict[str, Array]
-
-# The mean return that cvar3 requires, which is a literal in that model.
-REQUIRED_RETURN = 0.011
+Points = Literal["", "independent", "Sobol", "one Sobol coordinate"]
 
 
 @dataclass(frozen=True)
 class Sample:
-    """What to draw, and the seconds that a solver may take. Draws have one row for each random quantity, or one for all."""
+    """What to draw. Draws have one row for each random quantity, or one for all."""
 
     size: int
     seed: int
-    points: Literal["independent", "Sobol", "one Sobol coordinate"]
-    limit: float
+    points: Points
 
     def uniform(self, rows: int) -> Array:
         if self.points == "independent":
@@ -36,13 +32,12 @@ class Sample:
         # Sobol points are multiples of 2^-30, and 0 is one of them.
         return ndtri(self.uniform(rows) + 2.0**-31)
 
-
-def demands(p: Params, sample: Sample) -> Array:
-    """The scenarios of inventory."""
-    return p["top"][:, None] * sample.uniform(len(p["top"]))
-
-
-def gains(p: Params, sample: Sample) -> Array:
-    """The scenarios of cvar3."""
-    n = len(p["mean"])
-    return p["mean"][:, None] + np.linalg.cholesky(p["cov"].reshape(n, n)) @ sample.normal(n)
+    def gamma(self, rows: int, shape: float) -> Array:
+        if self.points == "independent":
+            return np.random.default_rng(self.seed).standard_gamma(shape, (rows, self.size))
+        # Interpolating between normal scores is many times as fast as inverting each point.
+        reach, cells = 6.5, 512
+        table = gammaincinv(shape, ndtr(np.linspace(-reach, reach, cells + 1)))
+        place = (self.normal(rows) + reach) * (cells / (2 * reach))
+        cell = place.astype(np.intp)
+        return table[cell] + (place - cell) * np.diff(table)[cell]

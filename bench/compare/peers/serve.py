@@ -1,16 +1,21 @@
-"""Runs one recipe for the benchmark, which sends and reads lines of JSON.
+"""Runs the recipes of one model and judges plans for the benchmark, which sends and reads lines of JSON.
 
-The first line names the recipe and holds the model's params. Each later one asks for a solve with a sample size and a seed.
+The first line names a module of models/ and holds its params. Each later one asks for a plan's true gap, or for a solve.
+A module has RECIPES, and the exact value(p, x), violation(p, x) and a best(p) plan, with values turned to be minimised.
 """
 
-import functools
 import importlib
 import json
 import platform
 import sys
 import time
+import warnings
 
-LIBRARIES = {"numpy": "NumPy", "scipy": "SciPy", "torch": "PyTorch"}
+import numpy as np
+import scipy
+from sampling import Sample
+
+FEASIBLE = 1e-7
 
 
 def send(**answer: object) -> None:
@@ -18,30 +23,27 @@ def send(**answer: object) -> None:
 
 
 def main() -> None:
+    warnings.filterwarnings("ignore", "Values in x were outside bounds")
     setup = json.loads(sys.stdin.readline())
-    try:
-        import numpy as np
-        from sampling import Sample
-
-        function = getattr(importlib.import_module(setup["Module"]), setup["Function"])
-    except ModuleNotFoundError as error:
-        if error.name not in LIBRARIES:
-            raise
-        send(Missing="torch" if error.name == "torch" else "scipy")
-        return
-    recipe = functools.partial(function, method=setup["Method"]) if setup["Method"] else function
-    params = {name: np.array(values, dtype=float) for name, values in setup["Params"].items()}
-    # A first call pays for lazy imports and for reading the Sobol tables.
-    recipe(params, Sample(size=16, seed=0, points=setup["Points"], limit=10))
-    versions = {title: str(sys.modules[name].__version__) for name, title in LIBRARIES.items() if name in sys.modules}
-    send(Versions={"Python": platform.python_version(), **versions})
+    model = importlib.import_module("models." + setup["Model"])
+    p = {name: np.array(values, dtype=float) for name, values in setup["Params"].items()}
+    optimum = model.value(p, model.best(p))
+    send(
+        Versions=f"Python {platform.python_version()}, NumPy {np.__version__} and SciPy {scipy.__version__}",
+        Recipes=[{"Title": r.title, "Draws": bool(r.points), "Formula": r.formula} for r in model.RECIPES],
+    )
     for line in sys.stdin:
         request = json.loads(line)
-        sample = Sample(request["Size"], request["Seed"], setup["Points"], request["Limit"])
+        if "X" in request:
+            x = np.array(request["X"], dtype=float)
+            send(Gap=(model.value(p, x) - optimum) / abs(optimum) if model.violation(p, x) <= FEASIBLE else None)
+            continue
+        recipe = model.RECIPES[request["Recipe"]]
+        sample = Sample(request["Size"], request["Seed"], recipe.points)
         began = time.perf_counter()
-        x = recipe(params, sample)
+        x = recipe.solve(p, sample)
         seconds = time.perf_counter() - began
-        send(Seconds=seconds, X=None if x is None else x.tolist())
+        send(Seconds=seconds, X=x.tolist())
 
 
 if __name__ == "__main__":

@@ -7,11 +7,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"log"
+	"math"
 	"os"
 	"reflect"
-	"runtime"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/sqgc/sqgc/runtime/cli"
@@ -29,7 +28,11 @@ const (
 	Describe Task = "describe"
 	// Load times the reading of the data files.
 	Load Task = "load"
-	// Cold times solves from nothing.
+	// Create times a new solver for each solve, and its solve.
+	Create Task = "create"
+	// Weigh measures the memory of a new solver.
+	Weigh Task = "weigh"
+	// Cold times solves from nothing, by one solver.
 	Cold Task = "cold"
 	// Warm times cold solves, and re-solves after a change of data.
 	Warm Task = "warm"
@@ -49,6 +52,8 @@ type Job struct {
 	Tolerance        float64
 	// Change names the param that is 1% higher before a warm solve.
 	Change string
+	// WarmUp is how long Create runs before it counts, so that the heap is in use as a service's is.
+	WarmUp time.Duration
 }
 
 // Run is one timed solve.
@@ -58,6 +63,8 @@ type Run struct {
 	Objective           float64
 	Iterations, Samples int
 	X                   []float64
+	// CreateSeconds is the part of Seconds that making the solver took.
+	CreateSeconds float64
 }
 
 // Reply ends the process's standard output, as one line of JSON.
@@ -67,6 +74,8 @@ type Reply struct {
 	LoadSeconds float64
 	Cold, Warm  []Run
 	PeakBytes   float64
+	// HeapBytes is what making a solver allocates. ResidentBytes is the memory that it and its first solve touch, on Linux.
+	HeapBytes, ResidentBytes float64
 }
 
 // Serve does the process's job with a generated solver.
@@ -105,6 +114,12 @@ func do[P any, I cli.Inputs[P], S cli.Solver[P]](job Job, defaults func() P, new
 	case Describe:
 		reply.Params = flatten(I(&p))
 		return reply, nil
+	case Create:
+		reply.Cold, err = solveNew(p, newSolver, job)
+		return reply, err
+	case Weigh:
+		reply.HeapBytes, reply.ResidentBytes, err = weigh(p, newSolver, job)
+		return reply, err
 	}
 	s, err := newSolver(p, solve.Settings{Threads: job.Threads, Samples: job.Samples, Tolerance: job.Tolerance})
 	if err != nil {
@@ -121,6 +136,35 @@ func do[P any, I cli.Inputs[P], S cli.Solver[P]](job Job, defaults func() P, new
 	eachNumber(fields(I(&before))[job.Change], func(v reflect.Value) { v.SetFloat(1.01 * v.Float()) })
 	reply.Warm, err = solveWarm(s, before, p, job)
 	return reply, err
+}
+
+func solveNew[P any, S cli.Solver[P]](p P, newSolver func(P, solve.Settings) (S, error), job Job) ([]Run, error) {
+	once := func(seed int) (Run, error) {
+		began := time.Now()
+		s, err := newSolver(p, solve.Settings{Seed: uint64(seed), Threads: job.Threads})
+		if err != nil {
+			return Run{}, err
+		}
+		defer s.Close()
+		created := time.Since(began)
+		err = s.Engine().Solve(context.Background())
+		r := finish(s.Engine(), began)
+		r.CreateSeconds = created.Seconds()
+		return r, err
+	}
+	for began := time.Now(); time.Since(began) < job.WarmUp; {
+		if _, err := once(0); err != nil {
+			return nil, err
+		}
+	}
+	runs := make([]Run, job.Seeds)
+	for k := range runs {
+		var err error
+		if runs[k], err = once(job.Seed + k); err != nil {
+			return nil, err
+		}
+	}
+	return runs, nil
 }
 
 func solveCold(e *solve.Engine, job Job) ([]Run, error) {
@@ -162,7 +206,7 @@ func solveWarm[P any](s cli.Solver[P], before, after P, job Job) ([]Run, error) 
 
 func finish(e *solve.Engine, began time.Time) Run {
 	seconds, r := time.Since(began).Seconds(), e.Result
-	return Run{seconds, r.Status, r.Objective.Value, r.Iterations, r.Samples, slices.Clone(e.X)}
+	return Run{Seconds: seconds, Status: r.Status, Objective: r.Objective.Value, Iterations: r.Iterations, Samples: r.Samples, X: slices.Clone(e.X)}
 }
 
 // fields returns the fields of generated Params by the params' names.
@@ -174,10 +218,13 @@ func fields(p model.Inputs) map[string]reflect.Value {
 	return found
 }
 
+// flatten gives the largest float for an infinity, which JSON cannot hold.
 func flatten(p model.Inputs) map[string][]float64 {
 	params := map[string][]float64{}
 	for name, field := range fields(p) {
-		eachNumber(field, func(v reflect.Value) { params[name] = append(params[name], v.Float()) })
+		eachNumber(field, func(v reflect.Value) {
+			params[name] = append(params[name], max(-math.MaxFloat64, min(v.Float(), math.MaxFloat64)))
+		})
 	}
 	return params
 }
@@ -190,18 +237,4 @@ func eachNumber(v reflect.Value, visit func(reflect.Value)) {
 	for i := range v.Len() {
 		eachNumber(v.Index(i), visit)
 	}
-}
-
-// peakBytes is the most resident memory on Linux, and elsewhere what Go took from the system. The parent cannot use
-// rusage for this, since there a child inherits its parent's peak.
-func peakBytes() float64 {
-	status, _ := os.ReadFile("/proc/self/status")
-	_, rest, _ := strings.Cut(string(status), "VmHWM:")
-	var kibibytes float64
-	if _, err := fmt.Sscan(rest, &kibibytes); err == nil {
-		return 1024 * kibibytes
-	}
-	var stats runtime.MemStats
-	runtime.ReadMemStats(&stats)
-	return float64(stats.Sys)
 }

@@ -1,10 +1,22 @@
-"""The assortment model in NumPy. SLSQP's dense steps are far too slow for 1,000 products, and L-BFGS-B takes no budget."""
+"""SLSQP's dense steps are far too slow for 1,000 products, and L-BFGS-B takes no budget, so these are in NumPy.
+
+Profit is a sum over products, so they can share one Sobol coordinate, which saves scrambling a thousand.
+"""
 
 import numpy as np
-from sampling import Array, Params, Sample
+from recipes import STOP, Params, Recipe, normal_shortfall
+from sampling import Array, Sample
+from scipy.special import ndtri
 
 STEP = 2.0
-STOP = 1e-5
+
+
+def value(p: Params, x: Array) -> float:
+    return p["cost"] @ x - p["price"] @ (p["mean"] - p["sd"] * normal_shortfall((x - p["mean"]) / p["sd"]))
+
+
+def violation(p: Params, x: Array) -> float:
+    return max(p["cost"] @ x / p["budget"][0] - 1, -x.min())
 
 
 def demands(p: Params, sample: Sample) -> Array:
@@ -42,22 +54,18 @@ def projected(p: Params, sample: Sample) -> Array:
     return best
 
 
-def quantiles(p: Params, sample: Sample) -> Array:
-    """Solves the sample problem exactly: bisects on the budget's price, at which each order is a sample quantile."""
-    demand = np.maximum(np.sort(demands(p, sample), axis=1), 0)
-    levels = np.column_stack([np.zeros(len(demand)), demand])
-    cost, budget, products = p["cost"], p["budget"][0], np.arange(len(demand))
-    ratio = cost / p["price"]
+def quantiles(p: Params, halvings: int) -> Array:
+    """Bisects on the budget's price, at which each order is a quantile of its demand."""
+    cost, budget, ratio = p["cost"], p["budget"][0], p["cost"] / p["price"]
 
     def orders(charge: float) -> Array:
-        rank = np.ceil(sample.size * np.maximum(1 - ratio * (1 + charge), 0))
-        return levels[products, rank.astype(int)]
+        return np.maximum(p["mean"] + p["sd"] * ndtri(np.maximum(1 - ratio * (1 + charge), 0)), 0)
 
     low, high = 0.0, 1 / ratio.min()
-    more, less = orders(low), orders(high)
+    more, less = orders(low), np.zeros_like(cost)
     if cost @ more <= budget:
         return more
-    for _ in range(14):
+    for _ in range(halvings):
         charge = (low + high) / 2
         order = orders(charge)
         if cost @ order > budget:
@@ -65,3 +73,14 @@ def quantiles(p: Params, sample: Sample) -> Array:
         else:
             high, less = charge, order
     return less + (budget - cost @ less) / (cost @ (more - less)) * (more - less)
+
+
+def best(p: Params) -> Array:
+    return quantiles(p, 40)
+
+
+RECIPES = [
+    Recipe("projected gradient, one Sobol coordinate", projected, "one Sobol coordinate"),
+    Recipe("projected gradient, independent", projected, "independent"),
+    Recipe("bisection", lambda p, _: quantiles(p, 8), formula=True),
+]
