@@ -81,11 +81,16 @@ func (o *Oracle) Evaluate(x []float64, s search.Sample, derive bool, out *search
 func (o *Oracle) values(x []float64, settle, derive bool) {
 	o.prepare(x)
 	if len(o.statistics) > 0 && !o.idle() {
-		if o.placeInner(settle); settle && o.settles {
+		o.placeInner(settle)
+		switch {
+		case settle && o.packs():
+			o.measureTails(derive)
+		case settle && o.settles:
 			o.settle()
+			o.measure(derive)
+		default:
+			o.measure(derive)
 		}
-		o.pass(measuring, derive)
-		o.Samples += o.job.size
 		o.shareQuantiles(derive)
 		o.total(derive)
 		o.cutConflicts()
@@ -95,6 +100,11 @@ func (o *Oracle) values(x []float64, settle, derive bool) {
 	if o.combine(); o.retryCarefully() {
 		o.values(x, settle, derive)
 	}
+}
+
+func (o *Oracle) measure(derive bool) {
+	o.pass(measuring, derive)
+	o.Samples += o.job.size
 }
 
 // read copies the functions out of the slots, and chains their gradients.

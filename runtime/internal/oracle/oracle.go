@@ -63,6 +63,7 @@ type Oracle struct {
 	totals      []float64
 	selection   []weighted
 	tracking    tracking
+	packing     packing
 	inner       inner
 	second      *secondStage // nil for a model with no recourse block
 	probes      probes
@@ -106,7 +107,7 @@ func New(m model.Model, options Options) *Oracle {
 	o.listRecourse(options.Certifier)
 	o.listStatistics()
 	o.listInner()
-	o.workers = []*worker{newWorker(o)}
+	o.addWorker()
 	o.readBounds()
 	o.traceSparsity(&o.chain.recorded)
 	o.chain.begin(o)
@@ -116,6 +117,7 @@ func New(m model.Model, options Options) *Oracle {
 	o.allocateProbes()
 	o.allocateEstimate()
 	o.startWorkers(options.Threads)
+	o.allocatePacking()
 	o.findFormulas()
 	o.allocateTails()
 	o.refresh()
@@ -254,6 +256,9 @@ func (o *Oracle) refresh() {
 		}
 	}
 	o.enumeration.refresh()
+	for k := range o.packing.packers {
+		o.packing.packers[k].forget()
+	}
 	o.loadRecourse()
 	for k := 0; k < len(o.caches) && o.workers[0].kept != o.kept; k++ {
 		o.caches[k].forgetData()

@@ -20,7 +20,7 @@ type scaled struct {
 	kind  model.Kind
 	level float64
 	shape func(z float64) float64
-	seen  []float64 // shape(z) in every scenario sampled
+	seen  []float64 // shape(z) in every scenario sampled, pass after pass
 }
 
 func (m *scaled) Layout() *model.Layout {
@@ -51,8 +51,7 @@ func (m *scaled) Sample(v []float64, b *model.Block) {
 	} else {
 		b.Variance(&adjoint, 1, &y)
 	}
-	if b.Derive {
-		m.seen = append(m.seen, z[:]...)
+	if m.seen = append(m.seen, z[:]...); b.Derive {
 		b.Begin(1)
 		b.Add(0, vec.Dot(&adjoint, &z))
 	}
@@ -83,7 +82,7 @@ func TestCVaRMatchesSorting(t *testing.T) {
 			x := rapid.Float64Range(0.1, 10).Draw(t, "x")
 			m.seen = nil
 			o.Evaluate([]float64{x}, s, true, at)
-			want := sortedTail(m.seen, m.level)
+			want := sortedTail(m.seen[:o.Size(s)], m.level)
 			if math.Abs(at.F-x*want) > 1e-9*x*(1+math.Abs(want)) || math.Abs(at.G[0]-want) > 1e-9*(1+math.Abs(want)) {
 				t.Fatalf("value %v and slope %v, not %v and %v", at.F, at.G[0], x*want, want)
 			}
@@ -100,7 +99,7 @@ func TestVarianceAndItsNoise(t *testing.T) {
 	for seed := range uint64(seeds) {
 		m.seen, o.Seed = nil, seed
 		o.Evaluate([]float64{2}, s, true, at)
-		if want := stat.PopVariance(m.seen, nil); math.Abs(at.F-4*want) > 1e-7 || math.Abs(at.G[0]-4*want) > 1e-2 {
+		if want := stat.PopVariance(m.seen[:o.Size(s)], nil); math.Abs(at.F-4*want) > 1e-7 || math.Abs(at.G[0]-4*want) > 1e-2 {
 			t.Fatalf("value %v and slope %v, not both %v", at.F, at.G[0], 4*want)
 		}
 		for r := range replicates {

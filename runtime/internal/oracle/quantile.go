@@ -102,7 +102,7 @@ func (w *worker) Quantile(adjoint *vec.Block, slot int, y *vec.Block, level floa
 	case w.job.phase != settling:
 		w.look(w.o.place[slot], turned)
 	case !s.found:
-		t.collect(w, turned, &s.window)
+		t.collect(w.Weight, turned, &s.window, 0)
 	}
 }
 

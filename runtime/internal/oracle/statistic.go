@@ -234,10 +234,15 @@ func (w *worker) CVaR(adjoint *vec.Block, slot int, y *vec.Block, level float64)
 		s.mass = 1 - level
 	case settling:
 		if !s.found {
-			w.part.tails[s.tail].collect(w, y, &s.window)
+			w.part.tails[s.tail].collect(w.Weight, y, &s.window, 0)
 		}
 	case measuring:
-		w.gaugeValues(k, y)
+		if w.gaugeValues(k, y); w.job.marking {
+			if w.mark(&w.part.tails[s.tail], y, &s.window); w.Derive {
+				vec.Fill(adjoint, 0)
+			}
+			return
+		}
 		sums := w.part.sums[sumsEach*k:]
 		if w.job.batch {
 			sums[1] += vec.DotGreaterScalar(w.Weight, y, s.centre)

@@ -156,8 +156,7 @@ func (w *worker) addDeep(k int32, y *vec.Block) {
 // normalise scales a part so that its weights add up to its share exactly. A constant in a scenario's value then adds no
 // noise, and a probability stays within 0 and 1.
 func (w *worker) normalise() {
-	p := w.part
-	factor := 1 / (float64(w.job.parts) * p.weight)
+	p, factor := w.part, w.normaliser()
 	for k := range w.o.statistics {
 		if p.sums[sumsEach*k] *= factor; w.o.statistics[k].kind != model.Mean && w.o.statistics[k].kind != model.Prob {
 			p.sums[sumsEach*k+1] *= factor
@@ -175,6 +174,8 @@ func (w *worker) normalise() {
 		}
 	}
 }
+
+func (w *worker) normaliser() float64 { return 1 / (float64(w.job.parts) * w.part.weight) }
 
 // retryCarefully reports whether a weighted evaluation was undefined, and is worth repeating with such scenarios replaced.
 func (o *Oracle) retryCarefully() bool {

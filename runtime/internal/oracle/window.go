@@ -2,7 +2,9 @@ package oracle
 
 import (
 	"math"
+	"math/bits"
 
+	"github.com/sqgc/sqgc/runtime/internal/kernel"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/vec"
 )
@@ -20,7 +22,14 @@ type window struct {
 	crowded bool
 }
 
-type weighted struct{ value, weight float64 }
+type weighted struct {
+	value, weight float64
+	// mark is the scenario's bit among the marks, in a pass that sets them.
+	mark uint32
+}
+
+// isPoint reports whether the window holds only one number.
+func (win *window) isPoint() bool { return math.Nextafter(win.low, win.high) == win.high }
 
 // tail is what one part saw of a window.
 type tail struct {
@@ -30,29 +39,32 @@ type tail struct {
 	vicinity
 }
 
-func (t *tail) collect(w *worker, y *vec.Block, win *window) {
-	values, count := y, vec.Size
-	if w.even {
-		values = &w.scratch[0]
-		count = vec.Above(values, y, win.low)
+// collect takes in a block, whose marks are at word. It returns the lanes that lie in the window, and those above it.
+func (t *tail) collect(weights, y *vec.Block, win *window, word int) (inside, above uint64) {
+	if inside = kernel.Exceeding(y, win.low); inside == 0 {
+		return 0, 0
 	}
-	for lane, value := range values[:count] {
-		switch weight := w.Weight[lane]; {
-		case value > win.high:
-			t.above += weight
-		case value > win.low && weight > 0:
-			t.inside += weight
-			if len(t.kept) < cap(t.kept) {
-				t.kept = append(t.kept, weighted{value, weight})
+	above = kernel.Exceeding(y, win.high)
+	inside &^= above
+	t.above += vec.DotGreaterScalar(weights, y, win.high)
+	for lanes := inside; lanes != 0; lanes &= lanes - 1 {
+		lane := bits.TrailingZeros64(lanes) % vec.Size
+		if weight := weights[lane]; weight > 0 {
+			if t.inside += weight; len(t.kept) < cap(t.kept) {
+				t.kept = append(t.kept, weighted{y[lane], weight, uint32(word*vec.Size + lane)})
 			} else {
 				t.overflowed = true
 			}
 		}
 	}
+	return inside, above
 }
 
 // settle finds the mean of every variance and the order statistic of every CVaR and quantile on the planned job.
-func (o *Oracle) settle() {
+func (o *Oracle) settle() { o.findCentres(func() { o.pass(settling, false) }) }
+
+// findCentres is settle, by a given pass.
+func (o *Oracle) findCentres(pass func()) {
 	open := false
 	for k := range o.statistics {
 		s := &o.statistics[k]
@@ -61,8 +73,8 @@ func (o *Oracle) settle() {
 		s.open(o.job.size)
 		s.found = !wanted || !s.tailed() || s.mass == 0
 	}
-	for pass := 0; open && pass < maxSettlingPasses; pass++ {
-		o.pass(settling, false)
+	for passes := 0; open && passes < maxSettlingPasses; passes++ {
+		pass()
 		o.Samples += o.job.size
 		o.addParts(o.totals, func(p *part) []float64 { return p.sums })
 		open = false
@@ -105,13 +117,15 @@ func (o *Oracle) narrow(s *statistic) {
 	case need > inside && s.low > s.floor:
 		s.ceiling = s.low
 		s.low, s.high = s.floor, s.ceiling
+	case len(kept) == 0 && above > 0 && s.kind == model.CVaR: // the tail is everything, and its weights fall short by rounding
+		s.take(s.high, 0)
 	case len(kept) == 0: // NaN, which the measuring pass reports
 		s.centre, s.found, s.settled = 0, true, false
 	case s.kind == model.Quantile && inside < s.spacing(o.job.size)/2 && !s.crowded && (s.low > s.floor || s.high < s.ceiling):
 		s.low, s.high = s.floor, s.ceiling // too few values to measure their spacing
-	case !overflowed || math.Nextafter(s.low, s.high) == s.high:
+	case !overflowed || s.isPoint():
 		if overflowed {
-			kept = append(kept[:0], weighted{s.high, inside})
+			kept = append(kept[:0], weighted{value: s.high, weight: inside})
 		}
 		if s.take(upperQuantile(kept, need)); s.kind == model.Quantile {
 			s.measureSparsity(kept, need, inside, o.job.size)

@@ -34,6 +34,7 @@ type job struct {
 	phase           phase
 	derive, reports bool
 	inner           bool // only the means that other statistics read
+	marking         bool // CVaRs only mark their tails
 	parts           int
 	keys            [replicates]uint64
 	begin, end      int
@@ -67,6 +68,11 @@ type pool struct {
 	pending [replicates]atomic.Int32
 }
 
+func (o *Oracle) addWorker() {
+	w := newWorker(o)
+	w.Shortcuts, o.workers = w, append(o.workers, w)
+}
+
 func (o *Oracle) startWorkers(threads int) {
 	large := len(o.Low) >= team.Worthwhile
 	if threads == 0 {
@@ -88,7 +94,7 @@ func (o *Oracle) startWorkers(threads int) {
 		return
 	}
 	for range o.Team.Members() - 1 {
-		o.workers = append(o.workers, newWorker(o))
+		o.addWorker()
 	}
 	if o.second != nil {
 		return
@@ -105,6 +111,12 @@ func (o *Oracle) startWorkers(threads int) {
 // Close stops the threads. The oracle goes on working on one.
 func (o *Oracle) Close() { o.Team.Close() }
 
+// worthSharing reports whether so many scenarios repay the other threads.
+func (o *Oracle) worthSharing(scenarios int) bool {
+	work := int64(scenarios) * int64(o.work)
+	return work >= sharedWork || work >= alertWork && o.Team.Alert()
+}
+
 // pass runs the planned job.
 func (o *Oracle) pass(phase phase, derive bool) {
 	j := &o.job
@@ -114,8 +126,8 @@ func (o *Oracle) pass(phase phase, derive bool) {
 	}
 	o.startRecourse()
 	defer o.endRecourse()
-	switch work, chunks := int64(j.size)*int64(o.work), o.chunks(); {
-	case work < alertWork || work < sharedWork && !o.Team.Alert():
+	switch chunks := o.chunks(); {
+	case !o.worthSharing(j.size):
 		for r := range j.parts {
 			o.workers[0].run(r)
 		}
@@ -127,6 +139,12 @@ func (o *Oracle) pass(phase phase, derive bool) {
 		}
 		o.Team.Run((*byChunks)(o), j.parts*chunks)
 	}
+	o.noteFailures()
+}
+
+// noteFailures takes over how the parts ended.
+func (o *Oracle) noteFailures() {
+	j := &o.job
 	for r := range j.parts {
 		p := &o.parts[r]
 		j.halted = j.halted || p.halted
