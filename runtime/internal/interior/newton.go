@@ -21,8 +21,8 @@ type newton struct {
 	rhs, weights []float64
 	direction
 	// other is the direction that a correction is compared with.
-	other direction
-	trial, penalty      []float64
+	other          direction
+	trial, penalty []float64
 	// reached and spare are scratch: for the extents, and for anything.
 	reached, spare []float64
 	// shift is the present regularisation. convexity is what was added to the Hessian to give it the right inertia,
