@@ -55,12 +55,9 @@ func (s *Solver) length(p *Problem, id int) float64 {
 		return s.metric.scale[id]
 	}
 	if s.norm[id] < 0 {
-		sum := 0.0
-		for j, a := range s.coefficients(p, id) {
-			a *= s.metric.scale[j]
-			sum += a * a
-		}
-		s.norm[id] = math.Sqrt(sum)
+		scaled := s.scaled[:s.n]
+		linalg.Mul(scaled, s.coefficients(p, id), s.metric.scale)
+		s.norm[id] = math.Sqrt(linalg.Dot(scaled, scaled))
 	}
 	return s.norm[id]
 }

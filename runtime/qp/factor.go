@@ -33,16 +33,15 @@ func (f *factor) reset(m *metric) {
 
 // apply sets d = sign*Jv.
 func (f *factor) apply(d []float64, sign float64, v []float64) {
-	for i := range d {
-		d[i] = sign * linalg.Dot(v, f.j[i*f.n:])
+	linalg.RowDots(d, f.j, f.n, v)
+	if sign != 1 {
+		linalg.Scale(sign, d)
 	}
 }
 
 // combine adds d[i] times row i of J to z, for from <= i < to.
 func (f *factor) combine(z, d []float64, from, to int) {
-	for i := from; i < to; i++ {
-		linalg.Axpy(d[i], f.row(i), z)
-	}
+	linalg.AddRowMultiples(z[:f.n], d[from:to], f.j[from*f.n:], f.n)
 }
 
 // solve replaces v by the solution of Ru = v.
@@ -63,35 +62,31 @@ func (f *factor) solveTransposed(v []float64) {
 }
 
 // add appends the normal a, given d = Ja, the length of d[q:] and the move
-// z = J[q:]'d[q:]. It overwrites d and z.
+// z = J[q:]'d[q:]. It overwrites d.
 func (f *factor) add(d, z []float64, length float64) {
 	n, q := f.n, f.q
 	// Reflecting onto the largest entry keeps the small ones accurate.
-	pivot, nonzeros := q, 0
-	for i := q; i < n; i++ {
-		if d[i] != 0 {
-			nonzeros++
-		}
-		if math.Abs(d[i]) > math.Abs(d[pivot]) {
-			pivot = i
+	pivot, largest, nonzeros := q, 0.0, 0
+	for i, value := range d[q:n] {
+		if nonzeros += linalg.Exceeds(value, 0); math.Abs(value) > largest {
+			pivot, largest = q+i, math.Abs(value)
 		}
 	}
 	first := f.row(q)
 	if pivot != q {
 		d[q], d[pivot] = d[pivot], d[q]
-		for k, v := range f.row(pivot) {
-			f.j[pivot*n+k], first[k] = first[k], v
+		other := f.row(pivot)
+		for k, v := range first[:len(other)] {
+			first[k], other[k] = other[k], v
 		}
 	}
 	if nonzeros > 1 {
 		sigma := math.Copysign(length, d[q])
-		beta, reciprocal := -1/(sigma*(sigma+d[q])), -1/sigma
-		for k, v := range z {
-			z[k], first[k] = v+sigma*first[k], v*reciprocal
-		}
-		for i := q + 1; i < n; i++ {
-			linalg.Axpy(beta*d[i], z, f.row(i))
-		}
+		linalg.Scale(-1/(sigma*(sigma+d[q])), d[q+1:n])
+		// Row q holds the reflection's vector until the others have used it.
+		linalg.AxpyTo(first, sigma, first, z)
+		linalg.AddOuter(f.j[(q+1)*n:], n, d[q+1:n], first)
+		linalg.ScaleTo(first, -1/sigma, z)
 		d[q] = -sigma
 	}
 	copy(f.r[q*n:], d[:q+1])

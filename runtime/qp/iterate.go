@@ -129,12 +129,8 @@ func (s *Solver) enter(p *Problem, c constraint) Status {
 				leaving, step = -1, full
 			}
 			s.direction()
-			for j, z := range s.z {
-				s.X[j] -= step * z
-				if size := math.Abs(s.X[j]); size > s.reach[j] {
-					s.reach[j] = size
-				}
-			}
+			linalg.AxpyTo(s.X, -step, s.z, s.X)
+			linalg.AbsMax(s.reach, s.X, s.reach)
 		}
 		if !(step <= math.MaxFloat64) {
 			return Stalled

@@ -24,35 +24,37 @@ func (m *metric) setDiagonal(h []float64) {
 	}
 }
 
-// setDense builds L in the scratch space l, so that a failure changes nothing.
+// setDense builds L in the scratch space l, so that a failure changes nothing. Row i of l has that of -L before its
+// diagonal, and that of L' from there on.
 func (m *metric) setDense(h, l []float64) bool {
 	n := m.n
 	for i := range n {
-		row := l[i*n : i*n+i+1]
-		for j := range i {
-			row[j] = (h[i*n+j] - linalg.Dot(row[:j], l[j*n:])) / l[j*n+j]
+		row := l[i*n : (i+1)*n]
+		for j := i; j < n; j++ {
+			row[j] = h[j*n+i]
 		}
-		pivot := h[i*n+i] - linalg.Dot(row[:i], row)
-		if !(pivot > 4*linalg.Epsilon*h[i*n+i]) {
+		linalg.AddRowMultiples(row[i:], row[:i], l[i:], n)
+		if !(row[i] > 4*linalg.Epsilon*h[i*n+i]) {
 			return false
 		}
-		row[i] = math.Sqrt(pivot)
+		row[i] = math.Sqrt(row[i])
+		linalg.Scale(1/row[i], row[i+1:])
+		for j := i + 1; j < n; j++ {
+			l[j*n+i] = -row[j]
+		}
 	}
 	m.diagonal, m.skewed = false, false
 	scale := m.scale[:n]
 	clear(scale)
+	clear(m.inverse[:n*n])
 	for i := range n {
-		row := m.inverse[i*n : i*n+n]
-		clear(row)
+		row := m.inverse[i*n:][:i+1]
+		linalg.AddRowMultiples(row[:i], l[i*n:][:i], m.inverse, n)
 		row[i] = 1
-		for k := range i {
-			linalg.Axpy(-l[i*n+k], m.inverse[k*n:k*n+k+1], row)
-		}
-		reciprocal := 1 / l[i*n+i]
-		for j := range i + 1 {
-			row[j] *= reciprocal
+		linalg.Scale(1/l[i*n+i], row)
+		for j, value := range h[i*n:][:i+1] {
 			scale[j] += row[j] * row[j]
-			m.h[i*n+j], m.h[j*n+i] = h[i*n+j], h[i*n+j]
+			m.h[i*n+j], m.h[j*n+i] = value, value
 		}
 	}
 	for j, v := range scale {
@@ -64,11 +66,10 @@ func (m *metric) setDense(h, l []float64) bool {
 
 // gradient sets out = g + Hx.
 func (m *metric) gradient(out, g, x []float64) {
-	for j := range out {
-		if m.diagonal {
-			out[j] = g[j] + m.h[j]*x[j]
-		} else {
-			out[j] = g[j] + linalg.Dot(x, m.h[j*m.n:])
-		}
+	if m.diagonal {
+		linalg.Mul(out, x, m.h)
+	} else {
+		linalg.RowDots(out, m.h, m.n, x)
 	}
+	linalg.Axpy(1, g[:len(out)], out)
 }

@@ -94,7 +94,7 @@ type Solver struct {
 	steps   int       // pivots in this attempt
 	reach   []float64 // largest |x_j| since x was refined, which bounds its rounding error
 
-	d, r, z, work, size []float64
+	d, r, z, work, size, scaled []float64
 }
 
 // constraint is one side of a bound or row, as sign*a'x <= sign*b.
@@ -121,7 +121,7 @@ func NewSolver(n, maxRows int) *Solver {
 		excused:  make([]int, n+maxRows),
 		norm:     make([]float64, n+maxRows),
 		widened:  make([]float64, n+maxRows),
-		reach:    vector(), d: vector(), r: vector(), z: vector(), work: vector(), size: vector(),
+		reach:    vector(), d: vector(), r: vector(), z: vector(), work: vector(), size: vector(), scaled: vector(),
 	}
 	s.Resize(n)
 	return s

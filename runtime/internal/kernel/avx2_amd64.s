@@ -6682,3 +6682,283 @@ wholeDone:
 done:
 	VZEROUPPER
 	RET
+
+// func rowInnersAVX2(sums []float64, x []float64, matrix []float64, pitch int)
+// Requires: AVX
+TEXT ·rowInnersAVX2(SB), NOSPLIT, $0-80
+	MOVQ sums_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ sums_len+8(FP), DX
+	SHLQ $0x03, DX
+	MOVQ pitch+72(FP), BX
+	SHLQ $0x03, BX
+	XORL SI, SI
+	MOVQ matrix_base+48(FP), DI
+	CMPQ SI, DX
+	JCC  rowsDone
+
+rows:
+	VMOVUPD constant3<>+0(SB), Y0
+	VMOVUPD constant3<>+0(SB), Y1
+	VMOVUPD constant3<>+0(SB), Y2
+	VMOVUPD constant3<>+0(SB), Y3
+	MOVQ    x_len+32(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    R8, R9
+	ANDQ    $-128, R9
+	XORL    R10, R10
+	CMPQ    R10, R9
+	JCC     wholeDone
+
+whole:
+	VMOVUPD (CX)(R10*1), Y4
+	VMOVUPD 32(CX)(R10*1), Y5
+	VMOVUPD 64(CX)(R10*1), Y6
+	VMOVUPD 96(CX)(R10*1), Y7
+	VMULPD  (DI)(R10*1), Y4, Y4
+	VMULPD  32(DI)(R10*1), Y5, Y5
+	VMULPD  64(DI)(R10*1), Y6, Y6
+	VMULPD  96(DI)(R10*1), Y7, Y7
+	VADDPD  Y0, Y4, Y0
+	VADDPD  Y1, Y5, Y1
+	VADDPD  Y2, Y6, Y2
+	VADDPD  Y3, Y7, Y3
+	ADDQ    $0x00000080, R10
+	CMPQ    R10, R9
+	JCS     whole
+
+wholeDone:
+	SUBQ       R8, R9
+	JEQ        done
+	LEAQ       constant75<>+0(SB), R8
+	VMOVUPD    128(R8)(R9*1), Y4
+	VMOVUPD    160(R8)(R9*1), Y5
+	VMOVUPD    192(R8)(R9*1), Y6
+	VMOVUPD    224(R8)(R9*1), Y7
+	VMASKMOVPD (CX)(R10*1), Y4, Y8
+	VMASKMOVPD 32(CX)(R10*1), Y5, Y9
+	VMASKMOVPD 64(CX)(R10*1), Y6, Y10
+	VMASKMOVPD 96(CX)(R10*1), Y7, Y11
+	VMASKMOVPD (DI)(R10*1), Y4, Y4
+	VMASKMOVPD 32(DI)(R10*1), Y5, Y5
+	VMASKMOVPD 64(DI)(R10*1), Y6, Y6
+	VMASKMOVPD 96(DI)(R10*1), Y7, Y7
+	VMULPD     Y4, Y8, Y4
+	VMULPD     Y5, Y9, Y5
+	VMULPD     Y6, Y10, Y6
+	VMULPD     Y7, Y11, Y7
+	VADDPD     Y0, Y4, Y0
+	VADDPD     Y1, Y5, Y1
+	VADDPD     Y2, Y6, Y2
+	VADDPD     Y3, Y7, Y3
+
+done:
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, (AX)(SI*1)
+	ADDQ         BX, DI
+	ADDQ         $0x00000008, SI
+	CMPQ         SI, DX
+	JCS          rows
+
+rowsDone:
+	VZEROUPPER
+	RET
+
+// func addRowMultiplesAVX2(x []float64, matrix []float64, table []float64, pitch int)
+// Requires: AVX
+TEXT ·addRowMultiplesAVX2(SB), NOSPLIT, $0-80
+	MOVQ table_base+48(FP), AX
+	MOVQ table_len+56(FP), CX
+	SHLQ $0x03, CX
+	MOVQ pitch+72(FP), DX
+	SHLQ $0x03, DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	SHLQ $0x03, SI
+	MOVQ SI, DI
+	ANDQ $-128, DI
+	XORL R8, R8
+	CMPQ R8, DI
+	JCC  wholeDone
+
+whole:
+	VMOVUPD (BX)(R8*1), Y0
+	VMOVUPD 32(BX)(R8*1), Y1
+	VMOVUPD 64(BX)(R8*1), Y2
+	VMOVUPD 96(BX)(R8*1), Y3
+	XORL    R9, R9
+	MOVQ    matrix_base+24(FP), R10
+	CMPQ    R9, CX
+	JCC     rows0Done
+
+rows0:
+	VBROADCASTSD (AX)(R9*1), Y4
+	VMULPD       (R10)(R8*1), Y4, Y5
+	VMULPD       32(R10)(R8*1), Y4, Y6
+	VMULPD       64(R10)(R8*1), Y4, Y7
+	VMULPD       96(R10)(R8*1), Y4, Y4
+	VADDPD       Y0, Y5, Y0
+	VADDPD       Y1, Y6, Y1
+	VADDPD       Y2, Y7, Y2
+	VADDPD       Y3, Y4, Y3
+	ADDQ         DX, R10
+	ADDQ         $0x00000008, R9
+	CMPQ         R9, CX
+	JCS          rows0
+
+rows0Done:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, 32(BX)(R8*1)
+	VMOVUPD Y2, 64(BX)(R8*1)
+	VMOVUPD Y3, 96(BX)(R8*1)
+	ADDQ    $0x00000080, R8
+	CMPQ    R8, DI
+	JCS     whole
+
+wholeDone:
+	SUBQ       SI, DI
+	JEQ        done
+	LEAQ       constant75<>+0(SB), SI
+	VMOVUPD    128(SI)(DI*1), Y0
+	VMOVUPD    160(SI)(DI*1), Y1
+	VMOVUPD    192(SI)(DI*1), Y2
+	VMOVUPD    224(SI)(DI*1), Y3
+	VMASKMOVPD (BX)(R8*1), Y0, Y4
+	VMASKMOVPD 32(BX)(R8*1), Y1, Y5
+	VMASKMOVPD 64(BX)(R8*1), Y2, Y6
+	VMASKMOVPD 96(BX)(R8*1), Y3, Y7
+	XORL       SI, SI
+	MOVQ       matrix_base+24(FP), DI
+	CMPQ       SI, CX
+	JCC        rows4Done
+
+rows4:
+	VBROADCASTSD (AX)(SI*1), Y8
+	VMASKMOVPD   (DI)(R8*1), Y0, Y9
+	VMASKMOVPD   32(DI)(R8*1), Y1, Y10
+	VMASKMOVPD   64(DI)(R8*1), Y2, Y11
+	VMASKMOVPD   96(DI)(R8*1), Y3, Y12
+	VMULPD       Y9, Y8, Y9
+	VMULPD       Y10, Y8, Y10
+	VMULPD       Y11, Y8, Y11
+	VMULPD       Y12, Y8, Y8
+	VADDPD       Y4, Y9, Y4
+	VADDPD       Y5, Y10, Y5
+	VADDPD       Y6, Y11, Y6
+	VADDPD       Y7, Y8, Y7
+	ADDQ         DX, DI
+	ADDQ         $0x00000008, SI
+	CMPQ         SI, CX
+	JCS          rows4
+
+rows4Done:
+	VMASKMOVPD Y4, Y0, (BX)(R8*1)
+	VMASKMOVPD Y5, Y1, 32(BX)(R8*1)
+	VMASKMOVPD Y6, Y2, 64(BX)(R8*1)
+	VMASKMOVPD Y7, Y3, 96(BX)(R8*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func addOuterAVX2(x []float64, matrix []float64, table []float64, pitch int)
+// Requires: AVX
+TEXT ·addOuterAVX2(SB), NOSPLIT, $0-80
+	MOVQ table_base+48(FP), AX
+	MOVQ table_len+56(FP), CX
+	SHLQ $0x03, CX
+	MOVQ pitch+72(FP), DX
+	SHLQ $0x03, DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	SHLQ $0x03, SI
+	MOVQ SI, DI
+	ANDQ $-128, DI
+	XORL R8, R8
+	CMPQ R8, DI
+	JCC  wholeDone
+
+whole:
+	VMOVUPD (BX)(R8*1), Y0
+	VMOVUPD 32(BX)(R8*1), Y1
+	VMOVUPD 64(BX)(R8*1), Y2
+	VMOVUPD 96(BX)(R8*1), Y3
+	XORL    R9, R9
+	MOVQ    matrix_base+24(FP), R10
+	CMPQ    R9, CX
+	JCC     rows0Done
+
+rows0:
+	VBROADCASTSD (AX)(R9*1), Y4
+	VMULPD       Y0, Y4, Y5
+	VADDPD       (R10)(R8*1), Y5, Y5
+	VMOVUPD      Y5, (R10)(R8*1)
+	VMULPD       Y1, Y4, Y5
+	VADDPD       32(R10)(R8*1), Y5, Y5
+	VMOVUPD      Y5, 32(R10)(R8*1)
+	VMULPD       Y2, Y4, Y5
+	VADDPD       64(R10)(R8*1), Y5, Y5
+	VMOVUPD      Y5, 64(R10)(R8*1)
+	VMULPD       Y3, Y4, Y4
+	VADDPD       96(R10)(R8*1), Y4, Y4
+	VMOVUPD      Y4, 96(R10)(R8*1)
+	ADDQ         DX, R10
+	ADDQ         $0x00000008, R9
+	CMPQ         R9, CX
+	JCS          rows0
+
+rows0Done:
+	ADDQ $0x00000080, R8
+	CMPQ R8, DI
+	JCS  whole
+
+wholeDone:
+	SUBQ       SI, DI
+	JEQ        done
+	LEAQ       constant75<>+0(SB), SI
+	VMOVUPD    128(SI)(DI*1), Y0
+	VMOVUPD    160(SI)(DI*1), Y1
+	VMOVUPD    192(SI)(DI*1), Y2
+	VMOVUPD    224(SI)(DI*1), Y3
+	VMASKMOVPD (BX)(R8*1), Y0, Y4
+	VMASKMOVPD 32(BX)(R8*1), Y1, Y5
+	VMASKMOVPD 64(BX)(R8*1), Y2, Y6
+	VMASKMOVPD 96(BX)(R8*1), Y3, Y7
+	XORL       BX, BX
+	MOVQ       matrix_base+24(FP), SI
+	CMPQ       BX, CX
+	JCC        rows4Done
+
+rows4:
+	VBROADCASTSD (AX)(BX*1), Y8
+	VMULPD       Y4, Y8, Y9
+	VMASKMOVPD   (SI)(R8*1), Y0, Y10
+	VADDPD       Y10, Y9, Y9
+	VMASKMOVPD   Y9, Y0, (SI)(R8*1)
+	VMULPD       Y5, Y8, Y9
+	VMASKMOVPD   32(SI)(R8*1), Y1, Y10
+	VADDPD       Y10, Y9, Y9
+	VMASKMOVPD   Y9, Y1, 32(SI)(R8*1)
+	VMULPD       Y6, Y8, Y9
+	VMASKMOVPD   64(SI)(R8*1), Y2, Y10
+	VADDPD       Y10, Y9, Y9
+	VMASKMOVPD   Y9, Y2, 64(SI)(R8*1)
+	VMULPD       Y7, Y8, Y8
+	VMASKMOVPD   96(SI)(R8*1), Y3, Y9
+	VADDPD       Y9, Y8, Y8
+	VMASKMOVPD   Y8, Y3, 96(SI)(R8*1)
+	ADDQ         DX, SI
+	ADDQ         $0x00000008, BX
+	CMPQ         BX, CX
+	JCS          rows4
+
+rows4Done:
+done:
+	VZEROUPPER
+	RET

@@ -5662,3 +5662,231 @@ wholeDone:
 done:
 	VZEROUPPER
 	RET
+
+// func rowInnersAVX512(sums []float64, x []float64, matrix []float64, pitch int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·rowInnersAVX512(SB), NOSPLIT, $0-80
+	MOVQ sums_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ sums_len+8(FP), DX
+	SHLQ $0x03, DX
+	MOVQ pitch+72(FP), BX
+	SHLQ $0x03, BX
+	XORL SI, SI
+	MOVQ matrix_base+48(FP), DI
+	CMPQ SI, DX
+	JCC  rowsDone
+
+rows:
+	VMOVUPD constant3<>+0(SB), Z0
+	VMOVUPD constant3<>+0(SB), Z1
+	MOVQ    x_len+32(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    R8, R9
+	ANDQ    $-128, R9
+	XORL    R10, R10
+	CMPQ    R10, R9
+	JCC     wholeDone
+
+whole:
+	VMOVUPD (CX)(R10*1), Z2
+	VMOVUPD 64(CX)(R10*1), Z3
+	VMULPD  (DI)(R10*1), Z2, Z2
+	VMULPD  64(DI)(R10*1), Z3, Z3
+	VADDPD  Z0, Z2, Z0
+	VADDPD  Z1, Z3, Z1
+	ADDQ    $0x00000080, R10
+	CMPQ    R10, R9
+	JCS     whole
+
+wholeDone:
+	SUBQ      R8, R9
+	JEQ       done
+	LEAQ      constant68<>+0(SB), R8
+	VMOVUPD   128(R8)(R9*1), Z2
+	VPMOVQ2M  Z2, K1
+	VMOVUPD   192(R8)(R9*1), Z2
+	VPMOVQ2M  Z2, K2
+	VMOVUPD.Z (CX)(R10*1), K1, Z2
+	VMOVUPD.Z 64(CX)(R10*1), K2, Z3
+	VMOVUPD.Z (DI)(R10*1), K1, Z4
+	VMOVUPD.Z 64(DI)(R10*1), K2, Z5
+	VMULPD    Z4, Z2, Z2
+	VMULPD    Z5, Z3, Z3
+	VADDPD    Z0, Z2, Z0
+	VADDPD    Z1, Z3, Z1
+
+done:
+	VADDPD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, (AX)(SI*1)
+	ADDQ          BX, DI
+	ADDQ          $0x00000008, SI
+	CMPQ          SI, DX
+	JCS           rows
+
+rowsDone:
+	VZEROUPPER
+	RET
+
+// func addRowMultiplesAVX512(x []float64, matrix []float64, table []float64, pitch int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·addRowMultiplesAVX512(SB), NOSPLIT, $0-80
+	MOVQ table_base+48(FP), AX
+	MOVQ table_len+56(FP), CX
+	SHLQ $0x03, CX
+	MOVQ pitch+72(FP), DX
+	SHLQ $0x03, DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	SHLQ $0x03, SI
+	MOVQ SI, DI
+	ANDQ $-128, DI
+	XORL R8, R8
+	CMPQ R8, DI
+	JCC  wholeDone
+
+whole:
+	VMOVUPD (BX)(R8*1), Z0
+	VMOVUPD 64(BX)(R8*1), Z1
+	XORL    R9, R9
+	MOVQ    matrix_base+24(FP), R10
+	CMPQ    R9, CX
+	JCC     rows0Done
+
+rows0:
+	VBROADCASTSD (AX)(R9*1), Z2
+	VMULPD       (R10)(R8*1), Z2, Z3
+	VMULPD       64(R10)(R8*1), Z2, Z2
+	VADDPD       Z0, Z3, Z0
+	VADDPD       Z1, Z2, Z1
+	ADDQ         DX, R10
+	ADDQ         $0x00000008, R9
+	CMPQ         R9, CX
+	JCS          rows0
+
+rows0Done:
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, 64(BX)(R8*1)
+	ADDQ    $0x00000080, R8
+	CMPQ    R8, DI
+	JCS     whole
+
+wholeDone:
+	SUBQ      SI, DI
+	JEQ       done
+	LEAQ      constant68<>+0(SB), SI
+	VMOVUPD   128(SI)(DI*1), Z0
+	VPMOVQ2M  Z0, K1
+	VMOVUPD   192(SI)(DI*1), Z0
+	VPMOVQ2M  Z0, K2
+	VMOVUPD.Z (BX)(R8*1), K1, Z0
+	VMOVUPD.Z 64(BX)(R8*1), K2, Z1
+	XORL      SI, SI
+	MOVQ      matrix_base+24(FP), DI
+	CMPQ      SI, CX
+	JCC       rows2Done
+
+rows2:
+	VBROADCASTSD (AX)(SI*1), Z2
+	VMOVUPD.Z    (DI)(R8*1), K1, Z3
+	VMOVUPD.Z    64(DI)(R8*1), K2, Z4
+	VMULPD       Z3, Z2, Z3
+	VMULPD       Z4, Z2, Z2
+	VADDPD       Z0, Z3, Z0
+	VADDPD       Z1, Z2, Z1
+	ADDQ         DX, DI
+	ADDQ         $0x00000008, SI
+	CMPQ         SI, CX
+	JCS          rows2
+
+rows2Done:
+	VMOVUPD Z0, K1, (BX)(R8*1)
+	VMOVUPD Z1, K2, 64(BX)(R8*1)
+
+done:
+	VZEROUPPER
+	RET
+
+// func addOuterAVX512(x []float64, matrix []float64, table []float64, pitch int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·addOuterAVX512(SB), NOSPLIT, $0-80
+	MOVQ table_base+48(FP), AX
+	MOVQ table_len+56(FP), CX
+	SHLQ $0x03, CX
+	MOVQ pitch+72(FP), DX
+	SHLQ $0x03, DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	SHLQ $0x03, SI
+	MOVQ SI, DI
+	ANDQ $-128, DI
+	XORL R8, R8
+	CMPQ R8, DI
+	JCC  wholeDone
+
+whole:
+	VMOVUPD (BX)(R8*1), Z0
+	VMOVUPD 64(BX)(R8*1), Z1
+	XORL    R9, R9
+	MOVQ    matrix_base+24(FP), R10
+	CMPQ    R9, CX
+	JCC     rows0Done
+
+rows0:
+	VBROADCASTSD (AX)(R9*1), Z2
+	VMULPD       Z0, Z2, Z3
+	VADDPD       (R10)(R8*1), Z3, Z3
+	VMOVUPD      Z3, (R10)(R8*1)
+	VMULPD       Z1, Z2, Z2
+	VADDPD       64(R10)(R8*1), Z2, Z2
+	VMOVUPD      Z2, 64(R10)(R8*1)
+	ADDQ         DX, R10
+	ADDQ         $0x00000008, R9
+	CMPQ         R9, CX
+	JCS          rows0
+
+rows0Done:
+	ADDQ $0x00000080, R8
+	CMPQ R8, DI
+	JCS  whole
+
+wholeDone:
+	SUBQ      SI, DI
+	JEQ       done
+	LEAQ      constant68<>+0(SB), SI
+	VMOVUPD   128(SI)(DI*1), Z0
+	VPMOVQ2M  Z0, K1
+	VMOVUPD   192(SI)(DI*1), Z0
+	VPMOVQ2M  Z0, K2
+	VMOVUPD.Z (BX)(R8*1), K1, Z0
+	VMOVUPD.Z 64(BX)(R8*1), K2, Z1
+	XORL      BX, BX
+	MOVQ      matrix_base+24(FP), SI
+	CMPQ      BX, CX
+	JCC       rows2Done
+
+rows2:
+	VBROADCASTSD (AX)(BX*1), Z2
+	VMULPD       Z0, Z2, Z3
+	VMOVUPD.Z    (SI)(R8*1), K1, Z4
+	VADDPD       Z4, Z3, Z3
+	VMOVUPD      Z3, K1, (SI)(R8*1)
+	VMULPD       Z1, Z2, Z2
+	VMOVUPD.Z    64(SI)(R8*1), K2, Z3
+	VADDPD       Z3, Z2, Z2
+	VMOVUPD      Z2, K2, 64(SI)(R8*1)
+	ADDQ         DX, SI
+	ADDQ         $0x00000008, BX
+	CMPQ         BX, CX
+	JCS          rows2
+
+rows2Done:
+done:
+	VZEROUPPER
+	RET

@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"math"
+	"slices"
 
 	"golang.org/x/sys/cpu"
 )
@@ -35,7 +36,8 @@ type operands struct {
 	last                 float64
 	blocks               []Block
 	z, x, y              []float64
-	stride               int
+	sums, matrix         []float64
+	stride, pitch        int
 	total, second        float64
 	mask                 uint64
 	ok                   bool
@@ -55,7 +57,7 @@ func agrees(set instructionSet) bool {
 		a: &a, b: &b, c: &c, s: 0.25, t: -3, scale: 1.5, s2: -4, t2: -1, seed: 4, columns: &[6]uint32{1, 3, 5, 15, 17, 51},
 		levels: &[8]float64{-1, 0, 0.5, 1, 2, 3, 4, 5},
 		base:   85, k0: 0x243f6a88, k1: 0x85a308d3, k2: 0x13198a2e, k3: 0x03707345,
-		table: []float64{3, -1, 0.1}, last: 2, blocks: []Block{a, b, c}, stride: Side, y: b[:],
+		table: []float64{3, -1, 0.1}, last: 2, blocks: []Block{a, b, c}, stride: Side, y: b[:], pitch: 20,
 	}
 	var x, y operands
 	var own [2]Block
@@ -63,10 +65,11 @@ func agrees(set instructionSet) bool {
 		x, y = in, in
 		x.dst, y.dst, x.z, y.z = &got, &want, got[:], want[:]
 		own = [2]Block{c, c} // a kernel may write to x
-		x.x, y.x = own[0][:Size-5], own[1][:Size-5]
+		x.x, y.x = own[0][:in.pitch-1], own[1][:in.pitch-1]
+		x.sums, y.sums, x.matrix, y.matrix = x.z[Size-3:], y.z[Size-3:], x.z, y.z
 		k.run(set, &x)
 		k.run(pureGo, &y)
-		if !sameResults(&x, &y) {
+		if !sameResults(&x, &y) || !slices.EqualFunc(x.x, y.x, sameBits) {
 			return false
 		}
 	}

@@ -650,6 +650,33 @@ func dealAVX2(z, x []float64, s float64, stride int)
 //go:noescape
 func dealAVX512(z, x []float64, s float64, stride int)
 
+//go:noescape
+func RowInners(sums, x, matrix []float64, pitch int)
+
+//go:noescape
+func rowInnersAVX2(sums, x, matrix []float64, pitch int)
+
+//go:noescape
+func rowInnersAVX512(sums, x, matrix []float64, pitch int)
+
+//go:noescape
+func AddRowMultiples(x, matrix, table []float64, pitch int)
+
+//go:noescape
+func addRowMultiplesAVX2(x, matrix, table []float64, pitch int)
+
+//go:noescape
+func addRowMultiplesAVX512(x, matrix, table []float64, pitch int)
+
+//go:noescape
+func AddOuter(x, matrix, table []float64, pitch int)
+
+//go:noescape
+func addOuterAVX2(x, matrix, table []float64, pitch int)
+
+//go:noescape
+func addOuterAVX512(x, matrix, table []float64, pitch int)
+
 var catalogue = [...]entry{
 	{"Fill", func(set instructionSet, x *operands) {
 		[...]func(dst *Block, s float64){fillGo, fillAVX2, fillAVX512}[set](x.dst, x.s)
@@ -866,5 +893,14 @@ var catalogue = [...]entry{
 	}},
 	{"Deal", func(set instructionSet, x *operands) {
 		[...]func(z, x []float64, s float64, stride int){dealGo, dealAVX2, dealAVX512}[set](x.z, x.x, x.s, x.stride)
+	}},
+	{"RowInners", func(set instructionSet, x *operands) {
+		[...]func(sums, x, matrix []float64, pitch int){rowInnersGo, rowInnersAVX2, rowInnersAVX512}[set](x.sums, x.x, x.matrix, x.pitch)
+	}},
+	{"AddRowMultiples", func(set instructionSet, x *operands) {
+		[...]func(x, matrix, table []float64, pitch int){addRowMultiplesGo, addRowMultiplesAVX2, addRowMultiplesAVX512}[set](x.x, x.matrix, x.table, x.pitch)
+	}},
+	{"AddOuter", func(set instructionSet, x *operands) {
+		[...]func(x, matrix, table []float64, pitch int){addOuterGo, addOuterAVX2, addOuterAVX512}[set](x.x, x.matrix, x.table, x.pitch)
 	}},
 }

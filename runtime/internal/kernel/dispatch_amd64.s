@@ -225,3 +225,12 @@ TEXT ·SubTile(SB), NOSPLIT, $0-80
 
 TEXT ·Deal(SB), NOSPLIT, $0-64
 	DISPATCH(·dealGo, ·dealAVX2, ·dealAVX512)
+
+TEXT ·RowInners(SB), NOSPLIT, $0-80
+	DISPATCH(·rowInnersGo, ·rowInnersAVX2, ·rowInnersAVX512)
+
+TEXT ·AddRowMultiples(SB), NOSPLIT, $0-80
+	DISPATCH(·addRowMultiplesGo, ·addRowMultiplesAVX2, ·addRowMultiplesAVX512)
+
+TEXT ·AddOuter(SB), NOSPLIT, $0-80
+	DISPATCH(·addOuterGo, ·addOuterAVX2, ·addOuterAVX512)

@@ -153,3 +153,11 @@ func Rotate(z, x []float64, s, t float64) { rotateGo(z, x, s, t) }
 func SubTile(z, x, y []float64, stride int) { subTileGo(z, x, y, stride) }
 
 func Deal(z, x []float64, s float64, stride int) { dealGo(z, x, s, stride) }
+
+func RowInners(sums, x, matrix []float64, pitch int) { rowInnersGo(sums, x, matrix, pitch) }
+
+func AddRowMultiples(x, matrix, table []float64, pitch int) {
+	addRowMultiplesGo(x, matrix, table, pitch)
+}
+
+func AddOuter(x, matrix, table []float64, pitch int) { addOuterGo(x, matrix, table, pitch) }

@@ -130,6 +130,8 @@ func (p *program) run(k entry, x *operands) {
 		"table_base": pointer(bytesOfAll(x.table)), "table_len": bytesOf(new(len(x.table))), "last": bytesOf(&x.last),
 		"blocks_base": pointer(bytesOfAll(x.blocks)), "blocks_len": bytesOf(new(len(x.blocks))),
 		"z_base": pointer(bytesOfAll(x.z)), "x_base": pointer(bytesOfAll(x.x)), "y_base": pointer(bytesOfAll(x.y)),
+		"matrix_base": pointer(bytesOfAll(x.matrix)), "pitch": bytesOf(&x.pitch),
+		"sums_base": pointer(bytesOfAll(x.sums)), "sums_len": bytesOf(new(len(x.sums))),
 		"x_len": bytesOf(new(len(x.x))), "stride": bytesOf(&x.stride), "ret1": bytesOf(&x.second),
 		"base": bytesOf(&x.base), "k0": bytesOf(&x.k0), "k1": bytesOf(&x.k1), "k2": bytesOf(&x.k2), "k3": bytesOf(&x.k3),
 	}

@@ -32,3 +32,23 @@ func dealGo(z, x []float64, s float64, stride int) {
 		}
 	}
 }
+
+// In these, each row of the matrix begins stride after the last and is as long as x. The table has the rows' weights.
+
+func rowInnersGo(z, x, matrix []float64, stride int) {
+	for i := range z {
+		z[i] = innerGo(x, matrix[i*stride:])
+	}
+}
+
+func addRowMultiplesGo(x, matrix, table []float64, stride int) {
+	for i, weight := range table {
+		combinationGo(x, matrix[i*stride:][:len(x)], x, weight)
+	}
+}
+
+func addOuterGo(x, matrix, table []float64, stride int) {
+	for i, weight := range table {
+		combinationGo(matrix[i*stride:], x, matrix[i*stride:], weight)
+	}
+}

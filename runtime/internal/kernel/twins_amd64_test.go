@@ -69,7 +69,12 @@ func trial(n int) (*operands, *arena) {
 			others[k][i] = number(r, n)
 		}
 	}
+	matrix := make([]float64, len(table)*(Size+1))
+	for k := range matrix {
+		matrix[k] = number(r, n)
+	}
 	return &operands{
+		matrix: matrix, pitch: Size + 1, sums: blocks[0][:len(table)],
 		table: table, last: float64(len(table) - 1), blocks: others,
 		z: blocks[n%4][:], x: blocks[4][:r.IntN(Size+1)], y: blocks[5][:], stride: Side,
 		dst: blocks[n%4], a: blocks[1], b: blocks[2], c: blocks[3], s: number(r, n), t: number(r, n),
@@ -91,6 +96,9 @@ func compare(t *testing.T, trials int, got func(entry, *operands), want instruct
 			k.run(want, y)
 			if !sameBits(x.total, y.total) || !sameBits(x.second, y.second) || x.mask != y.mask || x.ok != y.ok {
 				t.Fatalf("%s, trial %d: results %v %v %x %v, want %v %v %x %v", k.name, n, x.total, x.second, x.mask, x.ok, y.total, y.second, y.mask, y.ok)
+			}
+			if !slices.EqualFunc(x.matrix, y.matrix, sameBits) {
+				t.Fatalf("%s, trial %d: matrix %v, want %v", k.name, n, x.matrix, y.matrix)
 			}
 			for b := range xs {
 				for i := range xs[b] {

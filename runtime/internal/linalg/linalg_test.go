@@ -209,3 +209,31 @@ func BenchmarkFactorise(b *testing.B) {
 		})
 	}
 }
+
+func TestDenseProductsMatchGonum(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 0))
+	for trial := range 200 {
+		rows, columns := 1+r.IntN(40), 1+r.IntN(40)
+		whole := mat.NewDense(rows, columns+3, normals(r, rows*(columns+3)))
+		a, before, data := whole.Slice(0, rows, 0, columns).(*mat.Dense), mat.DenseCopyOf(whole), whole.RawMatrix().Data
+		x, weights := normals(r, columns), normals(r, rows)
+		for i := range weights {
+			weights[i] *= float64(max(trial%2, r.IntN(2)))
+		}
+		xs, ws := mat.NewVecDense(columns, x), mat.NewVecDense(rows, weights)
+		var dots, sum mat.VecDense
+		dots.MulVec(a, xs)
+		sum.MulVec(a.T(), ws)
+		sum.AddVec(&sum, xs)
+		gotDots, gotSum := make([]float64, rows), slices.Clone(x)
+		RowDots(gotDots, data, columns+3, x)
+		AddRowMultiples(gotSum, weights, data, columns+3)
+		AddOuter(data, columns+3, weights, x)
+		want := before.Slice(0, rows, 0, columns).(*mat.Dense)
+		want.RankOne(want, 1, ws, xs)
+		if !mat.EqualApprox(mat.NewVecDense(rows, gotDots), &dots, 1e-12) || !mat.EqualApprox(mat.NewVecDense(columns, gotSum), &sum, 1e-12) ||
+			!mat.EqualApprox(whole, before, 1e-12) {
+			t.Fatalf("the products of %d rows and %d columns differ", rows, columns)
+		}
+	}
+}

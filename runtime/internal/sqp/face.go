@@ -14,13 +14,15 @@ type face struct {
 	projector project.Projector
 	set       project.Set
 	unused    []float64
+	// mask is 1 for a free decision and otherwise 0, and masked is scratch.
+	mask, masked []float64
 }
 
 func newFace(it *iterate.Iterate) (*face, error) {
 	n, rows := len(it.Low), len(it.Rows)
 	floats := func(size int) []float64 { return make([]float64, size) }
 	f := &face{
-		it: it, unused: floats(rows),
+		it: it, unused: floats(rows), mask: floats(n), masked: floats(n),
 		set: project.Set{Low: floats(n), High: floats(n), A: floats(len(it.Pattern.Column)), B: floats(rows), Halt: it.Overdue},
 	}
 	equalities := project.Pattern{Start: it.Pattern.Start, Column: it.Pattern.Column, Equal: make([]bool, rows)}
@@ -30,14 +32,14 @@ func newFace(it *iterate.Iterate) (*face, error) {
 	return f, err
 }
 
-func (f *face) free(i int) bool { return f.set.High[i] > 0 }
+func (f *face) free(i int) bool { return f.mask[i] > 0 }
 
 // hold holds the bounds and rows that bind a step of the posed subproblem.
 func (f *face) hold(step, multipliers []float64) {
 	it := f.it
 	for i, s := range step {
-		if f.set.Low[i], f.set.High[i] = 0, 0; s > it.Steps.Low[i] && s < it.Steps.High[i] {
-			f.set.Low[i], f.set.High[i] = math.Inf(-1), math.Inf(1)
+		if f.set.Low[i], f.set.High[i], f.mask[i] = 0, 0, 0; s > it.Steps.Low[i] && s < it.Steps.High[i] {
+			f.set.Low[i], f.set.High[i], f.mask[i] = math.Inf(-1), math.Inf(1), 1
 		}
 	}
 	copy(f.set.A, it.Steps.A)
@@ -55,9 +57,6 @@ func (f *face) project(move, weights []float64) bool {
 
 // addFree adds a multiple of v to the free decisions of a sum.
 func (f *face) addFree(sum []float64, factor float64, v []float64) {
-	for i, value := range v {
-		if f.set.High[i] > 0 {
-			sum[i] += factor * value
-		}
-	}
+	linalg.Mul(f.masked, v, f.mask)
+	linalg.Axpy(factor, f.masked, sum)
 }

@@ -108,14 +108,15 @@ func (m *Limited) slope(g, step, multipliers []float64) float64 {
 
 // restrictPairs measures each pair within the face, and sets aside those that show no curvature there.
 func (m *Limited) restrictPairs() {
+	linalg.Mul(m.turn, m.mask, m.it.Weights)
 	for k := range min(m.count, len(m.pairs)) {
 		p := &m.pairs[k]
-		bend, ss, yy := 0.0, 0.0, 0.0
-		for i, s := range p.s {
-			if m.free(i) {
-				bend, ss, yy = bend+s*p.y[i], ss+s*s*m.h[i], yy+p.y[i]*p.y[i]*m.it.Weights[i]
-			}
-		}
+		linalg.Mul(m.masked, p.s, m.mask)
+		bend := linalg.Dot(m.masked, p.y)
+		linalg.Mul(m.masked, m.masked, m.h)
+		ss := linalg.Dot(m.masked, p.s)
+		linalg.Mul(m.masked, p.y, m.turn)
+		yy := linalg.Dot(m.masked, p.y)
 		if p.bend = bend; !(bend > 1e-6*math.Sqrt(ss*yy)) {
 			p.bend = 0
 		}

@@ -15,11 +15,23 @@ type group struct {
 	e *emitter
 	// masks has one for each vector of the last group, and is nil in a whole one.
 	masks value
+	// from and to bound its vectors.
+	from, to int
 }
+
+// only returns one vector of the group.
+func (g group) only(way int) group {
+	if g.from, g.to = way, way+1; g.masks != nil {
+		g.masks = g.masks[way:]
+	}
+	return g
+}
+
+func (g group) places(name string) value { return g.e.current(g.e.pointers[name])[g.from:g.to] }
 
 // read returns the group's numbers of a slice, with zeros beyond its end.
 func (g group) read(name string) value {
-	e, places := g.e, g.e.current(g.e.pointers[name])
+	e, places := g.e, g.places(name)
 	if g.masks == nil {
 		return places
 	}
@@ -36,14 +48,13 @@ func (g group) read(name string) value {
 
 func (g group) write(name string, v value) {
 	e := g.e
-	if g.masks == nil {
-		e.store(e.pointers[name], v)
-		return
-	}
-	for way, place := range e.current(e.pointers[name]) {
-		if e.wide() {
+	for way, place := range g.places(name) {
+		switch {
+		case g.masks == nil:
+			e.VMOVUPD(v[way], place)
+		case e.wide():
 			e.VMOVUPD(v[way], g.masks[way], place)
-		} else {
+		default:
 			e.VMASKMOVPD(v[way], g.masks[way], place)
 		}
 	}
@@ -52,7 +63,7 @@ func (g group) write(name string, v value) {
 // groups runs body on groups of so many numbers, a power of two up to totals.
 func (e *emitter) groups(k kernel, numbers int, body func(group)) {
 	for _, name := range k.parameters() {
-		if slices.Contains([]string{"z", "x", "y"}, name) {
+		if _, loaded := e.pointers[name]; !loaded && slices.Contains([]string{"z", "x", "y"}, name) {
 			e.pointers[name] = e.elements(name)
 		}
 	}
@@ -63,7 +74,7 @@ func (e *emitter) groups(k kernel, numbers int, body func(group)) {
 	e.XORL(index.As32(), index.As32())
 	e.index, e.ways = index, numbers/e.lanes
 	e.repeat("whole", index, whole, func() {
-		body(group{e: e})
+		body(group{e: e, to: e.ways})
 		e.ADDQ(operand.U32(8*numbers), index)
 	})
 	e.SUBQ(bytes, whole)
@@ -78,7 +89,7 @@ func (e *emitter) groups(k kernel, numbers int, body func(group)) {
 			masks[way] = bits
 		}
 	}
-	body(group{e, masks})
+	body(group{e, masks, 0, e.ways})
 	e.Label("done")
 	e.index, e.ways = nil, 1
 }
