@@ -13,13 +13,3 @@ func horner(x float64, terms []float64) float64 {
 	}
 	return sum
 }
-
-// polynomial is horner on a block, for two terms or more. dst must not be x.
-func polynomial(dst, x *vec.Block, terms []float64) {
-	last := len(terms) - 1
-	vec.Affine(dst, x, terms[last], terms[last-1])
-	for k := last - 2; k >= 0; k-- {
-		vec.Mul(dst, dst, x)
-		vec.Affine(dst, dst, 1, terms[k])
-	}
-}

@@ -3,6 +3,7 @@ package sample
 import (
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/kernel"
 	"github.com/sqgc/sqgc/runtime/vec"
 )
 
@@ -85,7 +86,7 @@ func sharedQuantiles(dst, u *vec.Block, a, b float64) {
 		for k := 0; k < len(terms); k += 2 { // a swap mirrors both z and d
 			terms[k] *= l.sign
 		}
-		polynomial(dst, z, terms[:])
+		kernel.Polynomial(dst, z, terms[:])
 	case l.a >= smoothEnough && c.fit(&l):
 		c.evaluate(dst, z, l.sign)
 	default:

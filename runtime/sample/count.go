@@ -124,7 +124,7 @@ func (c *count) quantiles(dst, u *vec.Block) {
 	margin := 0.0 // how near the middle of a step x must be for k to stand
 	if central {
 		terms := c.expansion()
-		polynomial(&x, &z, terms[:])
+		kernel.Polynomial(&x, &z, terms[:])
 		vec.Ceil(&k, &x)
 		margin = 0.5 - c.doubt(max(vec.Largest(&z), -vec.Smallest(&z)))
 	}

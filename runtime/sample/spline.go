@@ -3,6 +3,7 @@ package sample
 import (
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/kernel"
 	"github.com/sqgc/sqgc/runtime/vec"
 )
 
@@ -22,6 +23,7 @@ const (
 type spline struct {
 	a, b   float64
 	pieces [2 * splineReach * perUnit][8]float64
+	bulk   bulk
 }
 
 // knot is the start of the Taylor series of d, in units of a piece.
@@ -49,6 +51,7 @@ func (s *spline) fit(a, b, reach float64) {
 		}
 		left = right
 	}
+	s.bulk.fit(s)
 }
 
 // knot finds the quantile of z. Its derivatives follow from d' = φ(z) / density(d).
@@ -104,9 +107,41 @@ func (l *logit) follows(piece *[8]float64, z float64) bool {
 
 // quantiles is logitQuantiles for the spline's distribution. dst must not be u.
 func (s *spline) quantiles(dst, u *vec.Block) {
-	var z, place vec.Block
+	var z vec.Block
 	Normal(&z, u)
-	vec.Affine(dst, &z, perUnit, splineReach*perUnit)
+	if s.bulk.count == 0 {
+		s.evaluate(dst, &z)
+	} else if vec.Abs(dst, &z); vec.Largest(dst) <= bulkReach {
+		kernel.Polynomial(dst, &z, s.bulk.terms[:s.bulk.count])
+		return
+	} else {
+		s.evaluateTails(dst, &z)
+	}
+	if !math.IsNaN(vec.Sum(dst)) {
+		return
+	}
+	l := newLogit(s.a, s.b)
+	for i := range dst {
+		if math.IsNaN(dst[i]) {
+			dst[i] = l.quantile(u[i], z[i])
+		}
+	}
+}
+
+// evaluateTails is evaluate beyond the bulk. The other lanes get the values that they have in any other block.
+func (s *spline) evaluateTails(dst, z *vec.Block) {
+	var middle, within vec.Block
+	kernel.Polynomial(&middle, z, s.bulk.terms[:s.bulk.count])
+	s.evaluate(dst, z)
+	vec.Abs(&within, z)
+	vec.LessEqScalar(&within, &within, bulkReach)
+	vec.Select(dst, &within, &middle, dst)
+}
+
+// evaluate sets dst, which must not be z, to the pieces' values. It is NaN where there is no accurate one.
+func (s *spline) evaluate(dst, z *vec.Block) {
+	var place vec.Block
+	vec.Affine(dst, z, perUnit, splineReach*perUnit)
 	vec.Floor(&place, dst)
 	vec.Sub(dst, dst, &place)
 	for i := range dst {
@@ -120,14 +155,5 @@ func (s *spline) quantiles(dst, u *vec.Block) {
 		low := c[0] + c[1]*t + (c[2]+c[3]*t)*square
 		high := c[4] + c[5]*t + (c[6]+c[7]*t)*square
 		dst[i] = low + high*(square*square)
-	}
-	if !math.IsNaN(vec.Sum(dst)) {
-		return
-	}
-	l := newLogit(s.a, s.b)
-	for i := range dst {
-		if math.IsNaN(dst[i]) {
-			dst[i] = l.quantile(u[i], z[i])
-		}
 	}
 }

@@ -4452,6 +4452,100 @@ next:
 	VZEROUPPER
 	RET
 
+// func polynomialAVX2(dst *[64]float64, a *[64]float64, table []float64)
+// Requires: AVX
+TEXT ·polynomialAVX2(SB), NOSPLIT, $0-40
+	MOVQ    dst+0(FP), AX
+	MOVQ    a+8(FP), CX
+	MOVQ    table_base+16(FP), DX
+	MOVQ    $0xfffffffffffffff8, BX
+	MOVQ    table_len+24(FP), SI
+	ADDQ    SI, SI
+	ADDQ    SI, SI
+	ADDQ    SI, SI
+	VMOVUPD constant3<>+0(SB), Y0
+	VMOVUPD constant3<>+0(SB), Y1
+	VMOVUPD constant3<>+0(SB), Y2
+	VMOVUPD constant3<>+0(SB), Y3
+	VMOVUPD constant3<>+0(SB), Y4
+	VMOVUPD constant3<>+0(SB), Y5
+	VMOVUPD constant3<>+0(SB), Y6
+	VMOVUPD constant3<>+0(SB), Y7
+
+term0:
+	ADDQ         BX, SI
+	VBROADCASTSD (DX)(SI*1), Y8
+	VMULPD       (CX), Y0, Y0
+	VADDPD       Y8, Y0, Y0
+	VMULPD       32(CX), Y1, Y1
+	VADDPD       Y8, Y1, Y1
+	VMULPD       64(CX), Y2, Y2
+	VADDPD       Y8, Y2, Y2
+	VMULPD       96(CX), Y3, Y3
+	VADDPD       Y8, Y3, Y3
+	VMULPD       128(CX), Y4, Y4
+	VADDPD       Y8, Y4, Y4
+	VMULPD       160(CX), Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VMULPD       192(CX), Y6, Y6
+	VADDPD       Y8, Y6, Y6
+	VMULPD       224(CX), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	TESTQ        SI, SI
+	JNE          term0
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      Y5, 160(AX)
+	VMOVUPD      Y6, 192(AX)
+	VMOVUPD      Y7, 224(AX)
+	MOVQ         table_len+24(FP), SI
+	ADDQ         SI, SI
+	ADDQ         SI, SI
+	ADDQ         SI, SI
+	VMOVUPD      constant3<>+0(SB), Y0
+	VMOVUPD      constant3<>+0(SB), Y1
+	VMOVUPD      constant3<>+0(SB), Y2
+	VMOVUPD      constant3<>+0(SB), Y3
+	VMOVUPD      constant3<>+0(SB), Y4
+	VMOVUPD      constant3<>+0(SB), Y5
+	VMOVUPD      constant3<>+0(SB), Y6
+	VMOVUPD      constant3<>+0(SB), Y7
+
+term256:
+	ADDQ         BX, SI
+	VBROADCASTSD (DX)(SI*1), Y8
+	VMULPD       256(CX), Y0, Y0
+	VADDPD       Y8, Y0, Y0
+	VMULPD       288(CX), Y1, Y1
+	VADDPD       Y8, Y1, Y1
+	VMULPD       320(CX), Y2, Y2
+	VADDPD       Y8, Y2, Y2
+	VMULPD       352(CX), Y3, Y3
+	VADDPD       Y8, Y3, Y3
+	VMULPD       384(CX), Y4, Y4
+	VADDPD       Y8, Y4, Y4
+	VMULPD       416(CX), Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VMULPD       448(CX), Y6, Y6
+	VADDPD       Y8, Y6, Y6
+	VMULPD       480(CX), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	TESTQ        SI, SI
+	JNE          term256
+	VMOVUPD      Y0, 256(AX)
+	VMOVUPD      Y1, 288(AX)
+	VMOVUPD      Y2, 320(AX)
+	VMOVUPD      Y3, 352(AX)
+	VMOVUPD      Y4, 384(AX)
+	VMOVUPD      Y5, 416(AX)
+	VMOVUPD      Y6, 448(AX)
+	VMOVUPD      Y7, 480(AX)
+	VZEROUPPER
+	RET
+
 // func normalAVX2(dst *[64]float64, a *[64]float64) bool
 // Requires: AVX, AVX2
 TEXT ·normalAVX2(SB), NOSPLIT, $256-17

@@ -3969,6 +3969,66 @@ next:
 	VZEROUPPER
 	RET
 
+// func polynomialAVX512(dst *[64]float64, a *[64]float64, table []float64)
+// Requires: AVX, AVX512F
+TEXT ·polynomialAVX512(SB), NOSPLIT, $0-40
+	MOVQ    dst+0(FP), AX
+	MOVQ    a+8(FP), CX
+	MOVQ    table_base+16(FP), DX
+	MOVQ    $0xfffffffffffffff8, BX
+	MOVQ    table_len+24(FP), SI
+	ADDQ    SI, SI
+	ADDQ    SI, SI
+	ADDQ    SI, SI
+	VMOVUPD (CX), Z0
+	VMOVUPD 64(CX), Z1
+	VMOVUPD 128(CX), Z2
+	VMOVUPD 192(CX), Z3
+	VMOVUPD 256(CX), Z4
+	VMOVUPD 320(CX), Z5
+	VMOVUPD 384(CX), Z6
+	VMOVUPD 448(CX), Z7
+	VMOVUPD constant3<>+0(SB), Z8
+	VMOVUPD constant3<>+0(SB), Z9
+	VMOVUPD constant3<>+0(SB), Z10
+	VMOVUPD constant3<>+0(SB), Z11
+	VMOVUPD constant3<>+0(SB), Z12
+	VMOVUPD constant3<>+0(SB), Z13
+	VMOVUPD constant3<>+0(SB), Z14
+	VMOVUPD constant3<>+0(SB), Z15
+
+term0:
+	ADDQ         BX, SI
+	VBROADCASTSD (DX)(SI*1), Z16
+	VMULPD       Z0, Z8, Z8
+	VADDPD       Z16, Z8, Z8
+	VMULPD       Z1, Z9, Z9
+	VADDPD       Z16, Z9, Z9
+	VMULPD       Z2, Z10, Z10
+	VADDPD       Z16, Z10, Z10
+	VMULPD       Z3, Z11, Z11
+	VADDPD       Z16, Z11, Z11
+	VMULPD       Z4, Z12, Z12
+	VADDPD       Z16, Z12, Z12
+	VMULPD       Z5, Z13, Z13
+	VADDPD       Z16, Z13, Z13
+	VMULPD       Z6, Z14, Z14
+	VADDPD       Z16, Z14, Z14
+	VMULPD       Z7, Z15, Z15
+	VADDPD       Z16, Z15, Z15
+	TESTQ        SI, SI
+	JNE          term0
+	VMOVUPD      Z8, (AX)
+	VMOVUPD      Z9, 64(AX)
+	VMOVUPD      Z10, 128(AX)
+	VMOVUPD      Z11, 192(AX)
+	VMOVUPD      Z12, 256(AX)
+	VMOVUPD      Z13, 320(AX)
+	VMOVUPD      Z14, 384(AX)
+	VMOVUPD      Z15, 448(AX)
+	VZEROUPPER
+	RET
+
 // func normalAVX512(dst *[64]float64, a *[64]float64) bool
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·normalAVX512(SB), NOSPLIT, $256-17

@@ -480,6 +480,15 @@ func rankAVX2(dst, a, b *Block, levels *[8]float64)
 func rankAVX512(dst, a, b *Block, levels *[8]float64)
 
 //go:noescape
+func Polynomial(dst, a *Block, table []float64)
+
+//go:noescape
+func polynomialAVX2(dst, a *Block, table []float64)
+
+//go:noescape
+func polynomialAVX512(dst, a *Block, table []float64)
+
+//go:noescape
 func Normal(dst, a *Block) bool
 
 //go:noescape
@@ -836,6 +845,9 @@ var catalogue = [...]entry{
 	}},
 	{"Rank", func(set instructionSet, x *operands) {
 		[...]func(dst, a, b *Block, levels *[8]float64){rankGo, rankAVX2, rankAVX512}[set](x.dst, x.a, x.b, x.levels)
+	}},
+	{"Polynomial", func(set instructionSet, x *operands) {
+		[...]func(dst, a *Block, table []float64){polynomialGo, polynomialAVX2, polynomialAVX512}[set](x.dst, x.a, x.table)
 	}},
 	{"Normal", func(set instructionSet, x *operands) {
 		x.ok = [...]func(dst, a *Block) bool{normalGo, normalAVX2, normalAVX512}[set](x.dst, x.a)

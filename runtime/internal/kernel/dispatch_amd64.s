@@ -169,6 +169,9 @@ TEXT ·Quasi(SB), NOSPLIT, $0-36
 TEXT ·Rank(SB), NOSPLIT, $0-32
 	DISPATCH(·rankGo, ·rankAVX2, ·rankAVX512)
 
+TEXT ·Polynomial(SB), NOSPLIT, $0-40
+	DISPATCH(·polynomialGo, ·polynomialAVX2, ·polynomialAVX512)
+
 TEXT ·Normal(SB), NOSPLIT, $0-17
 	DISPATCH(·normalGo, ·normalAVX2, ·normalAVX512)
 

@@ -116,6 +116,8 @@ func Quasi(dst *Block, columns *[6]uint32, base, k0, k1, k2, k3 uint32) {
 
 func Rank(dst, a, b *Block, levels *[8]float64) { rankGo(dst, a, b, levels) }
 
+func Polynomial(dst, a *Block, table []float64) { polynomialGo(dst, a, table) }
+
 func Normal(dst, a *Block) bool { return normalGo(dst, a) }
 
 func Exponential(dst, a *Block) bool { return exponentialGo(dst, a) }

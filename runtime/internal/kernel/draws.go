@@ -3,6 +3,7 @@ package kernel
 import (
 	"math"
 	"math/bits"
+	"slices"
 )
 
 // salts make the lanes of Plain differ in about half their bits from the start.
@@ -76,6 +77,18 @@ func rankGo(dst, a, b *Block, levels *[8]float64) {
 		n := 4 * reaches(x, 3)
 		n += 2 * reaches(x, n+1)
 		dst[i] = a[i] + float64(n+reaches(x, n)+reaches(x, 7))
+	}
+}
+
+// polynomialGo evaluates at a the polynomial whose terms the table holds from the constant up. There must be one.
+// An infinite a gives NaN.
+func polynomialGo(dst, a *Block, table []float64) {
+	x := *a
+	clear(dst[:])
+	for _, c := range slices.Backward(table) {
+		for i := range dst {
+			dst[i] = step(x[i], dst[i], c)
+		}
 	}
 }
 

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"fmt"
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/mmcloughlin/avo/operand"
 )
@@ -17,6 +19,7 @@ func draws() []kernel {
 		{"Plain", "(dst *Block, seed uint64)", plain},
 		{"Quasi", "(dst *Block, columns *[6]uint32, base, k0, k1, k2, k3 uint32)", quasi},
 		{"Rank", "(dst, a, b *Block, levels *[8]float64)", rank},
+		{"Polynomial", "(dst, a *Block, table []float64)", polynomial},
 		tabulated("Normal", "normalPieces", 0.5,
 			func(e *emitter, u value) value { return e.min(e.sub(e.constant(1), u), u) },
 			func(e *emitter, u value) value { return e.sub(u, e.constant(0.5)) }),
@@ -110,6 +113,33 @@ func rank(e *emitter) {
 			count = e.binary(e.VPSUBQ, count, e.compare(x, greaterEq, e.unary(e.VBROADCASTSD, value{levels.Offset(8 * j)})))
 		}
 		e.store(dst, e.add(e.sub(count, e.constant(0x1p52)), e.current(a)))
+	})
+}
+
+// polynomial keeps eight sums in registers, which hides the latency of Horner's rule.
+func polynomial(e *emitter) {
+	dst, a, table := e.pointer("dst"), e.pointer("a"), e.elements("table")
+	back := e.GP64()
+	e.MOVQ(operand.U64(1<<64-8), back)
+	e.unroll(blockBytes, 8, func() {
+		label, offset, x := fmt.Sprint("term", e.offset), e.Load(e.Param("table").Len(), e.GP64()), e.current(a)
+		for range 3 { // from terms to bytes
+			e.ADDQ(offset, offset)
+		}
+		if e.wide() {
+			x = e.load(x)
+		}
+		sums := e.load(slices.Repeat(e.constant(0), 8))
+		e.Label(label)
+		e.ADDQ(back, offset)
+		term := e.unary(e.VBROADCASTSD, value{table.Idx(offset, 1)})
+		for way, sum := range sums {
+			e.VMULPD(x[way], sum, sum)
+			e.VADDPD(term[0], sum, sum)
+		}
+		e.TESTQ(offset, offset)
+		e.JNE(operand.LabelRef(label))
+		e.store(dst, sums)
 	})
 }
 
