@@ -32,7 +32,9 @@ var chebyshevNodes = func() (nodes vec.Block) {
 func (b *bulk) fit(s *spline) {
 	var z, left, allowed, before, now, next vec.Block
 	vec.Affine(&z, &chebyshevNodes, bulkReach, 0)
-	s.evaluate(&left, &z)
+	for k, at := range &z {
+		left[k] = s.at(at)
+	}
 	for k := range allowed {
 		other := k ^ 1
 		allowed[k] = splineError / 2 * (left[k] - left[other]) / (z[k] - z[other])

@@ -14,7 +14,7 @@ const logRootTwoPi = 0.918938533204672741780329736406
 // below 1e-9.
 func Normal(dst, u *vec.Block) {
 	if !kernel.Normal(dst, u) {
-		patch(dst, u, false)
+		patchNormal(dst, u)
 	}
 }
 
@@ -22,40 +22,58 @@ func Normal(dst, u *vec.Block) {
 // of mean 1, with a relative error below 3e-9.
 func Exponential(dst, u *vec.Block) {
 	if !kernel.Exponential(dst, u) {
-		patch(dst, u, true)
+		patchExponential(dst, u)
 	}
 }
 
-// patch handles the one block in a thousand that has a lane beyond the kernel's
-// table. The other lanes get the values that they have in any other block.
-func patch(dst, u *vec.Block, exponential bool) {
-	const standIn = 0.25
+// The patches handle the blocks that have a lane beyond a kernel's table: one in a thousand, but nearly all that look at
+// the tails. The other lanes get the values that they have in any other block, while standIn takes that lane's place.
+const standIn = 0.25
+
+func patchNormal(dst, u *vec.Block) {
+	var p, within, tail, sign vec.Block
+	vec.Affine(&p, u, -1, 1)
+	vec.Min(&p, &p, u)
+	vec.GreaterEqScalar(&within, &p, 0x1p-17)
+	vec.LessScalar(&sign, &p, 0.5)
+	vec.Mul(&within, &within, &sign)
+
+	vec.Log(&tail, &p)
+	vec.Affine(&tail, &tail, -2, 0)
+	vec.Sqrt(&tail, &tail)
+	vec.Affine(&tail, &tail, 1/2.25, -7/2.25)
+	kernel.Polynomial(&tail, &tail, nearTail[:])
+	for i, at := range &p {
+		if !(at > 0x1p-60 && at < 0.5) {
+			tail[i] = farTail(at)
+		}
+	}
+	vec.LessScalar(&sign, u, 0.5)
+	vec.Affine(&sign, &sign, -2, 1)
+	vec.Mul(&tail, &tail, &sign)
+
+	vec.Fill(&p, standIn)
+	vec.Select(dst, &within, u, &p)
+	kernel.Normal(dst, dst)
+	vec.Select(dst, &within, dst, &tail)
+}
+
+func patchExponential(dst, u *vec.Block) {
 	given := *u
 	var beyond [vec.Size]bool
 	for i, x := range &given {
-		if exponential {
-			beyond[i] = !(1-x >= 0x1p-16 && 1-x < 1)
-		} else {
-			beyond[i] = !(min(x, 1-x) >= 0x1p-17 && min(x, 1-x) < 0.5)
-		}
-		if dst[i] = x; beyond[i] {
+		if dst[i], beyond[i] = x, !(1-x >= 0x1p-16 && 1-x < 1); beyond[i] {
 			dst[i] = standIn
 		}
 	}
-	if exponential {
-		kernel.Exponential(dst, dst)
-	} else {
-		kernel.Normal(dst, dst)
-	}
+	kernel.Exponential(dst, dst)
 	for i, x := range &given {
 		switch {
 		case !beyond[i]:
 		case !(x >= 0 && x <= 1):
 			dst[i] = math.NaN()
-		case exponential:
-			dst[i] = -math.Log1p(-x)
 		default:
-			dst[i] = math.Copysign(normalTail(min(x, 1-x)), x-0.5)
+			dst[i] = -math.Log1p(-x)
 		}
 	}
 }
@@ -69,18 +87,16 @@ var nearTail = [...]float64{
 	-6.581956313311821e-08, 2.1445885067805648e-08, -9.66247171163559e-09, 2.2992026060819626e-09,
 }
 
-// normalTail returns the z that is exceeded with probability p, for p = 1/2 or
-// below 2^-17. Beyond nearTail it takes Newton steps on the logarithm of the tail, which
-// Laplace's continued fraction gives without underflow.
-func normalTail(p float64) float64 {
-	switch p {
-	case 0:
+// farTail returns the z that is exceeded with probability p, for p = 1/2 or beyond nearTail. It takes Newton steps on the
+// logarithm of the tail, which Laplace's continued fraction gives without underflow.
+func farTail(p float64) float64 {
+	switch {
+	case !(p >= 0):
+		return math.NaN()
+	case p == 0:
 		return math.Inf(1)
-	case 0.5:
+	case p == 0.5:
 		return 0
-	}
-	if p > 0x1p-60 {
-		return horner((math.Sqrt(-2*math.Log(p))-7)/2.25, nearTail[:])
 	}
 	target := math.Log(p*0x1p64) - 64*math.Ln2 // math.Log can be wrong on subnormal numbers
 	z := math.Sqrt(-2*target - math.Log(-4*math.Pi*target))

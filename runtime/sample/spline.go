@@ -107,15 +107,25 @@ func (l *logit) follows(piece *[8]float64, z float64) bool {
 
 // quantiles is logitQuantiles for the spline's distribution. dst must not be u.
 func (s *spline) quantiles(dst, u *vec.Block) {
-	var z vec.Block
+	var z, distance vec.Block
 	Normal(&z, u)
-	if s.bulk.count == 0 {
-		s.evaluate(dst, &z)
-	} else if vec.Abs(dst, &z); vec.Largest(dst) <= bulkReach {
-		kernel.Polynomial(dst, &z, s.bulk.terms[:s.bulk.count])
-		return
-	} else {
-		s.evaluateTails(dst, &z)
+	reach := -1.0
+	if vec.Abs(&distance, &z); s.bulk.count > 0 {
+		reach = bulkReach
+		if kernel.Polynomial(dst, &z, s.bulk.terms[:s.bulk.count]); vec.Largest(&distance) <= reach {
+			return
+		}
+	}
+	// Which lanes lie beyond cannot be predicted, so they are listed without a branch.
+	var beyond [vec.Size]uint8
+	count := 0
+	for i, d := range &distance {
+		if beyond[count%vec.Size] = uint8(i); !(d <= reach) {
+			count++
+		}
+	}
+	for _, i := range beyond[:count] {
+		dst[i] = s.at(z[i])
 	}
 	if !math.IsNaN(vec.Sum(dst)) {
 		return
@@ -128,32 +138,16 @@ func (s *spline) quantiles(dst, u *vec.Block) {
 	}
 }
 
-// evaluateTails is evaluate beyond the bulk. The other lanes get the values that they have in any other block.
-func (s *spline) evaluateTails(dst, z *vec.Block) {
-	var middle, within vec.Block
-	kernel.Polynomial(&middle, z, s.bulk.terms[:s.bulk.count])
-	s.evaluate(dst, z)
-	vec.Abs(&within, z)
-	vec.LessEqScalar(&within, &within, bulkReach)
-	vec.Select(dst, &within, &middle, dst)
-}
-
-// evaluate sets dst, which must not be z, to the pieces' values. It is NaN where there is no accurate one.
-func (s *spline) evaluate(dst, z *vec.Block) {
-	var place vec.Block
-	vec.Affine(dst, z, perUnit, splineReach*perUnit)
-	vec.Floor(&place, dst)
-	vec.Sub(dst, dst, &place)
-	for i := range dst {
-		// Where z is not finite t is NaN, whatever the conversion gives.
-		k, t := uint(int(place[i])), dst[i]
-		if k >= uint(len(s.pieces)) {
-			dst[i] = math.NaN()
-			continue
-		}
-		c, square := &s.pieces[k], t*t
-		low := c[0] + c[1]*t + (c[2]+c[3]*t)*square
-		high := c[4] + c[5]*t + (c[6]+c[7]*t)*square
-		dst[i] = low + high*(square*square)
+// at returns the value of a piece, or NaN where there is no accurate one.
+func (s *spline) at(z float64) float64 {
+	t := float64(z*perUnit) + splineReach*perUnit
+	if !(t >= 0 && t < float64(len(s.pieces))) {
+		return math.NaN()
 	}
+	k := int(t)
+	t -= float64(k)
+	c, square := &s.pieces[k], t*t
+	low := c[0] + c[1]*t + (c[2]+c[3]*t)*square
+	high := c[4] + c[5]*t + (c[6]+c[7]*t)*square
+	return low + high*(square*square)
 }
