@@ -28,9 +28,11 @@ type Solver struct {
 	sqp.Descent
 	cuts    *cuts
 	working *workingSet // the cuts' norm, where the metric is not dense
+	part    part
 	proof   saa.Certificate
 	// proved is the epoch of the proof, and probes counts its evaluations.
 	proved, probes int
+	measured       measurement
 }
 
 // room returns how many cuts the table holds: three for each decision, if there is the memory.
@@ -62,12 +64,13 @@ func New(it *iterate.Iterate, dense bool) (*Solver, error) {
 		s.working = newWorkingSet(it.Diagonal, len(table.All.B), room(it)/2+len(it.Rows))
 		s.Model, s.cuts = metric, newCuts(it, table, s.working)
 	}
-	it.Metric, it.Cuts = s, s.cuts
+	it.Metric, it.Cuts, s.part = s, s.cuts, s.newPart(room(it))
 	return s, nil
 }
 
 // Forget implements iterate.Learner.
 func (s *Solver) Forget() {
+	s.measured = measurement{}
 	if s.Descent.Forget(); s.working != nil {
 		s.working.reset()
 	}
@@ -77,6 +80,9 @@ func (s *Solver) Forget() {
 func (s *Solver) Solve(goal saa.Goal) saa.Certificate {
 	if s.Goal = goal; s.proved == s.Epoch && s.proof.Evidence != search.None && s.proof.Gap() <= s.Wanted()*(1+1e-3) {
 		return s.proof
+	}
+	if s.part.divisor = s.firstDivisor(); s.part.divisor > 1 && s.measured.search == 0 {
+		s.measure()
 	}
 	end, iterations := saa.Settled, s.Patience()
 	if !s.Smooth {
@@ -93,7 +99,7 @@ func (s *Solver) Solve(goal saa.Goal) saa.Certificate {
 		s.cuts.dropNear(s.Here.F - s.Wanted()/8)
 		s.CutHere()
 	}
-	s.probes = 0
+	s.probes, s.part.divisor = 0, s.firstDivisor()
 	if s.proof = s.prove(); s.proof.Ending == saa.Stalled && s.NoticeZero(1) {
 		s.proof = s.prove()
 	}
@@ -105,6 +111,11 @@ func (s *Solver) Solve(goal saa.Goal) saa.Certificate {
 func (s *Solver) prove() saa.Certificate {
 	for range maxRounds {
 		gap, end := s.lower()
+		if s.part.divisor > 1 && (end == saa.Improved || end == saa.Stalled) {
+			if end = s.approach(); end <= saa.Stalled {
+				continue
+			}
+		}
 		if end == saa.Improved {
 			if end = s.Descend(1.0/sqp.Distrust, 400); end <= saa.Stalled {
 				continue
@@ -127,12 +138,32 @@ func (s *Solver) prove() saa.Certificate {
 	return s.Certify(saa.Stalled, math.Inf(1), search.None)
 }
 
+// approach descends as close to the optimum as the part's cuts need. If it is there already, the part must be larger.
+func (s *Solver) approach() saa.Ending {
+	epoch := s.Epoch
+	end := s.Descend(1/(closeness*float64(s.part.divisor)), 400)
+	if s.Epoch == epoch {
+		if s.part.divisor /= leastDivisor; s.part.divisor < leastDivisor {
+			s.part.divisor, s.probes = 1, 0
+		}
+	}
+	return end
+}
+
 // Linearise implements saa.Solver. At kinks the multipliers stay those that the cuts proved, and the gradient is the one
 // that they balance.
 func (s *Solver) Linearise() bool {
 	if s.Smooth {
 		return s.Descent.Linearise()
 	}
+	s.balance()
+	s.Pose(s.Here)
+	_, status := s.Model.Solve(s.Y, s.Step, s.Prices)
+	return status == project.Done
+}
+
+// balance sets Y to the gradient that the multipliers and the bounds balance at the centre.
+func (s *Solver) balance() {
 	clear(s.Y)
 	s.AddRows(s.Y, s.Here.J, s.Multipliers, -1)
 	for i, x := range s.X {
@@ -140,7 +171,4 @@ func (s *Solver) Linearise() bool {
 			s.Y[i] = s.Here.G[i]
 		}
 	}
-	s.Pose(s.Here)
-	_, status := s.Model.Solve(s.Y, s.Step, s.Prices)
-	return status == project.Done
 }

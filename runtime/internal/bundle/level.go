@@ -29,6 +29,9 @@ func (s *Solver) lower() (gap float64, _ saa.Ending) {
 		s.cuts.Clear()
 		s.CutHere()
 	}
+	if s.part.divisor > 1 {
+		s.cutByPart()
+	}
 	floor, depth, reach, stalls, striding, open := math.Inf(-1), 0.0, float64(firstReach), 0, false, false
 	for range s.iterations() {
 		top := s.Merit(s.Here)
@@ -76,6 +79,12 @@ func (s *Solver) lower() (gap float64, _ saa.Ending) {
 		if !ok && !open {
 			return gap, saa.Stalled
 		}
+		if s.part.divisor > 1 { // its probes only cut, and a gain says that the centre is not close enough
+			if open || s.probes > 2*len(s.X)+8 || gain > 0 && s.probedAllRound() || gain > 4*depth {
+				return gap, saa.Improved
+			}
+			continue
+		}
 		if gain <= 0 || s.NonconvexRows && gain < depth/4 || open && gain < depth/4 {
 			if striding {
 				return gap, saa.Improved
@@ -114,13 +123,13 @@ func (s *Solver) isRemote(depth float64) bool {
 func (s *Solver) probe(top, depth float64, reach *float64, wrong []float64) (gain float64, ok bool) {
 	share := 1.0
 	if s.Smooth || !s.WhollyConvex || s.isRemote(depth) {
-		share = min(1, math.Sqrt(*reach*depth/s.cuts.norm.Curvature(s.Step)))
+		share = min(1, math.Sqrt(*reach*depth*float64(s.part.divisor)/s.cuts.norm.Curvature(s.Step)))
 	}
 	for trial := 0; ; trial++ {
 		if s.Place(share); slices.Equal(s.Candidate, s.cuts.probed) {
 			return 0, false // the last cut, bent or rounded, did not remove this step
 		}
-		if copy(s.cuts.probed, s.Candidate); s.Try() {
+		if copy(s.cuts.probed, s.Candidate); s.try() {
 			break
 		}
 		if s.KeepOffBounds() {
@@ -167,8 +176,11 @@ func (s *Solver) pricePassing(gain float64) (sum float64) {
 // too much, and it is the metric's once the probes have updated that.
 func (s *Solver) Withstand(e []float64, depth float64) (loss float64, ok bool) {
 	top, reach := s.Merit(s.Here), float64(firstReach)
+	if s.part.epoch != s.Epoch {
+		s.part.divisor = 1
+	}
 	// Once a smooth function was probed all round, the metric has its curvature.
-	for probes := 0; !s.Smooth || s.probes < s.dimension(); probes++ {
+	for probes := 0; !s.Smooth || !s.probedAllRound(); probes++ {
 		status := s.cuts.toLevel(top-depth, e)
 		if status == project.Stalled || probes == s.iterations() || !s.Affordable() {
 			return 2 * depth, false
@@ -180,7 +192,11 @@ func (s *Solver) Withstand(e []float64, depth float64) (loss float64, ok bool) {
 		if status == project.Empty || s.isRemote(depth) {
 			break
 		}
-		if gain, ok := s.probe(top, depth, &reach, e); !ok || gain > 0.8*depth {
+		switch gain, ok := s.probe(top, depth, &reach, e); {
+		case ok && gain <= 0.8*depth:
+		case s.part.divisor > 1: // the part's cuts may be too weak to tell
+			s.part.divisor, s.cuts.probed[0] = 1, math.NaN()
+		default:
 			return 3 * max(gain, depth), false
 		}
 	}

@@ -18,7 +18,20 @@ type Problem struct {
 	// Size is how far each decision may be expected to move. Solvers keep it up to date.
 	Size  []float64
 	Noise Noise
+	// Parts is nil where no sample can be divided.
+	Parts Parts
 }
+
+// Parts divides a sample on which the objective is a mean over scenarios, and the rows read none.
+type Parts interface {
+	// Divisor is the largest that leaves a part worth evaluating. It is a power of two.
+	Divisor() int
+	// Divide has Evaluate use only the first of so many equal parts.
+	Divide(divisor int) Part
+}
+
+// Part tells parts apart: equal ones hold the same scenarios of the same data. Searches count from 1.
+type Part struct{ Search, Scenarios int }
 
 // Functions evaluates the sample.
 type Functions interface {

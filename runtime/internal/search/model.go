@@ -103,6 +103,9 @@ type Model interface {
 	// Straighten makes a parabola of each hinge whose mean has a formula, or undoes that.
 	Straighten(on bool)
 
+	// Splits reports whether the objective on a sample is the mean of those on its parts, as is its gradient.
+	Splits() bool
+
 	// Size is the number of scenarios in a sample.
 	Size(s Sample) int
 	// Evaluate writes the functions at x on a sample; their gradients only if derive.

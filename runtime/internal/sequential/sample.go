@@ -31,19 +31,26 @@ type Sampled struct {
 	narrowing float64
 	// Evaluations counts down; the sample is no longer affordable when it reaches zero.
 	Evaluations int
+	// divisor is as for saa.Parts, and searches counts those begun.
+	divisor, searches int
 }
 
 // NewProblem returns the problem of a sample that a Search will choose. With plain its draws are independent.
 func NewProblem(p *search.Problem, m search.Model, clock search.Clock, plain bool) (*saa.Problem, *Sampled) {
-	s := &Sampled{Model: m, Clock: clock, plain: plain, Evaluations: math.MaxInt}
+	s := &Sampled{Model: m, Clock: clock, plain: plain, Evaluations: math.MaxInt, divisor: 1}
 	s.problem = &saa.Problem{Problem: p, Functions: s, Size: m.Sizes(), Noise: saa.Noise{Rows: make([]float64, len(p.Rows))}}
+	if f := m.Facts(); f.Streams > 0 && f.Outcomes != 1 {
+		s.problem.Parts = s
+	}
 	return s.problem, s
 }
 
 // Evaluate implements saa.Functions.
 func (s *Sampled) Evaluate(x []float64, derive bool, out *search.Point) {
 	s.Evaluations--
-	s.Model.Evaluate(x, s.sample, derive, out)
+	sample := s.sample
+	sample.Blocks /= s.divisor
+	s.Model.Evaluate(x, sample, derive, out)
 }
 
 // Stretch implements saa.Functions.

@@ -22,6 +22,8 @@ const (
 	trustedSize = 1 << 14
 	// pilotAccuracy is the share of the objective that the first, small stage is solved to.
 	pilotAccuracy = 2e-3
+	// manyDecisions can fit the noise of a small sample.
+	manyDecisions = 8
 	// farTargets is the gain, in targets, beyond which a warm search goes back to its first sample.
 	farTargets = 200
 	maxStages  = 64
@@ -123,7 +125,7 @@ func (s *Search) Search(warm, stay bool) search.Outcome {
 func (s *Search) begin(warm, stay bool) saa.Ending {
 	it := s.it
 	copy(s.origin, it.X)
-	s.surveyed, s.refits = 0, 0
+	s.surveyed, s.refits, s.searches = 0, 0, s.searches+1
 	s.outcome, s.zero, it.Zero, s.growth, s.futile, s.unexplored, s.checked = search.Outcome{}, 0, 0, 0, 0, !warm, warm
 	if warm && s.begun {
 		if end := it.Polish(model.Linear); end != saa.Settled || s.resume() {
@@ -237,9 +239,20 @@ func (s *Search) goal() saa.Goal {
 	}
 	g := saa.Goal{Relative: share * s.it.Accuracy(), Absolute: share * min(s.expected, 10*pilotAccuracy*s.it.Magnitude()), Overfit: share * s.overfit(), Most: math.Inf(1)}
 	if math.IsNaN(s.expected) {
-		g.Relative, g.Absolute = share*max(s.it.Accuracy(), pilotAccuracy), 0
+		accuracy := pilotAccuracy
+		if s.mayOverfit() {
+			accuracy *= min(float64(len(s.it.X))/(manyDecisions/2), 10)
+		}
+		g.Relative, g.Absolute = share*max(s.it.Accuracy(), accuracy), 0
 	}
 	return g
+}
+
+// mayOverfit reports whether a descent on a small sample would go on fitting single scenarios, whose kinks also leave its
+// metric far too stiff. The first stages then stop early, by the number of decisions and by the noise at their start.
+func (s *Search) mayOverfit() bool {
+	it := s.it
+	return !s.sample.Exact && len(it.X) >= manyDecisions && s.tester != nil && it.Smooth && it.WhollyConvex && !it.Statistical && s.Splits()
 }
 
 // overfit is the gap that a unit of gain on this stage implies. On nested samples the expected gain is the difference of
@@ -258,6 +271,10 @@ func (s *Search) runStage() (growth int, end saa.Ending) {
 	if it.Inexact() {
 		s.measure(false)
 		it.SetBands()
+	}
+	if s.expected == 0 && s.sample.Replicates == replicates && s.mayOverfit() && it.Current && s.solver.Linearise() {
+		s.measure(true)
+		s.expected = leastMargin * s.loss
 	}
 	it.BeginStage()
 	c := s.solver.Solve(s.goal())

@@ -94,6 +94,10 @@ func (s *Search) lookAhead(h hidden, factor int, end saa.Ending) (growth int, _ 
 	if end != saa.Settled || !s.sampled() || factor < 2 || next < float64(max(earlySurvey, t.Cost/4)) || plain && next < surveyAgain*s.surveyed {
 		return factor, end
 	}
+	// A search of means that is about to end cannot save what a fit costs, and its last stage is surveyed anyway.
+	if plain && factor < 16 && next <= float64(t.Cost) && s.Facts().Tail == 1 && !s.it.Statistical {
+		return factor, end
+	}
 	s.surveyed = next
 	if s.survey(search.Survey{Refit: !plain, Eager: h.effort > float64(t.Cost)}); t.Halted {
 		return 0, saa.Halted
