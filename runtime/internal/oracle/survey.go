@@ -100,7 +100,7 @@ func (o *Oracle) Survey(x []float64, r search.Survey) {
 	wanted := func(k int) bool {
 		return o.isGoal(k) && r.Goals || o.statistics[k].report && !o.statistics[k].stated && r.Reports
 	}
-	o.readSample(x, r.Reports)
+	o.readSample(x, o.Size(r.Sample), r.Reports)
 	o.screenRows(wanted)
 	fast := o.screen(o.screenBlocks(), wanted)
 	rare, uneven := o.tailMasses(wanted, o.Size(r.Sample))
@@ -122,8 +122,8 @@ func (o *Oracle) isGoal(k int) bool {
 }
 
 // readSample takes from the latest pass what it tells of each statistic, and draws ordinary scenarios if it had none
-// or was far from x.
-func (o *Oracle) readSample(x []float64, reports bool) {
+// or was far from x. A pass over only a part of the sample is taken to err by as much more as evenly spread points can.
+func (o *Oracle) readSample(x []float64, size int, reports bool) {
 	j, near := &o.job, 0.01
 	if o.Layout.Tame && !reports { // its spans change no faster than the decisions do
 		near = 0.1
@@ -137,12 +137,13 @@ func (o *Oracle) readSample(x []float64, reports bool) {
 		o.prepare(x)
 		o.combine()
 	}
+	share := min(float64(j.size)/float64(size), 1)
 	for k := range o.statistics {
 		s, squares := &o.statistics[k], 0.0
 		for r := 0; r < replicates && whole; r++ {
 			squares += linalg.Square(s.value(replicates*o.parts[r].sums[sumsEach*k]) - s.value(o.totals[sumsEach*k]))
 		}
-		o.tails.gauges[k] = gauge{margin: search.Confidence * math.Sqrt(squares/(replicates*(replicates-1)))}
+		o.tails.gauges[k] = gauge{margin: share * search.Confidence * math.Sqrt(squares/(replicates*(replicates-1)))}
 	}
 	if j.reports, j.halted = reports, false; !calm {
 		o.screenPass(drawn, replicates, 1)
