@@ -49,6 +49,8 @@ type searcher struct {
 	structured *structured.Solver
 	// lifted says that the present data has a programme, and leads that it is tried first.
 	lifted, leads bool
+	// spared says that the last search needed no programme, and stale that the present data's is yet to be built.
+	spared, stale bool
 
 	// The search on values and gradients is nil where the rows are too many or too dense for it.
 	sequential *sequential.Search
@@ -65,9 +67,12 @@ func (a *searcher) search(x, multipliers []float64, warm, resume bool) search.Ou
 	if a.sequential == nil {
 		return a.structured.Search(x, multipliers, warm)
 	}
+	if a.spared = false; a.stale && !warm {
+		a.lift()
+	}
 	it := a.iterate
 	it.X, it.Multipliers, a.sequential.Evaluations = x, multipliers, math.MaxInt
-	if it.Classify(a.lifted && a.structured.Convex()); !a.lifted {
+	if it.Classify(a.lifted && !a.stale && a.structured.Convex()); !a.lifted {
 		return a.sequential.Search(resume, false)
 	}
 	copy(a.origin, x)
@@ -77,11 +82,14 @@ func (a *searcher) search(x, multipliers []float64, warm, resume bool) search.Ou
 	if !a.leads {
 		a.sequential.Evaluations = a.patience()
 		if out := a.sequential.Search(resume, false); a.stands(out) || out.Ending == search.Infeasible && it.WhollyConvex || !a.Going() {
+			a.spared = true
 			return out
 		} else if out.Ending != search.Stopped {
 			copy(x, a.origin)
 		}
-		a.sequential.Evaluations = math.MaxInt
+		if a.sequential.Evaluations = math.MaxInt; a.stale && !a.lift() {
+			return a.sequential.Search(false, true)
+		}
 	}
 	out := a.throughStructure(x, multipliers, warm && a.leads)
 	if a.leads = a.stands(out) || out.Ending == search.Unbounded; a.leads {

@@ -35,12 +35,12 @@ const (
 
 // Reload implements search.Reloader. It allocates only if the data calls for a solver or a size that it has not had.
 func (a *searcher) Reload() error {
-	if a.lifted = false; a.liftable() {
-		if a.structured == nil {
-			a.structured = structured.New(a.Problem, a.model, a.clock)
-		}
-		a.lifted = a.structured.Load(a.tapeLimit())
+	// A warm search by values and gradients seldom needs the programme, which can cost more than the search.
+	if a.stale = a.spared && a.convex() && a.liftable() && a.decomposed == a.decomposes() && len(a.Whole) == 0; a.stale {
+		return nil
 	}
+	a.spared = false
+	a.lift()
 	switch {
 	case a.sequential != nil && a.decomposed == a.decomposes(), a.lifted && a.declined:
 		return nil
@@ -52,6 +52,17 @@ func (a *searcher) Reload() error {
 	}
 	a.declined = len(a.Rows) > secondRows || a.prepareSequential(secondLinks) != nil
 	return nil
+}
+
+// lift builds the programme of the present data, and reports whether there is one.
+func (a *searcher) lift() bool {
+	if a.lifted, a.stale = false, false; a.liftable() {
+		if a.structured == nil {
+			a.structured = structured.New(a.Problem, a.model, a.clock)
+		}
+		a.lifted = a.structured.Load(a.tapeLimit())
+	}
+	return a.lifted
 }
 
 // liftable reports whether the model may have a programme that is worth building. With recourse that is the extensive
@@ -81,12 +92,18 @@ func (a *searcher) apart() bool {
 	return a.Separable && !a.model.Facts().Cliffs && a.linear() && a.Estimator == model.Pathwise && len(a.Rows) <= max(2, len(a.Low)/decisionsPerRow)
 }
 
-// easy reports whether values and gradients alone are enough for a proof, and quick.
-func (a *searcher) easy() bool {
+// convex reports whether the compiler's proof of that holds on the present data.
+func (a *searcher) convex() bool {
 	convex := a.Convex
 	for _, row := range a.Rows {
 		convex = convex && row.Convex
 	}
+	return convex
+}
+
+// easy reports whether values and gradients alone are enough for a proof, and quick.
+func (a *searcher) easy() bool {
+	convex := a.convex()
 	if a.Separable && a.linear() && len(a.Rows) <= 1 {
 		return convex
 	}

@@ -32,6 +32,10 @@ type bank struct {
 	// A block's shelves take width blocks for each cut.
 	width, cuts int
 	key         uint64
+	// shapes has the numbers of columns and of all variables of each programme. inherited says that the bases are those of
+	// the last data.
+	shapes    [][2]int
+	inherited bool
 }
 
 // shelf is what is kept of one programme in one block of scenarios. A nil shelf keeps nothing.
@@ -62,27 +66,39 @@ type record struct {
 	covered bool
 }
 
+// allocate drops all cuts and values. Bases that still fit stay, since any is a valid start and old ones are good.
 func (b *bank) allocate(from *arena.Arena, bytes int, programmes []*Programme, blocks int) {
 	b.programmes, b.width = programmes, 0
-	basis := 0
-	for _, p := range programmes {
+	basis, records, bases, fit := 0, len(b.records), len(b.bases), len(b.shapes) == len(programmes)
+	b.shapes = extend(b.shapes, len(programmes))
+	for k, p := range programmes {
+		shape := [2]int{len(p.lp.Cost), len(p.lp.Low)}
+		fit, b.shapes[k] = fit && shape == b.shapes[k], shape
 		b.width, basis = b.width+2+len(p.moving), basis+vec.Size*simplex.BasisSize(len(p.lp.Low))
 	}
 	blocks = min(blocks, maxBlocks, bytes/basisShare/(basis+256*len(programmes)))
 	b.records, b.bases = arena.Lengthen(from, b.records, blocks*len(programmes)), arena.Lengthen(from, b.bases, blocks*basis)
 	b.blocks = arena.Lengthen(from, b.blocks, min((bytes-bytes/basisShare)/blockBytes, min(blocks, fullBlocks)*(len(programmes)+maxCuts*b.width)))
+	if b.inherited, b.cuts = true, 0; !fit || records != len(b.records) || bases != len(b.bases) {
+		b.forget()
+	}
 }
 
-func (b *bank) forget() { b.opened, b.cuts = 0, 0 }
+func (b *bank) forget() { b.opened, b.cuts, b.inherited = 0, 0, false }
 
 // hold opens the shelves of a sample. It keeps what they hold if that is of the same scenarios, and there is still room.
 func (b *bank) hold(key uint64, blocks int) {
 	count := len(b.programmes)
-	if blocks = min(blocks, len(b.records)/count); key != b.key {
-		b.key = key
+	blocks = min(blocks, len(b.records)/count)
+	switch {
+	case b.inherited:
+		b.opened, b.inherited = min(b.opened, blocks*count), false
+	case key != b.key:
 		b.forget()
+	case blocks*count <= b.opened:
+		return
 	}
-	if blocks*count <= b.opened {
+	if b.key = key; blocks == 0 {
 		return
 	}
 	cuts := min(max((len(b.blocks)/blocks-count)/b.width, 1), maxCuts)
@@ -106,7 +122,7 @@ func (b *bank) hold(key uint64, blocks int) {
 // shelf fills s and returns it, or returns nil for a block beyond the bank.
 func (b *bank) shelf(s *shelf, block, programme int) *shelf {
 	k := block*len(b.programmes) + programme
-	if k >= b.opened {
+	if k >= b.opened || b.inherited {
 		return nil
 	}
 	r := &b.records[k]

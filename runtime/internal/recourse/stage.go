@@ -114,8 +114,8 @@ func (s *Stage) Work() (work int) {
 	return work
 }
 
-// Allocate makes room for what is learned, on samples of up to so many blocks, and forgets all. It allocates only for
-// programmes larger than before.
+// Allocate makes room for what is learned, on samples of up to so many blocks, and forgets all but the scenarios'
+// bases. It allocates only for programmes larger than before.
 func (s *Stage) Allocate(blocks int) {
 	data := 0
 	for _, p := range s.programmes {
@@ -136,7 +136,7 @@ func (s *Stage) Allocate(blocks int) {
 	}
 	s.bank.allocate(s.Arena, s.Bytes, s.programmes, blocks)
 	s.memo.allocate(s.Arena, len(s.programmes), blocks)
-	s.Forget()
+	s.forgetData()
 }
 
 // extend returns a slice of n elements that keeps those that the given one has room for.
@@ -149,6 +149,12 @@ func extend[T any](s []T, n int) []T {
 
 // Forget drops all that was learned, so that what follows repeats bit for bit.
 func (s *Stage) Forget() {
+	s.forgetData()
+	s.bank.forget()
+}
+
+// forgetData drops what holds only on the old data, outside the bank.
+func (s *Stage) forgetData() {
 	for r := range s.parts {
 		for k := range s.parts[r].programmes {
 			l := &s.parts[r].programmes[k]
@@ -156,7 +162,6 @@ func (s *Stage) Forget() {
 			l.bases.forget()
 		}
 	}
-	s.bank.forget()
 	s.memo.forget()
 }
 

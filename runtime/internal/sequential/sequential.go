@@ -10,7 +10,6 @@ import (
 	"math"
 
 	"github.com/sqgc/sqgc/runtime/internal/iterate"
-	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/local"
 	"github.com/sqgc/sqgc/runtime/internal/saa"
 	"github.com/sqgc/sqgc/runtime/internal/search"
@@ -126,8 +125,12 @@ func (s *Search) begin(warm, stay bool) saa.Ending {
 	it := s.it
 	copy(s.origin, it.X)
 	s.surveyed, s.refits, s.searches = 0, 0, s.searches+1
+	solved := s.outcome.Evidence != search.None
 	s.outcome, s.zero, it.Zero, s.growth, s.futile, s.unexplored, s.checked = search.Outcome{}, 0, 0, 0, 0, !warm, warm
 	if warm && s.begun {
+		if solved {
+			s.followRows()
+		}
 		if end := it.Polish(model.Linear); end != saa.Settled || s.resume() {
 			return end
 		}
@@ -151,28 +154,6 @@ func (s *Search) begin(warm, stay bool) saa.Ending {
 	}
 	s.memory = nil
 	return end
-}
-
-// resume evaluates the last solution on new data, and reports whether the search can go on from there. The sample
-// shrinks if it was ample, or else it would stay the largest ever needed; and also if there is far to go.
-func (s *Search) resume() bool {
-	it, sample, first := s.it, s.sample, s.firstBlocks()
-	if sample.Exact = sample.Exact && s.Facts().Outcomes > 0; s.ample {
-		sample.Blocks /= 2
-	}
-	sample.Blocks, s.ample = max(sample.Blocks, first), false
-	if s.use(sample); !s.Affordable() || s.reenter() != saa.Settled {
-		return false
-	}
-	if sample.Exact || sample.Blocks < 4*first {
-		return true
-	}
-	if s.solver.Linearise() && it.Penalties(it.Here)-linalg.Dot(it.Here.G, it.Step) < farTargets*s.target() {
-		return true
-	}
-	sample.Blocks = first
-	s.use(sample)
-	return s.reenter() == saa.Settled
 }
 
 // grow moves to a larger sample, as far as the limits allow, and reports whether it could.
