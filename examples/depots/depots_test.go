@@ -1,6 +1,7 @@
 package depots
 
 import (
+	"errors"
 	"slices"
 	"testing"
 
@@ -54,4 +55,37 @@ func TestSharingBeatsPlanningOnAverages(t *testing.T) {
 	busier := DefaultParams()
 	busier.Usual[0] *= 1.2
 	known.NoAllocations(t, s, p, busier)
+}
+
+// Bases and the plan carry over to new data, which may leave them far from optimal or even from feasible.
+func TestWarmSolvesMatchColdOnes(t *testing.T) {
+	warm, err := NewSolver(DefaultParams(), solve.Settings{Seed: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	known.Solve(t, warm)
+	for k, change := range []func(p *Params){
+		func(p *Params) { p.Rent[1] *= 1.01 },
+		func(p *Params) { slices.Reverse(p.Haul) },
+		func(p *Params) { p.Usual[0], p.Usual[1], p.Room[2] = 0, 400, 20 },
+		func(p *Params) { p.Lost = 8 },
+	} {
+		p := DefaultParams()
+		change(&p)
+		cold, err := NewSolver(p, solve.Settings{Seed: 1})
+		if err = errors.Join(err, warm.Update(p)); err != nil {
+			t.Fatal(err)
+		}
+		best, plan := known.Solve(t, cold).Objective.Value, slices.Clone(known.Solve(t, warm).Size)
+		at := func(size []float64) float64 {
+			r, err := cold.Evaluate(t.Context(), Plan{Size: size})
+			if err != nil {
+				t.Fatal(err)
+			}
+			return r.Objective.Value
+		}
+		if loss := at(plan) - at(slices.Clone(known.Solve(t, cold).Size)); loss > 2e-4*best {
+			t.Errorf("change %d: the warm plan %v costs %g more than the cold one's %g", k, plan, loss, best)
+		}
+	}
 }

@@ -81,8 +81,8 @@ func (s *Solver) Solve(goal saa.Goal) saa.Certificate {
 	if s.Goal = goal; s.proved == s.Epoch && s.proof.Evidence != search.None && s.proof.Gap() <= s.Wanted()*(1+1e-3) {
 		return s.proof
 	}
-	if s.part.divisor = s.firstDivisor(); s.part.divisor > 1 && s.measured.search == 0 {
-		s.measure()
+	if k := s.firstDivisor(); k > 1 && !s.measured.serves(s.Parts.Divide(1)) {
+		s.measure(k)
 	}
 	end, iterations := saa.Settled, s.Patience()
 	if !s.Smooth {

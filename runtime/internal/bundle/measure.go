@@ -5,29 +5,33 @@ import (
 
 	"github.com/sqgc/sqgc/runtime/internal/iterate"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
+	"github.com/sqgc/sqgc/runtime/internal/saa"
 	"github.com/sqgc/sqgc/runtime/project"
 )
 
 const (
 	// measuringReach is as firstReach. Long probes pass many scenarios' kinks, and so have little noise.
 	measuringReach = 16 * firstReach
+	// measuringDivisor is the most that the sample is divided by.
+	measuringDivisor = 32
 	// rescalings is the number of first probes that may soften the whole metric.
 	rescalings = 2
 )
 
 // measure shows the metric the part's curvature in every free direction, before the descent pays for that with whole
 // evaluations. BFGS keeps each secant pair of conjugate steps (Nocedal and Wright 2006, theorem 6.4), and the metric's step
-// for a force is conjugate to the earlier ones if the force is orthogonal to them.
-func (s *Solver) measure() {
+// for a force is conjugate to the earlier ones if the force is orthogonal to them. The divisor is that of the proof to come.
+func (s *Solver) measure(divisor int) {
 	p, n := &s.part, len(s.X)
+	p.divisor = min(s.Parts.Divisor(), measuringDivisor)
 	if !s.Descent.Linearise() {
 		return
 	}
 	if s.cutByPart(); p.divisor == 1 {
 		return
 	}
-	s.measured.search = p.Search
-	length := measuringReach * float64(p.divisor) * s.Wanted()
+	s.measured = measurement{Part: p.Part}
+	length := measuringReach * float64(divisor) * s.Wanted()
 	for k := range min(s.dimension(), n) {
 		// In the units of the sizes, basis has the earlier steps made orthonormal.
 		basis, force := p.basis[:k*n], p.basis[k*n:(k+1)*n]
@@ -47,21 +51,26 @@ func (s *Solver) measure() {
 		}
 		orthonormalise(force, basis)
 	}
-	s.measured = measurement{p.Search, s.Here.F, length / 8, s.dimension()}
+	s.measured = measurement{p.Part, s.Here.F, length / 8, s.dimension()}
 }
 
-// measurement says where the curvature was measured: in which search, if any, within what reach of which value, and in
+// measurement says where the curvature was measured: on which part, if any, within what reach of which value, and in
 // how many directions.
 type measurement struct {
-	search       int
+	saa.Part
 	value, reach float64
 	dimension    int
+}
+
+// serves reports whether the part is of a sample's data, and large enough to speak for it.
+func (m measurement) serves(whole saa.Part) bool {
+	return m.Search == whole.Search && whole.Scenarios <= 2*measuringDivisor*m.Scenarios
 }
 
 // probedAllRound reports whether the metric has been shown the present data's curvature near the centre.
 func (s *Solver) probedAllRound() bool {
 	free, m := s.dimension(), s.measured
-	return s.probes >= free || m.search > 0 && m.dimension >= free && m.search == s.Parts.Divide(1).Search && math.Abs(s.Here.F-m.value) <= m.reach
+	return s.probes >= free || m.Search > 0 && m.dimension >= free && m.serves(s.Parts.Divide(1)) && math.Abs(s.Here.F-m.value) <= m.reach
 }
 
 // push sets Step to where a force moves an optimum at the centre, with about the given squared length in the metric.

@@ -13,8 +13,9 @@ import (
 // curvature cheaply, and hold at any later centre and on any larger sample.
 
 const (
-	// A part is at first 1/mostDivisor of the sample, or so large that probing all round costs two evaluations of the whole.
-	mostDivisor, probingCost = 16, 2
+	// A part is at first 1/mostDivisor of the sample, or so large that probing all round costs about one evaluation of the
+	// whole. With fewer than leastFree directions that would not repay the further steps.
+	mostDivisor, leastFree = 16, 8
 	// leastDivisor is the least that repays the closer descent.
 	leastDivisor = 4
 	// closeness is how far within the reach of the part's cuts the descent aims.
@@ -40,7 +41,7 @@ type part struct {
 // newPart has room for so many tangents, or for none if a sample is never worth dividing.
 func (s *Solver) newPart(room int) part {
 	n := len(s.Low)
-	if s.Parts == nil || s.working != nil || n < probingCost*leastDivisor {
+	if s.Parts == nil || s.working != nil || n < leastFree {
 		return part{divisor: 1}
 	}
 	room = min(room-1, 2*n+8)
@@ -53,11 +54,11 @@ func (s *Solver) firstDivisor() int {
 	if p.centre == nil || !s.Smooth || !s.WhollyConvex {
 		return 1
 	}
-	k, most := 1, s.Parts.Divisor()
-	for 2*k <= min(most, mostDivisor, (s.dimension()+probingCost*leastDivisor/2)/probingCost) {
+	k, most, free := 1, s.Parts.Divisor(), s.dimension()
+	for 2*k <= min(most, mostDivisor, free) {
 		k *= 2
 	}
-	if k < leastDivisor {
+	if k < leastDivisor || free < leastFree {
 		return 1
 	}
 	if whole := s.Parts.Divide(1); len(p.values) > 0 && p.Search == whole.Search && 2*k*p.Scenarios == whole.Scenarios {

@@ -103,7 +103,8 @@ func (s *Search) prove(goal saa.Goal) saa.Certificate {
 // weigh turns the replicates' disagreement at the centre into losses of the objective.
 func (s *Search) weigh() (h hidden, _ saa.Ending) {
 	it := s.it
-	if !s.sample.Exact && (!it.Current || s.kinked()) {
+	ahead := s.read == it.Epoch && !it.Current
+	if s.read = -1; !ahead && !s.sample.Exact && (!it.Current || s.kinked()) {
 		if end := it.Recentre(); end != saa.Settled {
 			return h, end
 		}
@@ -111,7 +112,11 @@ func (s *Search) weigh() (h hidden, _ saa.Ending) {
 	if (!s.sample.Exact || it.Inexact()) && !s.solver.Linearise() {
 		return h, saa.Stalled
 	}
-	s.measure(true)
+	if ahead {
+		s.weighErrors()
+	} else {
+		s.measure(true)
+	}
 	s.noticeZero()
 	doubt, doubted := s.rowDoubt()
 	chance := 0.0

@@ -28,6 +28,8 @@ type errors struct {
 	// losses is what each would cost, loss their mean, and margin the factor to a 95% limit.
 	losses       [replicates]float64
 	loss, margin float64
+	// read is the epoch in which the gradients were read ahead, or -1.
+	read int
 }
 
 func (e *errors) allocate(it *iterate.Iterate, kept bool) {
@@ -77,6 +79,14 @@ func (s *Search) measure(weigh bool) {
 	if weigh {
 		s.summarise()
 	}
+}
+
+// weighErrors weighs the errors that were read ahead.
+func (s *Search) weighErrors() {
+	for r, e := range s.gradients {
+		s.losses[r] = s.solver.Loss(e)
+	}
+	s.summarise()
 }
 
 // count is the most that one scenario adds to a row's probability, times the size of the sample.

@@ -143,10 +143,18 @@ func (s *Search) begin(warm, stay bool) saa.Ending {
 	for limit, _ := it.Budget(); sample.Blocks > 1 && s.Size(sample) > limit/16 && !sample.Exact; {
 		sample.Blocks /= 2
 	}
-	if s.use(sample); sample.Exact {
+	first := sample
+	if s.memory != nil && !sample.Exact {
+		first.Blocks = min(sample.Blocks, s.firstBlocks()) // the scales need no more
+	}
+	if s.use(first); sample.Exact {
 		s.expected = 0
 	}
 	end := it.Start(warm || stay)
+	if end == saa.Settled && first != sample {
+		s.use(sample)
+		end = s.reenter()
+	}
 	if s.begun = end == saa.Settled; s.begun && s.memory != nil {
 		s.recallMetric()
 	} else if s.begun && s.foreseer != nil && !warm && !stay && it.WhollyConvex && s.Facts().Hinges && s.Facts().Outcomes == 1 {
@@ -222,7 +230,7 @@ func (s *Search) goal() saa.Goal {
 	if math.IsNaN(s.expected) {
 		accuracy := pilotAccuracy
 		if s.mayOverfit() {
-			accuracy *= min(float64(len(s.it.X))/(manyDecisions/2), 10)
+			accuracy *= min(float64(len(s.it.X))/manyDecisions, 5)
 		}
 		g.Relative, g.Absolute = share*max(s.it.Accuracy(), accuracy), 0
 	}
@@ -253,9 +261,12 @@ func (s *Search) runStage() (growth int, end saa.Ending) {
 		s.measure(false)
 		it.SetBands()
 	}
-	if s.expected == 0 && s.sample.Replicates == replicates && s.mayOverfit() && it.Current && s.solver.Linearise() {
-		s.measure(true)
-		s.expected = leastMargin * s.loss
+	if s.read = -1; s.sample.Replicates == replicates && s.mayOverfit() && it.Current {
+		s.measure(false) // before the solver evaluates a part
+		if s.read = it.Epoch; s.expected == 0 && s.solver.Linearise() {
+			s.weighErrors()
+			s.expected = leastMargin * s.loss
+		}
 	}
 	it.BeginStage()
 	c := s.solver.Solve(s.goal())

@@ -7,7 +7,7 @@ import (
 )
 
 // followRows moves the last solution to where its gradient and metric put the optimum under the new data's linear rows.
-//. A projection that knows no curvature would spoil much of what the solution is worth.
+// . A projection that knows no curvature would spoil much of what the solution is worth.
 func (s *Search) followRows() {
 	it := s.it
 	if len(it.Rows) == 0 || s.kinked() || it.Inexact() || s.Facts().Recourse {
