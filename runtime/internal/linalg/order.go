@@ -2,7 +2,6 @@ package linalg
 
 import (
 	"cmp"
-	"math"
 	"slices"
 )
 
@@ -25,6 +24,8 @@ type Ordering struct {
 	first, bucket []int32
 	least         int32
 	stamp         int32
+	// hubs has a set for each node, or none at all.
+	hubs []hubSet
 }
 
 type role uint8
@@ -44,7 +45,8 @@ type node struct {
 	// weight counts the nodes that a variable stands for, which follow it through member.
 	weight, member, lastMember int32
 	// degree bounds a variable's neighbours from above, and counts an element's.
-	degree int32
+	// queue is the list that a variable is in: its degree with its hubs.
+	degree, queue int32
 	// outside counts an element's variables that are not in the newest element.
 	outside          int32
 	previous, next   int32
@@ -70,8 +72,7 @@ func (o *Ordering) Order(g *Graph) []int32 {
 	return o.order
 }
 
-// begin copies the graph, and returns the number of its variables. Hubs, such as the decisions that all scenarios
-// share, go last without being tracked, which keeps the ordering's cost close to linear.
+// begin copies the graph without its hubs, and returns the number of its variables.
 func (o *Ordering) begin(g *Graph) (variables int32) {
 	n := g.nodes()
 	Resize(n, &o.nodes)
@@ -79,11 +80,7 @@ func (o *Ordering) begin(g *Graph) (variables int32) {
 	Fill(o.first, none)
 	Fill(o.bucket, none)
 	o.order, o.least, o.stamp = o.order[:0], 0, 0
-	for i := range int32(n) {
-		if float64(len(g.of(i))) > 16+5*math.Sqrt(float64(n)) {
-			o.nodes[i].role = hub
-		}
-	}
+	o.findHubs(g)
 	size := 0
 	for i := range int32(n) {
 		if o.nodes[i].role != hub {
@@ -105,7 +102,9 @@ func (o *Ordering) begin(g *Graph) (variables int32) {
 		}
 		v.length = int32(len(o.pool)) - v.start
 		// Among hubs, a node is best taken after its light neighbours: they would inherit all its hubs.
-		v.degree = min(int32(len(g.of(i))), int32(n))
+		if v.degree = min(int32(len(g.of(i))), int32(n)); len(o.hubs) > 0 {
+			v.degree = v.length
+		}
 		o.enqueue(i)
 		variables++
 	}
@@ -116,10 +115,13 @@ func (o *Ordering) list(v *node) []int32 { return o.pool[v.start : v.start+v.len
 
 func (o *Ordering) enqueue(i int32) {
 	v := &o.nodes[i]
-	if v.previous, v.next = none, o.first[v.degree]; v.next != none {
+	if v.queue = v.degree; len(o.hubs) > 0 {
+		v.queue = min(v.degree+o.hubs[i].count(), int32(len(o.nodes)))
+	}
+	if v.previous, v.next = none, o.first[v.queue]; v.next != none {
 		o.nodes[v.next].previous = i
 	}
-	o.first[v.degree], o.least = i, min(o.least, v.degree)
+	o.first[v.queue], o.least = i, min(o.least, v.queue)
 }
 
 func (o *Ordering) dequeue(i int32) {
@@ -130,7 +132,7 @@ func (o *Ordering) dequeue(i int32) {
 	if v.previous != none {
 		o.nodes[v.previous].next = v.next
 	} else {
-		o.first[v.degree] = v.next
+		o.first[v.queue] = v.next
 	}
 }
 
@@ -229,7 +231,10 @@ func (o *Ordering) prune(i, pivot int32) bool {
 			kept, degree, hash = append(kept, k), degree+other.weight, hash+uint32(k)
 		}
 	}
-	if len(kept) == 0 {
+	if len(o.hubs) > 0 {
+		o.hubs[i].add(&o.hubs[pivot])
+	}
+	if len(kept) == 0 && o.sameHubs(i, pivot) {
 		return false
 	}
 	// The pivot or one of its elements has left the list, so there is room.
@@ -256,7 +261,7 @@ func (o *Ordering) mergeTwins(hash int32) {
 		}
 		for j := v.next; j != none; j = o.nodes[j].next {
 			twin := &o.nodes[j]
-			if twin.role == variable && twin.length == v.length && !slices.ContainsFunc(o.list(twin), o.unseen) {
+			if twin.role == variable && twin.length == v.length && o.sameHubs(i, j) && !slices.ContainsFunc(o.list(twin), o.unseen) {
 				o.nodes[v.lastMember].member = j
 				v.lastMember, v.weight, twin.role = twin.lastMember, v.weight+twin.weight, gone
 			}
