@@ -4,3 +4,5 @@ package arena
 
 func advise([]byte)       {}
 func discard([]byte) bool { return false }
+func populate([]byte)     {}
+func enlargePages([]byte) {}

@@ -159,7 +159,7 @@ func (p *Programme) defineCells() {
 	for k := range t.Nodes {
 		n, use := &t.Nodes[k], &p.uses[k]
 		if use.role.isVariable() && n.Op != tape.Decision {
-			p.added = append(p.added, added{role: use.role, variable: use.place, firstRow: int32(k), cells: int32(len(p.cells))})
+			p.added = append(linalg.Doubled(p.added, 1), added{role: use.role, variable: use.place, firstRow: int32(k), cells: int32(len(p.cells))})
 		}
 		if use.role != computed || p.room < 0 {
 			continue
@@ -168,12 +168,12 @@ func (p *Programme) defineCells() {
 		if n.Op == tape.Sum {
 			p.open(int32(k))
 			c.form, c.gradient = p.close(0, &p.inner), int32(p.inner.Rows()-1)
-			p.cells = append(p.cells, c)
+			p.cells = append(linalg.Doubled(p.cells, 1), c)
 			continue
 		}
 		p.readArguments(&c, n)
 		p.keepInDomain(c.arguments()[0], t.Floor(n))
-		if p.cells = append(p.cells, c); use.isArgument {
+		if p.cells = append(linalg.Doubled(p.cells, 1), c); use.isArgument {
 			p.cover(use.place)
 			p.cells[len(p.cells)-1].gradient = p.drain(&p.inner)
 		}
@@ -197,7 +197,7 @@ func (p *Programme) defineRows(rows []Function) {
 	p.rows, p.Equal = p.rows[:0], p.Equal[:0]
 	p.Gradients.Reset()
 	end := func(constant float64, equal bool) {
-		p.rows, p.Equal = append(p.rows, p.close(constant, &p.Gradients)), append(p.Equal, equal)
+		p.rows, p.Equal = append(linalg.Doubled(p.rows, 1), p.close(constant, &p.Gradients)), append(p.Equal, equal)
 	}
 	for _, row := range rows {
 		if math.IsInf(row.Term.Shift, -1) && !row.Equal { // a limit of inf
@@ -299,6 +299,7 @@ func (p *Programme) drain(to *linalg.Matrix) int32 {
 	if !slices.IsSorted(p.touched) {
 		slices.Sort(p.touched)
 	}
+	to.Expect(len(p.touched))
 	for _, place := range p.touched {
 		if value := p.sum[place]; value != 0 {
 			to.Add(place, value)

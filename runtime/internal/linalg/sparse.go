@@ -18,6 +18,11 @@ func (a *Matrix) Add(column int32, value float64) {
 	a.Column, a.Value = append(a.Column, column), append(a.Value, value)
 }
 
+// Expect makes room for more entries, for a matrix that may grow large.
+func (a *Matrix) Expect(entries int) {
+	a.Column, a.Value = Doubled(a.Column, entries), Doubled(a.Value, entries)
+}
+
 // EndRow closes a row.
 func (a *Matrix) EndRow() { a.Start = append(a.Start, int32(len(a.Column))) }
 

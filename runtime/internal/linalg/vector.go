@@ -7,6 +7,7 @@ package linalg
 import (
 	"math"
 	"slices"
+	"unsafe"
 
 	"github.com/sqgc/sqgc/runtime/internal/kernel"
 )
@@ -113,12 +114,21 @@ func Fill[T any](s []T, value T) {
 func Resize[T any](n int, slices ...*[]T) {
 	for _, s := range slices {
 		if cap(*s) < n {
-			*s = make([]T, n, n+n/8+16)
+			*s = make([]T, n, n+n/8+min(16, 1+1024/int(unsafe.Sizeof(*new(T)))))
 			continue
 		}
 		*s = (*s)[:n]
 		clear(*s)
 	}
+}
+
+// Doubled returns s with room for more elements. Unlike append, which leaves four times a long slice's size as garbage
+// on the way, it at least doubles the room when it must allocate.
+func Doubled[T any](s []T, more int) []T {
+	if cap(s)-len(s) >= more {
+		return s
+	}
+	return append(make([]T, 0, max(2*cap(s), len(s)+more, 8)), s...)
 }
 
 // Touch clears blocks that were just made, which moves the faults of their pages out of the first solve.

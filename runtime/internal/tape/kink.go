@@ -1,6 +1,10 @@
 package tape
 
-import "math"
+import (
+	"math"
+
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
+)
 
 // Max returns the larger of two terms. It is written as one of them plus a hinge, which takes one row where a maximum
 // takes two, and makes min(x, d), max(x - d, 0) and abs(x - d) multiples of the same node.
@@ -62,7 +66,7 @@ func (t *Tape) hasHinge(a Term) bool {
 	}
 	_, unit := normalise(a)
 	from := len(t.Arguments)
-	t.Arguments = append(t.Arguments, unit)
+	t.Arguments = append(linalg.Doubled(t.Arguments, 1), unit)
 	found := *t.find(&Node{Op: Hinge, From: int32(from), To: int32(from + 1)}) != 0
 	t.Arguments = t.Arguments[:from]
 	return found

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/sample"
 )
 
@@ -87,7 +88,7 @@ func (t *Tape) CVaR(slot int, y Term, level float64) { t.observe(slot, cvar, lev
 
 func (t *Tape) observe(slot int, kind statistic, level float64, y Term) {
 	if t.room -= 2; !t.Full() {
-		t.observed = append(t.observed, observation{int32(slot), int32(t.outcome), kind, level, y})
+		t.observed = append(linalg.Doubled(t.observed, 1), observation{int32(slot), int32(t.outcome), kind, level, y})
 	}
 }
 

@@ -3,6 +3,8 @@ package tape
 import (
 	"math"
 	"slices"
+
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 )
 
 // short is the most operands of a sum that are searched for terms to cancel.
@@ -31,7 +33,7 @@ func (t *Tape) Push(a Term) {
 		t.room = -1
 		return
 	}
-	t.stack = append(t.stack, a)
+	t.stack = append(linalg.Doubled(t.stack, 1), a)
 }
 
 // pop ends a list. It is valid until the next Push.
@@ -52,6 +54,7 @@ func (t *Tape) Sum(mark int) Term {
 	}
 	sign := math.Copysign(1, list[0].Scale)
 	n := Node{Op: Sum, From: int32(len(t.Summands.Column))}
+	t.Summands.Expect(len(list))
 	for _, a := range list {
 		operand, scale := &t.Nodes[a.Node], sign*a.Scale
 		t.Summands.Add(a.Node, scale)

@@ -143,7 +143,7 @@ func (t *Tape) bendOf(a Term) bend { return t.Nodes[a.Node].bend.times(a.Scale) 
 // apply records an operation on arguments.
 func (t *Tape) apply(n Node, args ...Term) Term {
 	n.From = int32(len(t.Arguments))
-	t.Arguments = append(t.Arguments, args...)
+	t.Arguments = append(linalg.Doubled(t.Arguments, len(args)), args...)
 	n.To = int32(len(t.Arguments))
 	return t.intern(n)
 }
@@ -158,7 +158,7 @@ func (t *Tape) intern(n Node) Term {
 		t.room -= 2 + int(n.To-n.From)
 	}
 	if *place == 0 && !t.Full() {
-		*place, t.Nodes = int32(len(t.Nodes)), append(t.Nodes, n)
+		*place, t.Nodes = int32(len(t.Nodes)), append(linalg.Doubled(t.Nodes, 1), n)
 	} else if n.Op == Sum {
 		t.Summands.Column, t.Summands.Value = t.Summands.Column[:n.From], t.Summands.Value[:n.From]
 	} else {
