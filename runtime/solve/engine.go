@@ -101,6 +101,9 @@ func (e *Engine) bind(method Method) (err error) {
 		e.reloader, err = certifier.Certify(&e.problem, e.oracle, &e.monitor)
 		e.searcher = e.reloader
 		e.resumer, _ = e.searcher.(search.Resumer)
+		if toucher, ok := e.searcher.(search.Toucher); ok && err == nil {
+			toucher.Touch()
+		}
 		return err
 	}
 	if e.problem.Pattern, err = e.oracle.Link(search.MaxLinks); err != nil {

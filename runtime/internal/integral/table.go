@@ -1,6 +1,9 @@
 package integral
 
-import "github.com/sqgc/sqgc/runtime/vec"
+import (
+	"github.com/sqgc/sqgc/runtime/internal/team"
+	"github.com/sqgc/sqgc/runtime/vec"
+)
 
 // table holds an integral for each member of a set. Its arguments wait until they fill a block, so that kernels
 // compute across the members.
@@ -16,6 +19,20 @@ type table struct {
 	scattered int32
 	staged    [mostLineArgs]vec.Block
 	out       lanes
+	// With a team, the blocks that are put in order keep their arguments in place of their results, until Flush.
+	// They are the deferred ones from first on.
+	team            *team.Team
+	first, deferred int
+}
+
+// leastShared is the number of members from which a team is of use.
+const leastShared = 16 * vec.Size
+
+// Share lets a team compute the table of a mean of hinges. It changes no bit.
+func (f *Integral) Share(helpers *team.Team) {
+	if t := f.table; t != nil && f.kind == meanMax && f.arity <= t.stride && len(t.results)/t.stride*vec.Size >= leastShared {
+		t.team = helpers
+	}
 }
 
 // Resize makes room for a table of n members. It allocates only to grow.
@@ -39,7 +56,7 @@ func (t *table) result(member, k int) *float64 {
 // Put gives a member of the table its arguments. Its results are there after Flush.
 func (f *Integral) Put(member int, args ...float64) {
 	t := f.table
-	if !t.vectorised {
+	if !t.vectorised && t.team == nil {
 		f.at(args, 1)
 		*t.result(member, 0) = f.latest.value
 		for k, slope := range f.latest.slope[:t.stride-1] {
@@ -54,12 +71,43 @@ func (f *Integral) Put(member int, args ...float64) {
 	t.members[lane] = int32(member)
 	t.scattered |= int32(member) ^ (t.members[0]&^(vec.Size-1) + int32(lane))
 	if t.waiting++; t.waiting == vec.Size {
-		f.Flush()
+		f.empty()
 	}
 }
 
 // Flush computes the members that still wait.
 func (f *Integral) Flush() {
+	f.empty()
+	f.computeDeferred()
+}
+
+func (f *Integral) computeDeferred() {
+	if t := f.table; t.deferred > 0 {
+		t.team.RunShort((*deferredBlocks)(f), min(t.deferred, team.MaxItems))
+		t.deferred = 0
+	}
+}
+
+// deferredBlocks is the computing of an integral's deferred blocks, as a team.Task.
+type deferredBlocks Integral
+
+func (task *deferredBlocks) Do(_, item int) {
+	f, t := (*Integral)(task), task.table
+	var staged lanes
+	var args [len(staged)]*vec.Block
+	for k := range args {
+		args[k] = &staged[k]
+	}
+	items := min(t.deferred, team.MaxItems)
+	for block := t.first + t.deferred*item/items; block < t.first+t.deferred*(item+1)/items; block++ {
+		results := (*lanes)(t.results[block*t.stride:])
+		copy(staged[:f.arity], results[:])
+		f.fill(results, args[:f.arity], vec.Size)
+	}
+}
+
+// empty computes or defers the members that wait.
+func (f *Integral) empty() {
 	t := f.table
 	if t.waiting == 0 {
 		return
@@ -68,9 +116,18 @@ func (f *Integral) Flush() {
 	for k := range f.arity {
 		args[k] = &t.staged[k]
 	}
-	if t.waiting == vec.Size && t.scattered == 0 {
-		f.fill((*lanes)(t.results[int(t.members[0])/vec.Size*t.stride:]), args[:f.arity], vec.Size)
-	} else {
+	block, ordered := int(t.members[0])/vec.Size, t.waiting == vec.Size && t.scattered == 0
+	if !ordered || block != t.first+t.deferred {
+		f.computeDeferred()
+		t.first = block
+	}
+	switch {
+	case ordered && t.team != nil && (!f.straight.on || f.family == Normal): // other parabolas remember their law
+		copy(t.results[block*t.stride:], t.staged[:f.arity])
+		t.deferred++
+	case ordered:
+		f.fill((*lanes)(t.results[block*t.stride:]), args[:f.arity], vec.Size)
+	default:
 		f.fill(&t.out, args[:f.arity], t.waiting)
 		for lane, member := range t.members[:t.waiting] {
 			for k := range t.out {

@@ -70,6 +70,9 @@ func (o *Oracle) listIntegrals() {
 	if o.hinger != nil {
 		o.hinges = o.hinger.AppendHinges(o.hinges[:0])
 	}
+	for _, f := range o.hinges {
+		f.Share(o.Team)
+	}
 	o.chances = o.chances[:0]
 	for _, c := range o.chancers {
 		o.chances = c.AppendChances(o.chances)

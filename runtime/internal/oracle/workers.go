@@ -14,6 +14,8 @@ const (
 	// By default a model of up to fewStreams draws gets no more threads than replicates. Each takes time and memory to start,
 	// and most solves of such a model are over in a millisecond.
 	fewStreams = 100
+	// From manyDecisions on, a step may have work to share.
+	manyDecisions = 256
 )
 
 // phase is what a pass over the scenarios is for.
@@ -74,7 +76,7 @@ func (o *Oracle) addWorker() {
 }
 
 func (o *Oracle) startWorkers(threads int) {
-	large := len(o.Low) >= team.Worthwhile
+	large := len(o.Low) >= manyDecisions
 	if threads == 0 {
 		if threads = runtime.GOMAXPROCS(0); o.Layout.Streams <= fewStreams && !large {
 			threads = min(threads, replicates)

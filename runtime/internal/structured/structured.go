@@ -39,8 +39,13 @@ type Solver struct {
 
 // New returns a solver with no programme yet.
 func New(p *search.Problem, m search.Model, clock search.Clock) *Solver {
-	return &Solver{problem: p, model: m, clock: clock, terms: make([]tape.Term, 1+len(p.Rows)), rows: make([]lift.Function, len(p.Rows))}
+	s := &Solver{problem: p, model: m, clock: clock, terms: make([]tape.Term, 1+len(p.Rows)), rows: make([]lift.Function, len(p.Rows))}
+	s.interior.Share(p.Team)
+	return s
 }
+
+// Touch implements search.Toucher.
+func (s *Solver) Touch() { s.interior.Touch() }
 
 // Load builds the programme on the present data, within a limit on its entries. It reports whether there is one.
 func (s *Solver) Load(limit int) bool {

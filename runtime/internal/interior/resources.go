@@ -1,0 +1,22 @@
+package interior
+
+import (
+	"github.com/sqgc/sqgc/runtime/internal/arena"
+	"github.com/sqgc/sqgc/runtime/internal/team"
+)
+
+// Share lets a team help with the factorisations.
+func (s *Solver) Share(t *team.Team) { s.kkt.Share(t) }
+
+// Touch takes the page faults of what every solve writes, so that the first is as quick as the next.
+func (s *Solver) Touch() {
+	s.kkt.Touch()
+	for _, v := range [...][]float64{
+		s.Z, s.z, s.gradient, s.dual, s.trial, s.size, s.lean, s.Multipliers, s.lambda, s.primal, s.rhs, s.step, s.weights, s.rowSize,
+	} {
+		arena.Touch(v)
+	}
+	for _, v := range [...][]float64{s.gap, s.mult, s.dGap, s.dMult, s.target, s.spare} {
+		arena.Touch(v[:min(s.n, cap(v))]) // most variables have one bound
+	}
+}

@@ -1,0 +1,16 @@
+package linalg
+
+import (
+	"github.com/sqgc/sqgc/runtime/internal/arena"
+	"github.com/sqgc/sqgc/runtime/internal/team"
+)
+
+// Share lets a team help with the dense products. It changes no bit.
+func (f *LDL) Share(t *team.Team) { f.batch.team, f.single.team = t, t }
+
+// Touch takes the page faults of what every factorisation and solve writes.
+func (s *Saddle) Touch() {
+	for _, v := range [...][]float64{s.values, s.inverse, s.work, s.Diagonal, s.Shift, s.residual} {
+		arena.Touch(v)
+	}
+}
