@@ -40,15 +40,13 @@ func GenerateFused(m *graph.Model, f *graph.Facts, o Options) (Files, error) {
 func (g *generator) assembly(seal string) string {
 	var file amd64.File
 	for _, loop := range g.Loops {
-		for _, set := range amd64.Sets() {
-			file.Add(g.routine(loop, set, seal), loop, set)
-		}
+		file.Add(g.routine(loop, seal), g.routine(loop, "go"), g.topName("lanes"), loop)
 	}
 	return file.String()
 }
 
-func (g *generator) routine(loop *ir.Loop, set amd64.Set, seal string) string {
-	return g.topName(g.fields[loop.Name]) + set.Name + "_" + seal
+func (g *generator) routine(loop *ir.Loop, suffix string) string {
+	return g.topName(g.fields[loop.Name]) + "_" + suffix
 }
 
 // twins writes the loops in Go, and the seal that keeps companions of other loops from building with them.
@@ -98,13 +96,13 @@ func (g *generator) signature(loop *ir.Loop, name func(v *ir.Var, k int, result 
 	return parameters, results
 }
 
-// calls returns the Go file that declares the assembly, and chooses among it and the twins.
+// calls returns the Go file that declares the assembly, and leads the sampler to it.
 func (g *generator) calls() ([]byte, error) {
 	g.newFile(CompanionHeader)
 	g.declare("If this name is undefined, this file is stale: generate the solver again.").Const().Id("_").Op("=").Add(g.top("loops_" + g.seal))
 	lanes := jen.Dict{}
 	for _, set := range amd64.Sets() {
-		lanes[jen.Lit(set.Kernels())] = jen.Lit(set.Lanes)
+		lanes[jen.Lit(set.Name)] = jen.Lit(set.Lanes)
 	}
 	g.declare(g.topName("lanes") + " is the width of the vectors in use, or 0.").
 		Var().Add(g.top("lanes")).Op("=").Map(jen.String()).Int().Values(lanes).Index(g.of("vec", "Kernels").Call())
@@ -117,24 +115,18 @@ func (g *generator) calls() ([]byte, error) {
 			arguments = append(arguments, jen.Id(amd64.Parameter(k)))
 			return amd64.Parameter(k)
 		})
-		call := func(function *jen.Statement) *jen.Statement {
-			if len(results) > 0 {
-				return jen.Return(function.Call(arguments...))
+		call := func(function *jen.Statement, first ...jen.Code) *jen.Statement {
+			if function.Call(append(first, arguments...)...); len(results) > 0 {
+				return jen.Return(function)
 			}
-			return function.Call(arguments...)
+			return function
 		}
-		name := g.fields[loop.Name]
-		g.method("s", "sampler", name).Params(parameters...).Params(results...).Block(jen.Switch(g.top("lanes")).BlockFunc(func(cases *jen.Group) {
-			for _, set := range amd64.Sets() {
-				cases.Case(jen.Lit(set.Lanes)).Block(call(jen.Id(g.routine(loop, set, g.seal))))
-			}
-			cases.Default().Block(call(jen.Id("s").Dot(g.topName("twins")).Dot(name)))
-		}))
-		for _, set := range amd64.Sets() {
-			g.file.Line()
-			g.file.Comment("//go:noescape")
-			g.file.Func().Id(g.routine(loop, set, g.seal)).Params(parameters...).Params(results...)
-		}
+		name, withTwins := g.fields[loop.Name], append([]jen.Code{jen.Id("s").Op("*").Add(g.top("twins"))}, parameters...)
+		// This method is short enough to be inlined, so that a loop costs one call.
+		g.method("s", "sampler", name).Params(parameters...).Params(results...).
+			Block(call(jen.Id(g.routine(loop, g.seal)), jen.Op("&").Id("s").Dot(g.topName("twins"))))
+		g.declare().Comment("//go:noescape").Line().Func().Id(g.routine(loop, g.seal)).Params(withTwins...).Params(results...)
+		g.declare().Func().Id(g.routine(loop, "go")).Params(withTwins...).Params(results...).Block(call(jen.Id("s").Dot(name)))
 	}
 	var source bytes.Buffer
 	err := g.file.Render(&source)

@@ -15,6 +15,8 @@ type Block struct {
 	Partials
 	Scenarios
 	Ranks
+	// Cached has the draws of the first streams, as far as the runtime holds them all.
+	Cached []vec.Block
 	// Shortcuts may be nil.
 	Shortcuts Shortcuts
 	// Observer, if set, asks for the shown statistics.

@@ -16,6 +16,7 @@ import (
 
 // Set is an instruction set.
 type Set struct {
+	// Name is the set's name in package vec.
 	Name string
 	// Lanes is the number of float64 values in a register.
 	Lanes     int
@@ -24,10 +25,7 @@ type Set struct {
 }
 
 // Sets lists the instruction sets.
-func Sets() []Set { return []Set{{"AVX2", 4, 16, "Y"}, {"AVX512", 8, 32, "Z"}} }
-
-// Kernels is the set's name in package vec.
-func (s Set) Kernels() string { return strings.ToLower(s.Name) }
+func Sets() []Set { return []Set{{"avx2", 4, 16, "Y"}, {"avx512", 8, 32, "Z"}} }
 
 // BackEnd is the ir.BackEnd of this package.
 type BackEnd struct{}
@@ -52,10 +50,10 @@ type File struct {
 	constants []uint64
 }
 
-// Add compiles a loop that fits. The function's parameters are named by [Parameter], and its results by [Result].
-func (f *File) Add(name string, loop *ir.Loop, set Set) {
-	p := expand(loop)
-	(&printer{File: f, program: p, Set: set, ways: p.ways(set)}).function(name)
+// Add compiles a loop that fits, into a function that takes one pointer and then the loop's parameters. Those are named by
+// [Parameter], and the results by [Result]. The int variable lanes chooses the set; if none, the function twin is called.
+func (f *File) Add(name, twin, lanes string, loop *ir.Loop) {
+	(&printer{File: f, program: expand(loop)}).function(name, twin, lanes)
 }
 
 // Parameter names a function's parameter.

@@ -13,18 +13,29 @@ type operation struct {
 	guards []guard
 }
 
-// expander turns a loop into steps.
+// expander turns a loop into steps, and computes no value twice (value numbering: Cocke and Schwartz 1970).
 type expander struct {
 	*program
-	blocks
+	// blocks has the loop's parameters in their order, and then its own blocks.
+	blocks []*block
 	guards []guard
-	locals map[*ir.Var]value
+	// computed has the step behind each result, and conditions the comparison behind each block of 0s and 1s.
+	computed   map[formula]*step
+	conditions map[*variable]comparison
+}
+
+// formula is a step before its operands are brought into registers.
+type formula struct {
+	action      action
+	instruction string
+	predicate   predicate
+	args        [4]value
 }
 
 func expand(loop *ir.Loop) *program {
-	x := &expander{program: &program{Loop: loop}, locals: map[*ir.Var]value{}}
+	x := &expander{program: &program{Loop: loop}, computed: map[formula]*step{}, conditions: map[*variable]comparison{}}
 	for k, p := range loop.Parameters {
-		if p.Type == ir.Block {
+		if x.blocks = append(x.blocks, &block{Parameter: p, memory: value{kind: inBlock, parameter: k}}); p.Type == ir.Block {
 			x.pointers = append(x.pointers, k)
 		}
 	}
@@ -34,7 +45,10 @@ func expand(loop *ir.Loop) *program {
 		x.guards = op.guards
 		x.operation(op.Stmt)
 	}
-	x.flushAll()
+	for _, b := range x.blocks {
+		x.flush(b)
+	}
+	x.prune()
 	x.coalesce()
 	return x.program
 }
@@ -44,10 +58,10 @@ func (x *expander) flatten(body []*ir.Stmt, guards []guard) (all []operation) {
 		switch s.Action {
 		case ir.If:
 			for k, side := range [][]*ir.Stmt{s.Body, s.Else} {
-				all = append(all, x.flatten(side, append(slices.Clip(guards), guard{x.parameter(s.X), k == 0}))...)
+				all = append(all, x.flatten(side, append(slices.Clip(guards), guard{x.place(s.X), k == 0}))...)
 			}
 		case ir.Reserve:
-			x.locals[s.Var] = value{variable: &variable{}}
+			x.blocks = append(x.blocks, &block{Parameter: ir.Parameter{Var: s.Var}})
 		default:
 			all = append(all, operation{s, guards})
 		}
@@ -55,71 +69,55 @@ func (x *expander) flatten(body []*ir.Stmt, guards []guard) (all []operation) {
 	return all
 }
 
-// parameter returns the place of the parameter that an operand is, or -1.
-func (x *expander) parameter(e *ir.Expr) int {
-	return slices.IndexFunc(x.Parameters, func(p ir.Parameter) bool { return e.Kind == ir.Local && p.Var == e.Var })
+// place returns that of an operand among the blocks, or -1.
+func (x *expander) place(e *ir.Expr) int {
+	return slices.IndexFunc(x.blocks, func(b *block) bool { return e.Kind == ir.Local && b.Var == e.Var })
 }
 
 func (x *expander) operation(s *ir.Stmt) {
 	var args []value
 	for k, arg := range s.X.Args {
-		switch p := x.parameter(arg); {
+		switch {
 		case arg.Kind == ir.Number:
 			args = append(args, number(arg.Value))
-		case p < 0:
-			args = append(args, x.locals[arg.Var])
 		case s.X.Types[k] == ir.Block:
-			args = append(args, x.read(p))
+			args = append(args, x.read(x.blocks[x.place(arg)]))
 		default:
-			args = append(args, value{kind: inNumber, parameter: p})
+			args = append(args, value{kind: inNumber, parameter: x.place(arg)})
 		}
 	}
-	result := x.formula(s.X.Operation, args)
-	switch p := x.parameter(s.Target); {
-	case s.X.Operation.Folds():
-		x.emit(accumulate, "", value{kind: inNumber, parameter: slices.Index(x.Results, s.Target.Var)}, x.register(result))
-	case p < 0:
-		x.emit(move, "", x.locals[s.Target.Var], result)
-	default:
-		x.write(p, result)
+	if result := x.apply(s.X.Operation, args); s.X.Operation.Folds() {
+		total := value{kind: inNumber, parameter: slices.Index(x.Results, s.Target.Var)}
+		x.emit(&step{action: accumulate, to: total, args: []value{x.register(result)}, guards: x.guards})
+	} else {
+		x.write(x.blocks[x.place(s.Target)], result)
 	}
 }
 
-func (x *expander) emit(a action, instruction string, to value, args ...value) value {
-	x.steps = append(x.steps, &step{a, instruction, to, args, x.guards})
-	return to
+func (x *expander) emit(s *step) *step {
+	x.steps = append(x.steps, s)
+	return s
 }
 
-// coalesce lets a step write its result straight to where the next would copy it.
-func (x *expander) coalesce() {
-	uses := map[*variable]int{}
-	for _, s := range x.steps {
-		for _, v := range append(slices.Clip(s.args), s.to) {
-			uses[v.variable]++
-		}
-	}
-	var kept []*step
-	for _, s := range x.steps {
-		if from := s.args[0]; s.action == move && s.to.variable != nil && from.variable != nil && !from.uniform && uses[from.variable] == 2 {
-			if last := kept[len(kept)-1]; last.to == from && slices.Equal(last.guards, s.guards) {
-				last.to = s.to
-				continue
-			}
-		}
-		kept = append(kept, s)
-	}
-	x.steps = kept
+func (x *expander) move(to, from value, guards []guard) value {
+	return x.emit(&step{action: move, to: to, args: []value{from}, guards: guards}).to
 }
 
-func pattern(bits uint64) value { return value{kind: inConstant, bits: bits} }
-
-func number(x float64) value { return pattern(math.Float64bits(x)) }
-
-func (v value) isUniform() bool { return v.kind > inBlock || v.kind == inRegisters && v.uniform }
-
-// fresh returns a variable for the result of some operands.
-func fresh(args ...value) value {
-	return value{variable: &variable{uniform: !slices.ContainsFunc(args, func(v value) bool { return !v.isUniform() })}}
+// compute returns the result of a step. The operands whose places are listed may stay in their blocks.
+func (x *expander) compute(f formula, args []value, inMemory ...int) value {
+	copy(f.args[:], args)
+	if earlier := x.computed[f]; earlier != nil && implies(x.guards, earlier.guards) {
+		return earlier.to
+	}
+	s := &step{action: f.action, instruction: f.instruction, predicate: f.predicate, to: fresh(args...), guards: x.guards}
+	for k, arg := range args {
+		if arg.kind != inBlock || !slices.Contains(inMemory, k) {
+			arg = x.register(arg)
+		}
+		s.args = append(s.args, arg)
+	}
+	x.computed[f] = x.emit(s)
+	return s.to
 }
 
 // register brings a value into registers.
@@ -127,13 +125,16 @@ func (x *expander) register(v value) value {
 	if v.kind == inRegisters {
 		return v
 	}
-	return x.emit(move, "", fresh(v), v)
+	return x.move(fresh(v), v, x.guards)
 }
 
-// operand is register for the one operand of an instruction that may stay in its block.
-func (x *expander) operand(v value) value {
-	if v.kind == inBlock {
-		return v
-	}
-	return x.register(v)
+func pattern(bits uint64) value { return value{kind: inConstant, bits: bits} }
+
+func number(x float64) value { return pattern(math.Float64bits(x)) }
+
+func (v value) isUniform() bool { return v.kind > inBlock || v.variable != nil && v.uniform }
+
+// fresh returns a variable for the result of some operands.
+func fresh(args ...value) value {
+	return value{variable: &variable{uniform: !slices.ContainsFunc(args, func(v value) bool { return !v.isUniform() })}}
 }

@@ -8,8 +8,8 @@ import (
 
 const signBit = 1 << 63
 
-// formula expands an operation, as its kernel in package vec does. For a fold it gives the terms of the sum.
-func (x *expander) formula(op ir.Op, args []value) value {
+// apply expands an operation, as its kernel in package vec does. For a fold it gives the terms of the sum.
+func (x *expander) apply(op ir.Op, args []value) value {
 	a, b, zero, one := args[0], args[min(1, len(args)-1)], number(0), number(1)
 	switch op {
 	case ir.Copy, ir.Sum:
@@ -33,9 +33,8 @@ func (x *expander) formula(op ir.Op, args []value) value {
 	case ir.Abs:
 		return x.abs(a)
 	case ir.Sign:
-		a = x.register(a)
 		unit := x.binary("VORPD", one, x.binary("VANDPD", pattern(signBit), a))
-		return x.blend(a, unordered, a, a, x.keep(zero, notEqual, a, unit))
+		return x.blend(comparison{a, unordered, a}, a, x.keep(x.nonzero(a), unit))
 	case ir.Floor:
 		return x.unary("VROUNDPD $9,", a)
 	case ir.Ceil:
@@ -43,26 +42,35 @@ func (x *expander) formula(op ir.Op, args []value) value {
 	case ir.Sqrt:
 		return x.unary("VSQRTPD", a)
 	case ir.Hypot:
-		return x.hypot(x.register(a), x.register(b))
+		return x.hypot(a, b)
 	case ir.Chain, ir.ChainDot:
-		a = x.register(a)
-		return x.keep(zero, notEqual, a, x.binary("VMULPD", a, b))
+		if c, ok := x.condition(a); ok {
+			return x.keep(c, b)
+		}
+		return x.keep(x.nonzero(a), x.commuting("VMULPD", a, b))
 	case ir.Ratio:
-		return x.keep(zero, notEqual, b, x.binary("VDIVPD", a, b))
+		return x.keep(x.nonzero(b), x.binary("VDIVPD", a, b))
 	case ir.Select:
-		return x.blend(zero, notEqual, a, b, args[2])
+		return x.blend(x.nonzero(a), b, args[2])
 	case ir.DotLess:
-		return x.keep(b, less, args[2], a)
+		return x.keep(comparison{b, less, args[2]}, a)
 	}
-	return x.keep(a, map[ir.Op]string{ir.Less: less, ir.LessEq: lessEq, ir.Equal: equal, ir.NotEqual: notEqual}[op], b, one)
+	c := comparison{a, map[ir.Op]predicate{ir.Less: less, ir.LessEq: lessEq, ir.Equal: equal, ir.NotEqual: notEqual}[op], b}
+	if op == ir.Equal && b == zero {
+		c = x.nonzero(a)
+		c.predicate ^= opposite
+	}
+	result := x.keep(c, one)
+	x.conditions[result.variable] = c
+	return result
 }
 
 func (x *expander) unary(instruction string, a value) value {
-	return x.emit(plain, instruction, fresh(a), x.operand(a))
+	return x.compute(formula{instruction: instruction}, []value{a}, 0)
 }
 
 func (x *expander) binary(instruction string, a, b value) value {
-	return x.emit(plain, instruction, fresh(a, b), x.register(a), x.operand(b))
+	return x.compute(formula{instruction: instruction}, []value{a, b}, 1)
 }
 
 func (x *expander) commuting(instruction string, a, b value) value {
@@ -74,22 +82,39 @@ func (x *expander) commuting(instruction string, a, b value) value {
 
 func (x *expander) abs(a value) value { return x.binary("VANDPD", pattern(signBit-1), a) }
 
-// compared returns the operands of a comparison, turned so that a block need not be loaded.
-func (x *expander) compared(a value, predicate string, b value) (string, []value) {
-	if mirrored := map[string]string{less: greater, lessEq: greaterEq}[predicate]; a.kind == inBlock && mirrored != "" {
-		a, predicate, b = b, mirrored, a
+// comparison chooses lanes.
+type comparison struct {
+	a         value
+	predicate predicate
+	b         value
+}
+
+// condition returns the comparison that made a block of 0s and 1s, if it can be made again.
+func (x *expander) condition(v value) (comparison, bool) {
+	c, ok := x.conditions[v.variable]
+	current := func(v value) bool { return v.kind != inBlock || v == x.blocks[v.parameter].memory }
+	return c, ok && current(c.a) && current(c.b)
+}
+
+func (x *expander) nonzero(v value) comparison {
+	if c, ok := x.condition(v); ok {
+		return c
 	}
-	return predicate, []value{x.register(a), x.operand(b)}
+	return comparison{number(0), notEqual, v}
 }
 
-func (x *expander) keep(a value, predicate string, b, kept value) value {
-	predicate, args := x.compared(a, predicate, b)
-	return x.emit(keep, predicate, fresh(a, b, kept), append(args, x.operand(kept))...)
+// masked returns the result of a step that compares. The comparison is turned so that a block need not be loaded.
+func (x *expander) masked(a action, c comparison, args ...value) value {
+	if mirrored, ok := map[predicate]predicate{less: greater, lessEq: greaterEq}[c.predicate]; ok && c.a.kind == inBlock {
+		c = comparison{c.b, mirrored, c.a}
+	}
+	return x.compute(formula{action: a, predicate: c.predicate}, append([]value{c.a, c.b}, args...), 1, 2)
 }
 
-func (x *expander) blend(a value, predicate string, b, then, otherwise value) value {
-	predicate, args := x.compared(a, predicate, b)
-	return x.emit(blend, predicate, fresh(a, b, then, otherwise), append(args, x.operand(then), x.register(otherwise))...)
+func (x *expander) keep(c comparison, kept value) value { return x.masked(keep, c, kept) }
+
+func (x *expander) blend(c comparison, then, otherwise value) value {
+	return x.masked(blend, c, then, otherwise)
 }
 
 func (x *expander) mulAdd(a, b, c value) value {
@@ -110,8 +135,7 @@ func (x *expander) extreme(instruction string, a, b value) value {
 	if a.kind == inConstant && !math.IsNaN(math.Float64frombits(a.bits)) {
 		return x.binary("VADDPD", number(0), x.binary(instruction, a, b))
 	}
-	a = x.register(a)
-	return x.binary("VADDPD", x.binary(instruction, a, b), x.keep(a, unordered, a, a))
+	return x.binary("VADDPD", x.binary(instruction, a, b), x.keep(comparison{a, unordered, a}, a))
 }
 
 // hypot divides by a power of two near the larger operand, which is exact.

@@ -34,8 +34,22 @@ func (p *printer) line(instruction string, operands ...string) {
 
 func (p *printer) label(name string) { fmt.Fprintf(&p.text, "\n%s:\n", name) }
 
-func (p *printer) function(name string) {
+// function writes a choice among the sets, and then the loop in each.
+func (p *printer) function(name, twin, lanes string) {
 	fmt.Fprintf(&p.text, "\nTEXT ·%s(SB), NOSPLIT, $0-%d\n", name, p.layOut())
+	sets := Sets()
+	slices.Reverse(sets)
+	for _, p.Set = range sets {
+		p.line("CMPQ", "·"+lanes+"(SB)", fmt.Sprint("$", p.Lanes))
+		p.line("JNE", "not_"+p.Name)
+		p.ways = p.program.ways(p.Set)
+		p.loop()
+		p.label("not_" + p.Name)
+	}
+	p.line("JMP", "·"+twin+"(SB)")
+}
+
+func (p *printer) loop() {
 	for k, parameter := range p.pointers {
 		p.line("MOVQ", p.places[parameter], pointerRegisters()[k])
 	}
@@ -48,13 +62,13 @@ func (p *printer) function(name string) {
 		vectors = max(vectors, each)
 	}
 	p.line("XORL", "AX", "AX")
-	p.label("next")
+	p.label(p.Name)
 	for p.first = 0; p.first < vectors; p.first += p.ways {
 		p.body()
 	}
 	p.line("ADDQ", fmt.Sprint("$", 8*p.Lanes*vectors), "AX")
 	p.line("CMPQ", "AX", fmt.Sprint("$", blockBytes))
-	p.line("JCS", "next")
+	p.line("JCS", p.Name)
 	for k := range p.Results {
 		p.fold(1+k*each, each, p.places[len(p.Parameters)+k])
 	}
@@ -64,6 +78,7 @@ func (p *printer) function(name string) {
 
 // layOut places the parameters and results as Go does, and returns their size.
 func (p *printer) layOut() (size int) {
+	size = 8 // of the receiver
 	place := func(name string, bytes int) {
 		size = (size + bytes - 1) / bytes * bytes
 		p.places, size = append(p.places, fmt.Sprintf("%s+%d(FP)", name, size)), size+bytes
@@ -86,7 +101,7 @@ func (p *printer) body() {
 	var open []guard
 	var ends []string
 	enter := func(guards []guard) {
-		for len(open) > len(guards) || !slices.Equal(open, guards[:len(open)]) {
+		for !implies(guards, open) {
 			p.label(ends[len(open)-1])
 			open, ends = open[:len(open)-1], ends[:len(open)-1]
 		}
@@ -166,7 +181,7 @@ func (p *printer) masked(s *step, args []string, to string) {
 	if p.masks() {
 		mask = "K1"
 	}
-	p.line("VCMPPD", s.instruction, args[1], args[0], mask)
+	p.line("VCMPPD", fmt.Sprintf("$%#02x", s.predicate), args[1], args[0], mask)
 	switch {
 	case s.action == keep && p.masks():
 		p.line("VMOVUPD.Z", args[2], mask, to)

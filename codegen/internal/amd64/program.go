@@ -20,6 +20,8 @@ type value struct {
 	// parameter is the place of a block or a number among the loop's parameters, and bits are those of a constant.
 	parameter int
 	bits      uint64
+	// version counts the stores that may have changed a block.
+	version int
 	*variable
 }
 
@@ -32,7 +34,8 @@ const (
 	inConstant
 )
 
-// variable takes a register for each vector in hand, or just one if it is uniform: the same in all lanes.
+// variable takes a register for each vector in hand, or just one if it is uniform: the same in all lanes. Once read, it
+// never changes.
 type variable struct {
 	uniform bool
 	// last is the last step that names it, and slot its place among the variables of its kind.
@@ -42,11 +45,21 @@ type variable struct {
 // step is one instruction for each vector in hand, or a comparison and its use.
 type step struct {
 	action action
-	// instruction is that of a plain step, with its immediate byte if it takes one. For a mask it is the predicate.
+	// instruction is that of a plain step, with its immediate byte if it takes one.
 	instruction string
+	predicate   predicate
 	to          value
 	args        []value
 	guards      []guard
+}
+
+func (s *step) variables() (all []*variable) {
+	for _, v := range append(slices.Clip(s.args), s.to) {
+		if v.variable != nil {
+			all = append(all, v.variable)
+		}
+	}
+	return all
 }
 
 type action uint8
@@ -65,16 +78,25 @@ type guard struct {
 	holds     bool
 }
 
-// The predicates of VCMPPD.
+// predicate is the immediate byte of VCMPPD.
+type predicate uint8
+
 const (
-	equal     = "$0x00"
-	unordered = "$0x03"
-	notEqual  = "$0x04"
-	less      = "$0x11"
-	lessEq    = "$0x12"
-	greater   = "$0x1e"
-	greaterEq = "$0x1d"
+	equal     predicate = 0x00
+	unordered predicate = 0x03
+	notEqual  predicate = 0x04
+	less      predicate = 0x11
+	lessEq    predicate = 0x12
+	greater   predicate = 0x1e
+	greaterEq predicate = 0x1d
+	// opposite is the bit that negates a predicate, for NaN too.
+	opposite predicate = 0x04
 )
+
+// implies reports whether some guards hold wherever the first do.
+func implies(guards, some []guard) bool {
+	return len(some) <= len(guards) && slices.Equal(some, guards[:len(some)])
+}
 
 // totals is the number of running totals in a sum, as in package vec.
 const totals = 16
@@ -99,22 +121,14 @@ func (p *program) reserved(set Set) int { return 1 + len(p.Results)*totals/set.L
 // allocate gives the variables slots by linear scan (Poletto and Sarkar 1999), and counts those of each kind. A step that
 // is skipped changes nothing, so conditions need no care.
 func (p *program) allocate() (wide, uniform int) {
-	named := func(s *step) (all []*variable) {
-		for _, v := range append(slices.Clip(s.args), s.to) {
-			if v.variable != nil {
-				all = append(all, v.variable)
-			}
-		}
-		return all
-	}
 	for k, s := range p.steps {
-		for _, v := range named(s) {
+		for _, v := range s.variables() {
 			v.last, v.slot = k, -1
 		}
 	}
 	holders := map[bool][]*variable{}
 	for k, s := range p.steps {
-		for _, v := range named(s) {
+		for _, v := range s.variables() {
 			if v.slot >= 0 {
 				continue
 			}

@@ -216,7 +216,7 @@ func (l *lowerer) where(a adjoint, cond *expr.Expr) adjoint {
 	case a.lanes == nil:
 		a.scale = b.If(cond, a.scale, b.Const(0))
 	case cond.Is(expr.Vector):
-		a.lanes = b.Mul(a.lanes, cond)
+		a.lanes = b.Named(graph.Chain, "", cond, a.lanes) // as it stands, since a back end can mask for it
 	case cond.Equals(0):
 		a.scale = cond
 	default:
@@ -236,9 +236,15 @@ func (l *lowerer) laneSum(e *expr.Expr) *expr.Expr {
 		return l.fold(ir.Sum, e)
 	}
 	w, x := e.Args[0], e.Args[1]
+	masks := e.Op == graph.Chain && w.Op.IsCondition()
+	if masks {
+		w, x = x, w
+	}
 	switch {
-	case e.Op == graph.Chain:
+	case e.Op == graph.Chain && !masks:
 		return l.fold(ir.ChainDot, w, x)
+	case l.known(e):
+		return l.fold(ir.Sum, e)
 	case l.known(x):
 	case x.Op == graph.Not && w == l.weight:
 		return b.Sub(l.laneSum(w), l.laneSum(b.Mul(w, x.Args[0])))
@@ -249,6 +255,9 @@ func (l *lowerer) laneSum(e *expr.Expr) *expr.Expr {
 		if base, slope, intercept := l.affine(x); base != x {
 			return b.Add(b.Mul(slope, l.fold(ir.Dot, w, base)), b.Mul(intercept, l.laneSum(w)))
 		}
+	}
+	if masks {
+		return l.fold(ir.ChainDot, x, w)
 	}
 	return l.fold(ir.Dot, w, x)
 }

@@ -78,13 +78,27 @@ func (l *lowerer) reverseElement(d *stage.Definition, payoff *expr.Expr) {
 	if d.Value.Is(expr.Vector) && !l.known(d.Value) {
 		l.scope.values[valueKey{d.Value, true}] = l.element(own)
 	}
+	var lanes *ir.Expr
+	if own.Is(expr.Active) {
+		lanes = l.adjointOf(own)
+	}
+	// A let that reads itself may add to the very turn that its adjoint is in.
+	inRing := lanes != nil && l.rings[d.Array] != nil
+	early := inRing && !l.readsOnly(d.Value, func(ref *expr.Expr) bool { return ref.Array != d.Array })
+	empty := func() { l.setTo(&target{pointer: l.adjointOf(own)}, 0) }
+	if early {
+		taken := scratch("d_" + d.Name)
+		l.apply(taken, ir.Copy, ir.Lanes(lanes))
+		lanes = taken.pointer
+		empty()
+	}
 	l.sweep(func() {
-		if own.Is(expr.Active) {
-			l.push(d.Value, adjoint{l.b.Const(1), l.local(l.adjointOf(own), expr.Vector), true})
+		if lanes != nil {
+			l.push(d.Value, adjoint{l.b.Const(1), l.local(lanes, expr.Vector), true})
 		}
 		l.score(d.Value, func() *expr.Expr { return payoff })
 	})
-	if own.Is(expr.Active) && l.rings[d.Array] != nil {
-		l.setTo(&target{pointer: l.adjointOf(own)}, 0)
+	if inRing && !early {
+		empty()
 	}
 }

@@ -40,7 +40,15 @@ func (l *lowerer) findRings() {
 				})
 			}
 		}
-		note(within, func(ref *expr.Expr) int { return l.lag(ref, step.Time) })
+		for _, d := range within {
+			note([]*expr.Expr{d.Value}, func(ref *expr.Expr) int {
+				// The present step's turn is free again once the sweep has passed the let.
+				if lag := l.lag(ref, step.Time); lag <= 0 || !l.passed(step, d, ref) {
+					return lag
+				}
+				return l.lag(ref, step.Time) - 1
+			})
+		}
 		note(outside, func(ref *expr.Expr) int {
 			if k := slices.Index(ref.Array.Axes, step.Time); len(ref.Args) == len(ref.Array.Axes) && ref.Args[k] == l.b.Count(step.Time.Set) {
 				return 0
@@ -56,20 +64,34 @@ func (l *lowerer) findRings() {
 	}
 }
 
-// swept returns the expressions that are differentiated in a step's reverse sweep, and those differentiated elsewhere.
-func (l *lowerer) swept(step stage.Step) (within, outside []*expr.Expr) {
-	for _, other := range l.Plan.Tables {
-		to := &outside
-		if other.Definitions[0] == step.Definitions[0] {
-			to = &within
-		}
-		for _, d := range other.Definitions {
-			if !d.Report {
-				*to = append(*to, d.Value)
+// passed reports whether the sweep has taken an element's adjoint for the present step when it comes to a reader of it.
+func (l *lowerer) passed(step stage.Step, reader *stage.Definition, ref *expr.Expr) bool {
+	if reader.Array == ref.Array {
+		now := l.b.Map(ref, func(k int, arg *expr.Expr) *expr.Expr {
+			if ref.Array.Axes[k] == step.Time {
+				return l.b.Position(step.Time)
 			}
-		}
+			return arg
+		})
+		return now == l.b.Own(ref.Array)
+	}
+	at := slices.Index(step.Definitions, reader)
+	return at >= 0 && defines(stage.Step{Definitions: step.Definitions[at:]}, ref.Array)
+}
+
+// swept returns what is differentiated in a step's reverse sweep, and what is differentiated elsewhere.
+func (l *lowerer) swept(step stage.Step) (within []*stage.Definition, outside []*expr.Expr) {
+	for _, other := range l.Plan.Tables {
+		all := other.Only(func(d *stage.Definition) bool { return !d.Report }).Definitions
 		if cost := l.runningCost(other); cost != nil {
-			*to = append(*to, cost.term)
+			all = append(all, &stage.Definition{Value: cost.term})
+		}
+		for _, d := range all {
+			if other.Definitions[0] == step.Definitions[0] {
+				within = append(within, d)
+			} else {
+				outside = append(outside, d.Value)
+			}
 		}
 	}
 	for _, s := range l.Plan.Statistics {
@@ -102,6 +124,8 @@ func (l *lowerer) adjointOf(ref *expr.Expr) *ir.Expr {
 	}
 	column := l.offset(&expr.Expr{Array: r.row, Args: slices.Delete(slices.Clone(ref.Args), k, k+1)})
 	pointer := ir.Prefix("&", table.At(turn.Times(l.length(r.row.Axes)).Plus(column)))
-	pointer.Part = l.lag(ref, r.time) + 1
+	if lag := l.lag(ref, r.time); lag >= 0 {
+		pointer.Part = lag%r.turns + 1
+	}
 	return pointer
 }

@@ -37,7 +37,7 @@ type cache struct {
 	blocks  []vec.Block
 	// stamps has one for each block that a sample has reached so far.
 	stamps   []uint32
-	current  [2]uint32 // the stamp of a valid draw of each kind
+	current  [2]uint32 // the stamp of a valid draw of each kind: odd for the first, and even for the second
 	identity identity
 	// idle says that it takes no more blocks.
 	idle bool
@@ -122,6 +122,20 @@ func (c *cache) find(shelf, stream, kind int) *vec.Block {
 		return &c.blocks[at]
 	}
 	return nil
+}
+
+// leading returns a block's draws up to the first that the cache lacks.
+func (c *cache) leading(shelf int) []vec.Block {
+	if shelf < 0 {
+		return nil
+	}
+	stamps, current := c.stamps[shelf:min(shelf+c.streams, len(c.stamps))], c.current
+	for stream, stamp := range stamps {
+		if stamp != current[stamp&1^1] {
+			return c.blocks[shelf : shelf+stream]
+		}
+	}
+	return c.blocks[shelf : shelf+len(stamps)]
 }
 
 // take returns the block for a draw, or spare if it is beyond the cache. Unless it is ready, the caller must fill it.

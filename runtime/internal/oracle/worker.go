@@ -116,11 +116,13 @@ func (w *worker) pollNow() {
 func (w *worker) enter(r, block int) {
 	j := w.job
 	w.block, w.payoffs, w.Weight = block, 0, &w.weight
-	w.shelf = j.cache.shelf(block*replicates + r)
+	if w.shelf = j.cache.shelf(block*replicates + r); j.exact {
+		w.shelf = j.cache.shelf(block)
+	}
+	w.Cached = j.cache.leading(w.shelf)
 	clear(w.drawn[:])
 	switch first := block * vec.Size; {
 	case j.exact:
-		w.shelf = j.cache.shelf(block)
 		w.Weight = &w.o.enumeration.weights[block]
 	case j.from == proposed:
 		w.enterWeighted()
