@@ -42,8 +42,8 @@ type generator struct {
 	file  *jen.File
 	// twin marks the generator of the baseline's model.
 	twin bool
-	// seal is a checksum of the fused loops.
-	seal string
+	// routines names the assembly of each fused loop.
+	routines map[*ir.Loop]string
 
 	// setFields and inputFields name the fields of Params, and fields those of the model and its sampler.
 	setFields   map[*graph.Set]string
@@ -105,13 +105,13 @@ func (g *generator) source() ([]byte, error) {
 	}
 	g.modelType()
 	g.samplerType()
-	if len(g.Loops) > 0 {
-		g.twins()
-	}
 	if g.Baseline != nil {
 		g.baseline(*g.Baseline)
 	}
+	return g.render()
+}
 
+func (g *generator) render() ([]byte, error) {
 	var source bytes.Buffer
 	if err := g.file.Render(&source); err != nil {
 		return nil, fmt.Errorf("writing Go for %s: %w", g.model.Name, err)
@@ -122,7 +122,10 @@ func (g *generator) source() ([]byte, error) {
 // groupImports sets the standard library's imports apart from the runtime's, which jennifer does not.
 func (g *generator) groupImports(source []byte) []byte {
 	const opening = "\nimport (\n"
-	head, rest, _ := bytes.Cut(source, []byte(opening))
+	head, rest, found := bytes.Cut(source, []byte(opening))
+	if !found {
+		return source
+	}
 	imports, tail, _ := bytes.Cut(rest, []byte("\n)\n"))
 	var standard, runtime []byte
 	for line := range bytes.SplitSeq(imports, []byte("\n")) {
@@ -131,6 +134,9 @@ func (g *generator) groupImports(source []byte) []byte {
 		} else {
 			standard = append(append(standard, line...), '\n')
 		}
+	}
+	if standard == nil {
+		runtime = runtime[1:]
 	}
 	const advice = "\n// If the package comes to declare one of these names, generate this file again: it will use another."
 	return slices.Concat(head, []byte(advice+opening), standard, runtime, []byte("\n)\n"), tail)

@@ -134,7 +134,7 @@ func build(t *testing.T, subjects []subject) string {
 		if err != nil {
 			t.Fatalf("%v\n%s", err, s.model.Source.Content)
 		}
-		for suffix, content := range map[string][]byte{".go": files.Solver, "_amd64.go": files.Calls, "_amd64.s": files.Assembly} {
+		for suffix, content := range map[string][]byte{".go": files.Solver, "_amd64.go": files.Sampler, "_amd64.s": files.Assembly} {
 			if name := fmt.Sprint("m", k, suffix); content != nil {
 				overlay[filepath.Join(harness, name)] = write(name, content)
 			}

@@ -54,23 +54,21 @@ func (g *generator) modelType() {
 	}
 }
 
+func (g *generator) scratch() *jen.Statement {
+	return jen.Index(jen.Lit(g.Scratch)).Add(g.of("vec", "Block"))
+}
+
 func (g *generator) samplerType() {
-	scratch := jen.Index(jen.Lit(g.Scratch)).Add(g.of("vec", "Block"))
+	scratch := g.scratch()
 	g.declare(g.topName("sampler") + " holds the blocks of scenarios that one thread works on.").
 		Type().Add(g.top("sampler")).StructFunc(func(fields *jen.Group) {
 		fields.Op("*").Add(g.top("model"))
-		if len(g.Loops) > 0 {
-			fields.Add(g.top("twins"))
-		}
 		fields.Id("block").Op("*").Add(scratch).Comment("allocated apart, which aligns it")
 		g.addFields(fields, true)
 	})
 	g.method("m", "model", "NewSampler", "NewSampler allocates what one thread needs.").Params().Add(g.of("model", "Sampler")).BlockFunc(func(body *jen.Group) {
 		body.Id("s").Op(":=").Op("&").Add(g.top("sampler")).Values(keyed(
 			pair{g.topName("model"), jen.Id("m")}, pair{"block", jen.New(scratch)})...)
-		if len(g.Loops) > 0 {
-			body.Id("s").Dot(g.topName("twins")).Dot("block").Op("=").New(g.twinBlocks())
-		}
 		for _, integral := range g.integrals(true) {
 			body.Id("s").Dot(integral.key).Op("=").Add(integral.value)
 		}
@@ -81,17 +79,24 @@ func (g *generator) samplerType() {
 	})
 
 	g.chances("s", "sampler")
+	g.sampling("sampler", func(*ir.Func) bool { return true })
+}
 
+// sampling writes Sample, and those of its helpers that pass a test.
+func (g *generator) sampling(owner string, wanted func(*ir.Func) bool) {
 	block := jen.Id("b").Op("*").Add(g.of("model", "Block"))
-	g.method("s", "sampler", "Sample", "Sample computes the statistics on one block of scenarios, with their partial derivatives.").
+	g.method("s", owner, "Sample", "Sample computes the statistics on one block of scenarios, with their partial derivatives.").
 		Params(values(), block).Block(g.body(g.Sample, "s", "v", "b")...)
 	for _, helper := range g.Helpers {
+		if !wanted(helper.Func) {
+			continue
+		}
 		parameters := []jen.Code{values(), block}
 		for _, name := range helper.Blocks {
 			parameters = append(parameters, jen.Id(name).Op("*").Add(g.of("vec", "Block")))
 		}
 		name := g.fields[helper.Name]
-		g.method("s", "sampler", name, name+" "+helper.Doc).Params(parameters...).Block(g.body(helper.Func, "s", append([]string{"v", "b"}, helper.Blocks...)...)...)
+		g.method("s", owner, name, name+" "+helper.Doc).Params(parameters...).Block(g.body(helper.Func, "s", append([]string{"v", "b"}, helper.Blocks...)...)...)
 	}
 }
 

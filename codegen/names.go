@@ -51,7 +51,7 @@ func taken(name string) bool {
 // the model's own, with underscores added where Go or the generated file already has that.
 func ExternFunc(m *graph.Model, extern *graph.Symbol, o Options) string {
 	names := namespace{"main": true, "init": true, withExterns: true}
-	for _, name := range []string{"Params", "DefaultParams", "Plan", "Result", "Solver", "NewSolver", "model", "newModel", "sampler", "twins", "lanes"} {
+	for _, name := range []string{"Params", "DefaultParams", "Plan", "Result", "Solver", "NewSolver", "model", "newModel", "sampler", "fused", "lanes"} {
 		names[topName(name, o)], names[topName(name+twinSuffix, o)] = true, true
 	}
 	for _, symbol := range m.Symbols {
@@ -139,7 +139,7 @@ func (g *generator) nameFields() {
 		g.inputFields[symbol] = inputs.exported(symbol.Name)
 	}
 	// The sampler embeds the model, so they share one namespace.
-	names := numbering{namespace{"given": true, "data": true, "block": true, g.topName("model"): true, g.topName("twins"): true}, map[string]int{}}
+	names := numbering{namespace{"given": true, "data": true, "block": true, g.topName("model"): true, g.topName("sampler"): true, "records": true}, map[string]int{}}
 	for _, field := range g.Fields {
 		g.fields[field] = names.take(field.Hint)
 	}

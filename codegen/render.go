@@ -1,6 +1,7 @@
 package codegen
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -19,20 +20,11 @@ type renderer struct {
 
 // body returns the statements of a method, whose receiver and parameters have the given names.
 func (g *generator) body(f *ir.Func, receiver string, parameters ...string) []jen.Code {
-	r := g.renderer(receiver)
+	r := &renderer{g, receiver, numbering{namespace{receiver: true}, map[string]int{}}, map[*ir.Var]string{}}
 	for _, name := range parameters {
 		r.used[name] = true
 	}
 	return r.block(f.Body)
-}
-
-func (g *generator) renderer(receiver string) *renderer {
-	return &renderer{g, receiver, numbering{namespace{receiver: true}, map[string]int{}}, map[*ir.Var]string{}}
-}
-
-func (r *renderer) name(v *ir.Var) string {
-	r.locals[v] = r.take(v.Hint)
-	return r.locals[v]
 }
 
 // scoped runs body, and frees the names that it declared through declare.
@@ -47,7 +39,8 @@ func (r *renderer) scoped(body func(declare func(*ir.Var) *jen.Statement)) {
 			return jen.Id("_")
 		}
 		declared = append(declared, declaration{v, r.next[v.Hint]})
-		return jen.Id(r.name(v))
+		r.locals[v] = r.take(v.Hint)
+		return jen.Id(r.locals[v])
 	})
 	for _, d := range declared {
 		delete(r.used, r.locals[d.v])
@@ -71,7 +64,7 @@ func (r *renderer) block(body []*ir.Stmt) (code []jen.Code) {
 				}
 				code = append(code, names.Op(":=").Add(value))
 			case ir.Declare:
-				code = append(code, jen.Var().Add(declare(s.Var), r.localType(s.Var)))
+				code = append(code, jen.Var().Add(declare(s.Var), r.fieldType(cmp.Or(s.Var.Type, ir.Float))))
 			default:
 				r.scoped(func(declare func(*ir.Var) *jen.Statement) { code = append(code, r.statement(s, declare)) })
 			}
@@ -210,6 +203,8 @@ func (r *renderer) expr(e *ir.Expr) *jen.Statement {
 		return r.operand(e.Args[0], binding(e)).Op(e.Text).Add(r.operand(e.Args[1], binding(e)+1))
 	case ir.Call:
 		return r.expr(e.Args[0]).Call(r.exprs(e.Args[1:])...)
+	case ir.Routine:
+		return jen.Id(r.routines[e.Loop])
 	case ir.Vector:
 		return r.kernel(e)
 	case ir.List:
@@ -237,16 +232,6 @@ func (r *renderer) kernel(e *ir.Expr, args ...*ir.Expr) *jen.Statement {
 	return r.of("vec", kernel.Name).Call(r.exprs(args)...)
 }
 
-func (g *generator) localType(v *ir.Var) *jen.Statement {
-	switch v.Type {
-	case ir.Bool:
-		return jen.Bool()
-	case ir.Block:
-		return jen.Op("*").Add(g.of("vec", "Block"))
-	}
-	return jen.Float64()
-}
-
 // float returns a constant whose default type is float64.
 func (g *generator) float(value float64) *jen.Statement {
 	switch {
@@ -262,6 +247,12 @@ func (g *generator) fieldType(t ir.Type) *jen.Statement {
 	switch t {
 	case ir.Float:
 		return jen.Float64()
+	case ir.Bool:
+		return jen.Bool()
+	case ir.Block:
+		return jen.Op("*").Add(g.of("vec", "Block"))
+	case ir.Record:
+		return jen.Op("*").Float64()
 	case ir.Floats:
 		return jen.Index().Float64()
 	case ir.Blocks:

@@ -27,7 +27,7 @@ func solverFiles(path string, code codegen.Files) []file {
 	files := []file{{path: path, content: code.Solver}}
 	if code.Assembly != nil {
 		paths := companionPaths(path)
-		files = append(files, file{path: paths[0], content: code.Calls}, file{path: paths[1], content: code.Assembly})
+		files = append(files, file{path: paths[0], content: code.Sampler}, file{path: paths[1], content: code.Assembly})
 	}
 	return files
 }

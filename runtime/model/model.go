@@ -30,6 +30,17 @@ type Reporter interface {
 	Report(v []float64)
 }
 
+// Fuser is a Sampler that has a faster one of the same bits, which shares its memory and is used in its place.
+type Fuser interface{ Fused() Sampler }
+
+// Fastest returns a sampler's fused form if it has one.
+func Fastest(s Sampler) Sampler {
+	if f, ok := s.(Fuser); ok {
+		return f.Fused()
+	}
+	return s
+}
+
 // Sampler evaluates the statistics on one block of scenarios. It reads v and leaves it unchanged.
 type Sampler interface {
 	Sample(v []float64, b *Block)

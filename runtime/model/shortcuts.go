@@ -6,6 +6,8 @@ import "github.com/sqgc/sqgc/runtime/vec"
 type Shortcuts interface {
 	// Lend returns a column of a table as [Block.Column] would gather it, or nil.
 	Lend(reader int, table []float64, index *vec.Block) *vec.Block
+	// LendAll is [Block.Columns].
+	LendAll(reader int, table []float64, index *vec.Block) []vec.Block
 	// Spare returns how many partials of a slot need not be stated, given their adjoint: all or none.
 	Spare(slot int, adjoint *vec.Block) int
 }
@@ -20,6 +22,15 @@ func (b *Block) Column(dst *vec.Block, reader int, table []float64, index *vec.B
 	}
 	vec.Gather(dst, table, index)
 	return dst
+}
+
+// Columns returns what Column would for a whole table, for the table less its first number, and so on, as far as the
+// runtime holds them side by side.
+func (b *Block) Columns(reader int, table []float64, index *vec.Block) []vec.Block {
+	if b.Shortcuts == nil {
+		return nil
+	}
+	return b.Shortcuts.LendAll(reader, table, index)
 }
 
 // InTail reports whether the partials of a CVaR or a quantile must be stated, given the adjoint that was just written

@@ -1,5 +1,5 @@
-// Package amd64 compiles fused loops to Go assembly, for AVX2 and for AVX-512. The code gives the bits of the loop's Go
-// twin, apart from the payload of a NaN: no multiply is fused with an add, and sums are taken in the order of package vec.
+// Package amd64 compiles fused loops to Go assembly, for AVX2 and for AVX-512. The code gives the bits of the kernels
+// that it replaces, apart from the payload of a NaN: no multiply is fused with an add, and sums are taken in the order of package vec.
 //
 // A loop is expanded into instructions on variables, which then get registers and are printed. avo, which writes the
 // runtime's kernels, is not used here: it cannot say beforehand whether a loop fits the registers.
@@ -27,6 +27,12 @@ type Set struct {
 // Sets lists the instruction sets.
 func Sets() []Set { return []Set{{"avx2", 4, 16, "Y"}, {"avx512", 8, 32, "Z"}} }
 
+// blockLanes is the size of a block.
+const blockLanes = 64
+
+// vectors counts those of a block.
+func (s Set) vectors() int { return blockLanes / s.Lanes }
+
 // BackEnd is the ir.BackEnd of this package.
 type BackEnd struct{}
 
@@ -41,7 +47,7 @@ func (BackEnd) Computes(op ir.Op) bool {
 // Fits reports whether the smaller set has the registers for a loop.
 func (BackEnd) Fits(loop *ir.Loop) bool {
 	p := expand(loop)
-	return len(p.pointers) <= len(pointerRegisters()) && p.ways(Sets()[0]) > 0
+	return len(p.pointers)+min(loop.Record, 1) <= len(pointerRegisters()) && p.plan(Sets()[0]).ways > 0
 }
 
 // File is a file of assembly.
@@ -50,10 +56,10 @@ type File struct {
 	constants []uint64
 }
 
-// Add compiles a loop that fits, into a function that takes one pointer and then the loop's parameters. Those are named by
-// [Parameter], and the results by [Result]. The int variable lanes chooses the set; if none, the function twin is called.
-func (f *File) Add(name, twin, lanes string, loop *ir.Loop) {
-	(&printer{File: f, program: expand(loop)}).function(name, twin, lanes)
+// Add compiles a loop that fits. Its parameters are named by [Parameter], and its results by [Result]. The int variable
+// lanes chooses the set.
+func (f *File) Add(name, lanes string, loop *ir.Loop) {
+	(&printer{File: f, program: expand(loop)}).function(name, lanes)
 }
 
 // Parameter names a function's parameter.

@@ -49,7 +49,6 @@ func expand(loop *ir.Loop) *program {
 		x.flush(b)
 	}
 	x.prune()
-	x.coalesce()
 	return x.program
 }
 

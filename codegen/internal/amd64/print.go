@@ -8,8 +8,6 @@ import (
 	"github.com/sqgc/sqgc/codegen/internal/derive/ir"
 )
 
-const blockBytes = 512
-
 // pointerRegisters hold the blocks. AX has the offset of the vectors in hand.
 func pointerRegisters() []string {
 	return []string{"BX", "CX", "DX", "SI", "DI", "R8", "R9", "R10", "R11", "R12", "R13", "R14"}
@@ -20,9 +18,10 @@ type printer struct {
 	*File
 	*program
 	Set
-	ways int
-	// places has the parameters and then the results, on the stack.
-	places []string
+	plan
+	// stack has the arguments and then the results, and places says where each parameter is.
+	stack  []string
+	places []int
 	// first is the number of the first vector in hand, within one turn of the loop.
 	first  int
 	labels int
@@ -34,66 +33,123 @@ func (p *printer) line(instruction string, operands ...string) {
 
 func (p *printer) label(name string) { fmt.Fprintf(&p.text, "\n%s:\n", name) }
 
-// function writes a choice among the sets, and then the loop in each.
-func (p *printer) function(name, twin, lanes string) {
+// function writes the loop in each set, and the choice between them.
+func (p *printer) function(name, lanes string) {
 	fmt.Fprintf(&p.text, "\nTEXT ·%s(SB), NOSPLIT, $0-%d\n", name, p.layOut())
-	sets := Sets()
-	slices.Reverse(sets)
-	for _, p.Set = range sets {
-		p.line("CMPQ", "·"+lanes+"(SB)", fmt.Sprint("$", p.Lanes))
-		p.line("JNE", "not_"+p.Name)
-		p.ways = p.program.ways(p.Set)
-		p.loop()
-		p.label("not_" + p.Name)
+	for k, parameter := range p.pointers {
+		p.line("MOVQ", p.argument(parameter, 0), pointerRegisters()[k])
 	}
-	p.line("JMP", "·"+twin+"(SB)")
+	if p.Record > 0 {
+		p.line("MOVQ", p.stack[1], p.record())
+	}
+	narrow, wide := Sets()[0], Sets()[1]
+	p.line("CMPQ", "·"+lanes+"(SB)", fmt.Sprint("$", wide.Lanes))
+	p.line("JNE", narrow.Name)
+	p.variant(wide)
+	p.label(narrow.Name)
+	p.variant(narrow)
 }
 
-func (p *printer) loop() {
-	for k, parameter := range p.pointers {
-		p.line("MOVQ", p.places[parameter], pointerRegisters()[k])
-	}
-	each := totals / p.Lanes
-	for k := range each * len(p.Results) {
-		p.line("VBROADCASTSD", p.constant(signBit), p.vector(1+k)) // -0 is the one number that adds nothing to any other
-	}
-	vectors := p.ways
-	if len(p.Results) > 0 {
-		vectors = max(vectors, each)
-	}
-	p.line("XORL", "AX", "AX")
-	p.label(p.Name)
-	for p.first = 0; p.first < vectors; p.first += p.ways {
-		p.body()
-	}
-	p.line("ADDQ", fmt.Sprint("$", 8*p.Lanes*vectors), "AX")
-	p.line("CMPQ", "AX", fmt.Sprint("$", blockBytes))
-	p.line("JCS", p.Name)
-	for k := range p.Results {
-		p.fold(1+k*each, each, p.places[len(p.Parameters)+k])
+func (p *printer) variant(set Set) {
+	p.Set, p.plan = set, p.program.plan(set)
+	if p.Record > 0 {
+		p.sweep()
+	} else {
+		p.block()
 	}
 	p.line("VZEROUPPER")
 	p.line("RET")
 }
 
-// layOut places the parameters and results as Go does, and returns their size.
+// sweep repeats the block for each step, and keeps the resident blocks in registers meanwhile.
+func (p *printer) sweep() {
+	residents := func(move func(memory, register string)) {
+		for _, parameter := range p.residents {
+			for vector := range p.vectors() {
+				move(p.address(parameter, vector), p.resident(parameter, vector))
+			}
+		}
+	}
+	residents(func(memory, register string) { p.line("VMOVUPD", memory, register) })
+	p.label("step_" + p.Name)
+	p.block()
+	for k, parameter := range p.pointers {
+		if p.Parameters[parameter].Varies {
+			p.line("ADDQ", p.argument(parameter, 1), pointerRegisters()[k])
+		}
+	}
+	p.line("ADDQ", fmt.Sprint("$", 8*p.Record), p.record())
+	p.line("DECQ", p.stack[0])
+	p.line("JNE", "step_"+p.Name)
+	residents(func(memory, register string) { p.line("VMOVUPD", register, memory) })
+}
+
+// block takes all lanes through the steps, and writes the results.
+func (p *printer) block() {
+	each := totals / p.Lanes
+	for k := range each * len(p.Results) {
+		p.line("VBROADCASTSD", p.constant(signBit), p.vector(1+k)) // -0 is the one number that adds nothing to any other
+	}
+	if p.turn < p.vectors() {
+		p.line("XORL", "AX", "AX")
+		p.label("lanes_" + p.Name)
+	}
+	for p.first = 0; p.first < p.turn; p.first += p.ways {
+		p.body()
+	}
+	if p.turn < p.vectors() {
+		p.line("ADDQ", fmt.Sprint("$", 8*p.Lanes*p.turn), "AX")
+		p.line("CMPQ", "AX", fmt.Sprint("$", 8*blockLanes))
+		p.line("JCS", "lanes_"+p.Name)
+	}
+	for k := range p.Results {
+		if p.Record > 0 {
+			p.fold(1+k*each, each, p.recorded(p.Record-len(p.Results)+k))
+		} else {
+			p.fold(1+k*each, each, p.stack[len(p.stack)-len(p.Results)+k])
+		}
+	}
+}
+
+// layOut places the arguments and results as Go does, and returns their size.
 func (p *printer) layOut() (size int) {
-	size = 8 // of the receiver
 	place := func(name string, bytes int) {
 		size = (size + bytes - 1) / bytes * bytes
-		p.places, size = append(p.places, fmt.Sprintf("%s+%d(FP)", name, size)), size+bytes
+		p.stack, size = append(p.stack, fmt.Sprintf("%s+%d(FP)", name, size)), size+bytes
 	}
-	for k, parameter := range p.Parameters {
-		if parameter.Type == ir.Bool {
+	var types []ir.Type
+	types, p.places = p.Signature()
+	for k, t := range types {
+		if t == ir.Bool {
 			place(Parameter(k), 1)
 		} else {
 			place(Parameter(k), 8)
 		}
 	}
-	for k := range p.Results {
+	for k := 0; k < len(p.Results) && p.Record == 0; k++ {
 		place(Result(k), 8)
 	}
 	return size
+}
+
+// argument spells a parameter, or with next = 1 its stride.
+func (p *printer) argument(parameter, next int) string {
+	if q := p.Parameters[parameter]; q.Varies && q.Type == ir.Float {
+		return p.recorded(p.places[parameter])
+	}
+	return p.stack[p.places[parameter]+next]
+}
+
+func (p *printer) record() string { return pointerRegisters()[len(p.pointers)] }
+
+func (p *printer) recorded(place int) string { return fmt.Sprintf("%d(%s)", 8*place, p.record()) }
+
+func (p *printer) address(parameter, vector int) string {
+	return fmt.Sprintf("%d(%s)", 8*p.Lanes*vector, pointerRegisters()[slices.Index(p.pointers, parameter)])
+}
+
+func (p *printer) resident(parameter, vector int) string {
+	return p.vector(p.reserved(p.Set) + slices.Index(p.residents, parameter)*p.vectors() + vector)
 }
 
 // body writes the steps, and jumps over those whose conditions fail.
@@ -108,12 +164,12 @@ func (p *printer) body() {
 		for _, g := range guards[len(open):] {
 			p.labels++
 			ends = append(ends, fmt.Sprint("skip", p.labels))
-			p.line("CMPB", p.places[g.parameter], "$0")
+			p.line("CMPB", p.argument(g.parameter, 0), "$0")
 			p.line(map[bool]string{true: "JEQ", false: "JNE"}[g.holds], ends[len(ends)-1])
 		}
 		open = guards
 	}
-	for _, s := range p.steps {
+	for _, s := range p.plan.steps {
 		enter(s.guards)
 		for way := range p.ways {
 			if way == 0 || s.to.variable == nil || !s.to.uniform {
@@ -129,16 +185,20 @@ func (p *printer) vector(register int) string { return fmt.Sprint(p.prefix, regi
 // at spells a value for one of the vectors in hand. Uniform variables take the registers from the top down.
 func (p *printer) at(v value, way int) string {
 	switch {
+	case v.kind == inBlock && slices.Contains(p.residents, v.parameter):
+		return p.resident(v.parameter, p.first+way)
+	case v.kind == inBlock && p.turn == p.vectors():
+		return p.address(v.parameter, p.first+way)
 	case v.kind == inBlock:
-		return fmt.Sprintf("%d(%s)(AX*1)", 8*p.Lanes*(p.first+way), pointerRegisters()[slices.Index(p.pointers, v.parameter)])
+		return p.address(v.parameter, p.first+way) + "(AX*1)"
 	case v.kind == inNumber:
-		return p.places[v.parameter]
+		return p.argument(v.parameter, 0)
 	case v.kind == inConstant:
 		return p.constant(v.bits)
 	case v.uniform:
 		return p.vector(p.registers - 1 - v.slot)
 	}
-	return p.vector(p.reserved(p.Set) + v.slot*p.ways + way)
+	return p.vector(p.reserved(p.Set) + len(p.residents)*p.vectors() + v.slot*p.ways + way)
 }
 
 func (p *printer) step(s *step, way int) {

@@ -18,23 +18,23 @@ func (p *program) prune() {
 	p.steps = kept
 }
 
-// coalesce lets a step write its result straight to where the next would copy it.
-func (p *program) coalesce() {
+// coalesce lets a step write its result straight to the registers that the next would copy it to.
+func coalesce(steps []*step, residents []int) (kept []*step) {
 	uses := map[*variable]int{}
-	for _, s := range p.steps {
+	for _, s := range steps {
 		for _, v := range s.variables() {
 			uses[v]++
 		}
 	}
-	var kept []*step
-	for _, s := range p.steps {
-		if from := s.args[0]; s.action == move && s.to.variable != nil && from.variable != nil && !from.uniform && uses[from.variable] == 2 {
-			if last := kept[len(kept)-1]; last.to == from && slices.Equal(last.guards, s.guards) {
-				last.to = s.to
+	for _, s := range steps {
+		from, toRegisters := s.args[0], s.to.variable != nil || s.to.kind == inBlock && slices.Contains(residents, s.to.parameter)
+		if s.action == move && toRegisters && from.variable != nil && !from.uniform && uses[from.variable] == 2 {
+			if last := *kept[len(kept)-1]; last.to == from && slices.Equal(last.guards, s.guards) {
+				last.to, kept[len(kept)-1] = s.to, &last
 				continue
 			}
 		}
 		kept = append(kept, s)
 	}
-	p.steps = kept
+	return kept
 }

@@ -147,9 +147,6 @@ func (l *lowerer) function(scratch int, body func()) *ir.Func {
 		return &ir.Func{}
 	}
 	l.Scratch, l.Loops = max(l.Scratch, f.Scratch), append(l.Loops, f.Loops...)
-	for _, loop := range f.Loops {
-		l.Fields = append(l.Fields, loop.Name)
-	}
 	return f
 }
 

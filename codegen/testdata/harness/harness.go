@@ -47,7 +47,7 @@ func serve(load func() (model.Model, error), request trial.Request) (reply trial
 }
 
 func evaluate(m model.Model, request trial.Request) trial.Reply {
-	layout, sampler := m.Layout(), m.NewSampler()
+	layout, sampler := m.Layout(), model.Fastest(m.NewSampler())
 	var weight vec.Block
 	vec.Fill(&weight, 1/float64(vec.Size*request.Blocks))
 	s := &scenarios{Request: request, weight: &weight, streams: layout.Streams, kept: map[int]*vec.Block{}}

@@ -15,7 +15,8 @@ type columns struct {
 	// width counts the columns of one block of outcomes.
 	width  int
 	blocks []vec.Block
-	filled []bool
+	// filled marks each of those that is gathered, and whole each reader that has all of its own for a block of outcomes.
+	filled, whole []bool
 }
 
 // reader is a table that one random index reads. A column is known by the length of the table from its offset on.
@@ -61,6 +62,7 @@ func (c *columns) arrange(outcomes int) {
 		}
 	}
 	linalg.Resize(blocks*c.width, &c.filled)
+	linalg.Resize(blocks*len(c.readers), &c.whole)
 	if len(c.blocks) < len(c.filled) {
 		c.blocks = make([]vec.Block, len(c.filled))
 		linalg.Touch(c.blocks)
@@ -73,7 +75,7 @@ func (w *worker) Lend(k int, table []float64, index *vec.Block) *vec.Block {
 	if j.phase == tracing {
 		c.note(k, len(table))
 	}
-	if !j.exact || j.from != drawn || j.everyRow || k >= len(c.readers) {
+	if !w.lends(k) {
 		return nil
 	}
 	r := &c.readers[k]
@@ -87,4 +89,29 @@ func (w *worker) Lend(k int, table []float64, index *vec.Block) *vec.Block {
 		c.filled[at] = true
 	}
 	return &c.blocks[at]
+}
+
+func (w *worker) lends(reader int) bool {
+	j := w.job
+	return j.exact && j.from == drawn && !j.everyRow && reader < len(w.o.enumeration.columns.readers)
+}
+
+// LendAll implements model.Shortcuts.
+func (w *worker) LendAll(k int, table []float64, index *vec.Block) []vec.Block {
+	if !w.lends(k) {
+		return nil
+	}
+	c := &w.o.enumeration.columns
+	r := &c.readers[k]
+	if r.longest != len(table) || len(r.place) != len(r.lengths) || len(r.place) == 0 {
+		return nil
+	}
+	first := w.block*c.width + int(r.place[0]) - 1
+	if whole := &c.whole[w.block*len(c.readers)+k]; !*whole {
+		for offset := range r.place {
+			w.Lend(k, table[offset:], index)
+		}
+		*whole = true
+	}
+	return c.blocks[first:][:len(r.place)]
 }

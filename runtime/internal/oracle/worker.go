@@ -53,7 +53,7 @@ type worker struct {
 }
 
 func newWorker(o *Oracle) *worker {
-	w := &worker{o: o, job: &o.job, sampler: o.model.NewSampler()}
+	w := &worker{o: o, job: &o.job, sampler: model.Fastest(o.model.NewSampler())}
 	if o.Layout.Streams+o.Layout.ShownStreams > 0 {
 		w.common = arena.Make[vec.Block](o.options.Arena, int(variates)*sharedStreams)
 	}

@@ -86,6 +86,8 @@ func (e *Expr) holds(test func(*Expr) bool) (found bool) {
 	return found
 }
 
+func isIndex(e *Expr) bool { return e.Kind == Index }
+
 // isMethodCall tells a call that may have effects from that of a function on numbers.
 func isMethodCall(e *Expr) bool { return e.Kind == Call && e.Args[0].Kind != Word }
 

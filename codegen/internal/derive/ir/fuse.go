@@ -45,10 +45,15 @@ func (f *fuser) block(body []*Stmt, repeated bool) (fused []*Stmt) {
 			continue
 		}
 		s := body[0]
+		sweep := f.sweep(s)
 		if !redirects(s) { // a draw that the cache lacks is seldom made, and then costs more than its calls
 			s.Body, s.Else = f.block(s.Body, repeated || s.isLoop()), f.block(s.Else, repeated)
 		}
-		fused, body = append(fused, s), body[1:]
+		if body = body[1:]; sweep != nil {
+			fused = append(fused, sweep(s.Body)...)
+		} else {
+			fused = append(fused, s)
+		}
 	}
 	return fused
 }
@@ -77,13 +82,15 @@ func (f *fuser) longest(body []*Stmt, repeated bool) (replacement []*Stmt, lengt
 		if len(r.operations) < 2 && !repeated {
 			break
 		}
-		if loop, replacement := r.outline(); len(loop.Results) <= 2 && f.Fits(loop) {
-			f.loops = append(f.loops, loop)
-			return replacement, length
+		if o := r.outline(r.within); f.fits(o.Loop) {
+			return r.replace(o), length
 		}
 	}
 	return nil, 0
 }
+
+// fits reports whether a loop can be compiled, and a statement can take its results.
+func (f *fuser) fits(loop *Loop) bool { return len(loop.Results) <= 2 && f.Fits(loop) }
 
 // joins reports whether a statement is an operation for a loop, or a condition around some.
 func (f *fuser) joins(s *Stmt) bool {
@@ -122,6 +129,21 @@ type run struct {
 	hoisted []*Stmt
 	// inLoop and deferred are the effects of what goes into the loop and after it. results has the folds.
 	inLoop, deferred, results effects
+}
+
+// replace returns the statements that stand for the run, given its loop.
+func (r *run) replace(o *outline) []*Stmt {
+	r.loops = append(r.loops, o.Loop)
+	before := slices.Concat(r.hoisted, r.before)
+	var arguments []*Expr
+	for k := range o.Parameters {
+		arguments = append(arguments, o.argument(k, &before))
+	}
+	call := &Stmt{Action: Do, X: o.call(arguments)}
+	if results := append(o.results, nil, nil); results[0] != nil {
+		call.Action, call.Var, call.Second = Define, results[0], results[1]
+	}
+	return slices.Concat(before, []*Stmt{call}, r.after)
 }
 
 func (f *fuser) newRun() *run {
@@ -185,6 +207,6 @@ func (r *run) hoist(s *Stmt, to *parts) {
 		r.hoisted = append(r.hoisted, &Stmt{Action: Declare, Var: v, Writes: v})
 	}
 	if s.X.Kind != Scratch {
-		to.before = append(to.before, &Stmt{Action: Assign, Target: v.Use(), Text: "=", X: s.X, Writes: v})
+		to.before = append(to.before, v.assign("=", s.X))
 	}
 }

@@ -43,6 +43,7 @@ const (
 	Integral
 	Method
 	Programme
+	Record // a pointer to the first of a sweep's numbers
 )
 
 // Kind is a kind of expression.
@@ -66,6 +67,7 @@ const (
 	List                 // a slice of Args, whose type is Text
 	Scratch              // the address of the scratch block reserved for Var, which is number Value
 	Make                 // Args[0] new elements of the field type Value
+	Routine              // the assembly of Loop
 	Vector               // Operation on Args, which have the Types
 )
 
@@ -78,6 +80,7 @@ type Expr struct {
 	Field         *Field
 	Symbol        *graph.Symbol
 	Operation     Op
+	Loop          *Loop
 	Args          []*Expr
 	Types         []Type
 	// Part, unless 0, numbers the part of a table that a pointer points into. Parts do not overlap.

@@ -18,12 +18,7 @@ func Finish(body []*Stmt, first int, backEnd BackEnd) (*Func, error) {
 	if backEnd != nil {
 		passes = append(passes, pass{"fuse", func(f *Func) { fuse(f, backEnd) }}, passes[0])
 	}
-	passes = append(passes, pass{"allocate", func(f *Func) {
-		f.Scratch = allocate(f.Body, first)
-		for _, loop := range f.Loops {
-			loop.Scratch = allocate(loop.Body, 0)
-		}
-	}})
+	passes = append(passes, pass{"allocate", func(f *Func) { f.Scratch = allocate(f.Body, first) }})
 	f := &Func{Body: body}
 	for _, pass := range passes {
 		pass.run(f)

@@ -19,7 +19,7 @@ func (f *Func) verify(parameters []*Var) error {
 		for _, p := range loop.Parameters {
 			declared = append(declared, p.Var)
 		}
-		v.err = cmp.Or(v.err, loop.verify(declared))
+		v.err = cmp.Or(v.err, (&Func{Body: loop.Body}).verify(declared))
 	}
 	return v.err
 }
