@@ -63,25 +63,26 @@ func (p *printer) variant(set Set) {
 
 // sweep repeats the block for each step, and keeps the resident blocks in registers meanwhile.
 func (p *printer) sweep() {
-	residents := func(move func(memory, register string)) {
-		for _, parameter := range p.residents {
-			for vector := range p.vectors() {
-				move(p.address(parameter, vector), p.resident(parameter, vector))
-			}
+	for _, parameter := range p.residents {
+		for vector := range p.vectors() {
+			p.line("VMOVUPD", p.address(parameter, vector), p.resident(parameter, vector))
 		}
 	}
-	residents(func(memory, register string) { p.line("VMOVUPD", memory, register) })
 	p.label("step_" + p.Name)
 	p.block()
 	for k, parameter := range p.pointers {
-		if p.Parameters[parameter].Varies {
+		if p.Parameters[parameter].Varies && !slices.Contains(p.residents, parameter) {
 			p.line("ADDQ", p.argument(parameter, 1), pointerRegisters()[k])
 		}
 	}
 	p.line("ADDQ", fmt.Sprint("$", 8*p.Record), p.record())
 	p.line("DECQ", p.stack[0])
 	p.line("JNE", "step_"+p.Name)
-	residents(func(memory, register string) { p.line("VMOVUPD", register, memory) })
+	for _, parameter := range p.residents {
+		for vector := 0; vector < p.vectors() && !p.Parameters[parameter].Varies; vector++ {
+			p.line("VMOVUPD", p.resident(parameter, vector), p.address(parameter, vector))
+		}
+	}
 }
 
 // block takes all lanes through the steps, and writes the results.

@@ -62,6 +62,12 @@ func (s *step) variables() (all []*variable) {
 	return all
 }
 
+func (s *step) reads(block int) bool {
+	return slices.ContainsFunc(s.args, func(v value) bool { return v.is(block) })
+}
+
+func (v value) is(block int) bool { return v.kind == inBlock && v.parameter == block }
+
 type action uint8
 
 const (

@@ -26,10 +26,10 @@ func (p *program) plan(set Set) plan {
 	unrolled := set.vectors() <= 2*enoughWays && len(p.steps) <= shortProgram
 	var residents []int
 	if unrolled {
-		residents = p.accumulators()
+		residents = append(p.carried(), p.accumulators()...)
 	}
 	for ; ; residents = residents[:len(residents)-1] {
-		made := plan{ways: enoughWays, residents: residents, steps: coalesce(p.steps, residents)}
+		made := plan{ways: enoughWays, residents: residents, steps: coalesce(p.reside(residents))}
 		// A division that waits for a square root holds up those behind it, and more ways make that worse.
 		if unrolled && !slices.ContainsFunc(p.steps, func(s *step) bool { return strings.HasPrefix(s.instruction, "VSQRT") }) {
 			made.ways = set.vectors()
@@ -58,6 +58,33 @@ func (p *program) accumulators() (found []int) {
 		}
 	}
 	return found
+}
+
+// carried lists the blocks that a step of a sweep only reads, and that the step before has written last of all in their
+// table (predictive commoning: O'Brien 1990).
+func (p *program) carried() (found []int) {
+	for _, k := range p.pointers {
+		block, stored := p.Parameters[k], p.store(k)
+		if stored < 0 || !block.Varies || len(p.steps[stored].guards) > 0 {
+			continue
+		}
+		undisturbed := true
+		for at, s := range p.steps {
+			rival := at != stored && s.to.kind == inBlock && p.Parameters[s.to.parameter].Table == block.Table
+			undisturbed = undisturbed && !rival && (at <= stored || !s.reads(k))
+		}
+		if undisturbed {
+			found = append(found, k)
+		}
+	}
+	return found
+}
+
+// store returns the first step that writes the block which a parameter is in the next step, or -1.
+func (p *program) store(parameter int) int {
+	return slices.IndexFunc(p.steps, func(s *step) bool {
+		return s.to.kind == inBlock && p.Parameters[s.to.parameter].Next == p.Parameters[parameter].Var
+	})
 }
 
 // reserved counts the registers that hold no variable: one for masks, and the running totals.

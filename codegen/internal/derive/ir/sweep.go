@@ -236,6 +236,12 @@ func (w *sweeper) classify(o *outline) bool {
 			return false
 		}
 	}
+	for k, s := range o.sources {
+		next := replace(s.Expr, map[*Var]*Expr{w.loop.Var: w.loop.Var.Use().Shift(w.direction())})
+		if j := slices.IndexFunc(o.sources, func(t source) bool { return t.samePlace(next) }); j >= 0 && j != k && len(s.guards) == 0 {
+			o.Parameters[j].Next = o.Parameters[k].Var
+		}
+	}
 	o.Record = max(o.Record, 1)
 	return true
 }
@@ -264,6 +270,13 @@ func (w *sweeper) index(step *Expr) *Expr {
 	return step
 }
 
+func (w *sweeper) direction() int {
+	if w.loop.Action == Back {
+		return -1
+	}
+	return 1
+}
+
 func (w *sweeper) steps() *Expr {
 	if w.loop.Action == Through {
 		return w.loop.X.Minus(w.loop.Target).Shift(1)
@@ -289,8 +302,9 @@ func (w *sweeper) rewrite(o *outline) func(step []*Stmt) []*Stmt {
 	ready, done, count := &Var{Hint: "ready", Type: Bool}, &Var{Hint: "done"}, &Var{Hint: "count"}
 	filling, reading := &Var{Hint: "k"}, &Var{Hint: "k"}
 	_, places := o.Signature()
+	records := &Var{Hint: "records"}
 	field := func(k *Var, place int) *Expr {
-		return Id("s").Dot("records").At(Whole(o.Record).Times(k.Use()).Shift(place))
+		return records.Use().At(Whole(o.Record).Times(k.Use()).Shift(place))
 	}
 
 	var fill, prepare, checks, read []*Stmt
@@ -298,7 +312,7 @@ func (w *sweeper) rewrite(o *outline) func(step []*Stmt) []*Stmt {
 		fill = append(fill, &Stmt{Action: If, X: Prefix("!", cond), Body: []*Stmt{{Action: Do, X: Id("break")}}})
 	}
 	fill = append(fill, w.before...)
-	arguments := []*Expr{count.Use(), Prefix("&", Id("s").Dot("records").At(Whole(0)))}
+	arguments := []*Expr{count.Use(), Prefix("&", records.Use().At(Whole(0)))}
 	for k, p := range o.Parameters {
 		switch s := o.sources[k]; {
 		case !p.Varies:
@@ -306,10 +320,7 @@ func (w *sweeper) rewrite(o *outline) func(step []*Stmt) []*Stmt {
 		case p.Type == Float:
 			fill = append(fill, s.guarded(&Stmt{Action: Assign, Target: field(filling, places[k]), Text: "=", X: s.Expr}))
 		default:
-			stride := Whole(blockBytes).Times(w.slope(s.Args[0].Args[1]))
-			if w.loop.Action == Back {
-				stride = Whole(0).Minus(stride)
-			}
+			stride := Whole(blockBytes * w.direction()).Times(w.slope(s.Args[0].Args[1]))
 			arguments = append(arguments, o.argument(k, &prepare), stride)
 			checks = append(checks, s.guarded(&Stmt{Action: Assign, Target: Id("_"), Text: "=", X: s.Expr}))
 		}
@@ -322,38 +333,14 @@ func (w *sweeper) rewrite(o *outline) func(step []*Stmt) []*Stmt {
 	sweep := slices.Concat(
 		w.at(done.Use().Plus(count.Use()).Shift(-1), checks),
 		w.at(done.Use(), append(prepare, &Stmt{Action: Do, X: o.call(arguments)})),
-		[]*Stmt{
-			{Action: Each, Var: reading, X: count.Use(), Body: w.at(done.Use().Plus(reading.Use()), slices.Concat(w.pure(w.before), read, w.after))},
-			{Action: Assign, Target: done.Use(), Text: "+=", X: count.Use().Shift(-1)},
-		})
+		withFieldsAtHand(&Stmt{Action: Each, Var: reading, X: count.Use(), Body: w.at(done.Use().Plus(reading.Use()), slices.Concat(w.pure(w.before), read, w.after))}),
+		[]*Stmt{{Action: Assign, Target: done.Use(), Text: "+=", X: count.Use().Shift(-1)}})
 	w.loops = append(w.loops, o.Loop)
 	return func(step []*Stmt) []*Stmt {
-		return slices.Concat(w.views, []*Stmt{ready.define(w.ready(o)), {Action: Through, Var: done, Target: Whole(0), X: w.steps().Shift(-1), Body: []*Stmt{
+		return slices.Concat(w.views, []*Stmt{ready.define(w.ready(o)), records.define(Id("s").Dot("records")), {Action: Through, Var: done, Target: Whole(0), X: w.steps().Shift(-1), Body: []*Stmt{
 			count.define(Whole(0)),
-			{Action: If, X: ready.Use(), Body: []*Stmt{scan}},
+			{Action: If, X: ready.Use(), Body: withFieldsAtHand(scan)},
 			{Action: If, X: count.Use().Op(">", Whole(0)), Body: sweep, Else: append([]*Stmt{w.loop.Var.define(w.index(done.Use()))}, step...)},
 		}}})
 	}
-}
-
-// rename returns a copy of some statements with other variables.
-func rename(body []*Stmt, with map[*Var]*Var) (copies []*Stmt) {
-	uses := map[*Var]*Expr{}
-	for old, v := range with {
-		uses[old] = v.Use()
-	}
-	for _, s := range body {
-		if s.Action == Reserve {
-			continue // its block is the loop's own
-		}
-		c := *s
-		for _, v := range []**Var{&c.Var, &c.Writes} {
-			if with[*v] != nil {
-				*v = with[*v]
-			}
-		}
-		c.Target, c.X, c.Body, c.Else = replace(s.Target, uses), replace(s.X, uses), rename(s.Body, with), rename(s.Else, with)
-		copies = append(copies, &c)
-	}
-	return copies
 }
