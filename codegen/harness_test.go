@@ -90,10 +90,12 @@ func run(t *testing.T, subjects []subject, requests []trial.Request) []trial.Rep
 	return want[:len(requests)]
 }
 
-// probes varies requests so that all lanes differ, and that zeros of both signs, infinities and NaN arise.
+// probes varies requests so that all lanes differ, that draws are at hand for sweeps, and that zeros of both signs, infinities and NaN arise.
 func probes(requests []trial.Request) (varied []trial.Request) {
 	for _, r := range requests {
 		r.Blocks, r.Scenarios = 1, vec.Size
+		varied = append(varied, r)
+		r.Cached = true
 		varied = append(varied, r)
 		for k, special := range []float64{0, math.Copysign(0, -1), 1e200, math.Inf(-1), math.NaN()} {
 			probe := r

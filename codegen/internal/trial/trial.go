@@ -11,6 +11,8 @@ type Request struct {
 	Model             int
 	X                 []float64
 	Blocks, Scenarios int
+	// Cached lends the sampler all draws and columns, as the runtime does from a search's second pass on.
+	Cached bool
 }
 
 // Reply has the objective, the constraints' rows and the reports' rows, and the gradients of all but the reports.

@@ -50,7 +50,7 @@ func evaluate(m model.Model, request trial.Request) trial.Reply {
 	layout, sampler := m.Layout(), model.Fastest(m.NewSampler())
 	var weight vec.Block
 	vec.Fill(&weight, 1/float64(vec.Size*request.Blocks))
-	s := &scenarios{Request: request, weight: &weight, streams: layout.Streams, kept: map[int]*vec.Block{}}
+	s := &scenarios{Request: request, weight: &weight, streams: layout.Streams, kept: map[int]*vec.Block{}, drawn: make([]vec.Block, layout.Streams)}
 	b := &model.Block{Scenarios: s, Ranks: s, Weight: &weight, Derive: true, Reports: true}
 	restart := func(x float64) {
 		s.v = slices.Repeat([]float64{x}, layout.Slots)
@@ -95,6 +95,9 @@ func evaluate(m model.Model, request trial.Request) trial.Reply {
 	for s.block = range request.Blocks {
 		if s.block > 0 {
 			clear(s.kept)
+		}
+		if request.Cached {
+			s.lend(b, func() { sampler.Sample(read, b) })
 		}
 		b.AddTo(partials[sampled:combined])
 		sampler.Sample(read, b)
@@ -177,7 +180,29 @@ type scenarios struct {
 	block, streams int
 	kept           map[int]*vec.Block
 	failure        error
+	// drawn has the latest block of each stream.
+	drawn []vec.Block
 }
+
+// lend gives a block the draws of a pass that leaves no other trace.
+func (s *scenarios) lend(b *model.Block, pass func()) {
+	v := slices.Clone(s.v)
+	b.Cached, b.Derive = nil, false
+	pass()
+	b.Cached, b.Derive, b.Shortcuts, s.v = slices.Clone(s.drawn), true, s, v
+}
+
+func (s *scenarios) Lend(int, []float64, *vec.Block) *vec.Block { return nil }
+
+func (s *scenarios) LendAll(_ int, table []float64, index *vec.Block) []vec.Block {
+	columns := make([]vec.Block, len(table))
+	for k := range columns {
+		vec.Gather(&columns[k], table[k:], index)
+	}
+	return columns
+}
+
+func (s *scenarios) Spare(int, *vec.Block) int { return 0 }
 
 func (s *scenarios) Fresh(dst *vec.Block, stream int) {
 	if stream < 0 || stream >= s.streams {
@@ -195,6 +220,7 @@ func (s *scenarios) Uniform(dst *vec.Block, stream int) *vec.Block {
 	vec.Fill(dst, math.NaN())
 	u := new(vec.Block)
 	s.Fresh(u, stream)
+	s.drawn[stream] = *u
 	return u
 }
 
@@ -202,11 +228,13 @@ func (s *scenarios) Normal(dst *vec.Block, stream int) *vec.Block {
 	for lane, u := range s.Uniform(dst, stream) {
 		dst[lane] = math.Sqrt2 * math.Erfinv(2*u-1)
 	}
+	s.drawn[stream] = *dst
 	return dst
 }
 
 func (s *scenarios) Exponential(dst *vec.Block, stream int) *vec.Block {
 	sample.Exponential(dst, s.Uniform(dst, stream))
+	s.drawn[stream] = *dst
 	return dst
 }
 
@@ -222,7 +250,7 @@ func (s *scenarios) Bernoulli(dst *vec.Block, stream int, p float64) *vec.Block 
 
 func (s *scenarios) Recall(stream int) *vec.Block { return s.kept[stream] }
 
-func (s *scenarios) Keep(stream int, drawn *vec.Block) { s.kept[stream] = new(*drawn) }
+func (s *scenarios) Keep(stream int, drawn *vec.Block) { s.kept[stream], s.drawn[stream] = new(*drawn), *drawn }
 
 func (s *scenarios) Generator(stream, lane int) *rand.Rand {
 	return rand.New(rand.NewPCG(uint64(stream), uint64(s.block*vec.Size+lane)))

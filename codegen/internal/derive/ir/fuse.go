@@ -46,7 +46,7 @@ func (f *fuser) block(body []*Stmt, repeated bool) (fused []*Stmt) {
 		}
 		s := body[0]
 		sweep := f.sweep(s)
-		if !redirects(s) { // a draw that the cache lacks is seldom made, and then costs more than its calls
+		if !drawsMissing(s) { // that is seldom run, and then costs far more than its calls
 			s.Body, s.Else = f.block(s.Body, repeated || s.isLoop()), f.block(s.Else, repeated)
 		}
 		if body = body[1:]; sweep != nil {
@@ -95,7 +95,7 @@ func (f *fuser) fits(loop *Loop) bool { return len(loop.Results) <= 2 && f.Fits(
 // joins reports whether a statement is an operation for a loop, or a condition around some.
 func (f *fuser) joins(s *Stmt) bool {
 	if s.Action == If {
-		return s.Var == nil && !s.X.holds(isMethodCall) && !redirects(s) && (slices.ContainsFunc(s.Body, f.joins) || slices.ContainsFunc(s.Else, f.joins))
+		return s.Var == nil && !s.X.holds(isMethodCall) && !drawsMissing(s) && (slices.ContainsFunc(s.Body, f.joins) || slices.ContainsFunc(s.Else, f.joins))
 	}
 	e := s.vector()
 	if e == nil || !f.Computes(e.Operation) {
@@ -110,11 +110,9 @@ func (f *fuser) joins(s *Stmt) bool {
 	return true
 }
 
-// redirects reports whether a statement is a condition that points a variable to another block.
-func redirects(s *Stmt) bool {
-	return s.Action == If && slices.ContainsFunc(s.Body, func(inner *Stmt) bool {
-		return inner.Action == Assign && inner.Target.Kind == Local && inner.Target.Var.Type == Block
-	})
+// drawsMissing reports whether a statement makes a draw that the cache lacks.
+func drawsMissing(s *Stmt) bool {
+	return s.Action == If && s.X.Kind == Binary && s.X.Args[0].Kind == Local && s.X.Args[0].Var.Type == Block
 }
 
 // parts are the statements of a run that go before its loop, into it, and after it. Each keeps the conditions around them.

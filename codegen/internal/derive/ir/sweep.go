@@ -11,7 +11,7 @@ const RecordNumbers = 512
 const (
 	blockBytes = 512
 	// fewestSteps is the length of a loop from which a sweep repays its preparation.
-	fewestSteps = 4
+	fewestSteps = 3
 )
 
 // sweeper lets one call take many steps of a loop over an index, whose body is one run.
@@ -110,7 +110,7 @@ func (w *sweeper) lend(s *Stmt) {
 // reports whether it could.
 func (w *sweeper) specialise(body []*Stmt, decide bool) (made []*Stmt, ok bool) {
 	for _, s := range body {
-		if w.lent[s.Writes] != nil || redirects(s) && w.lent[s.X.Args[0].Var] != nil {
+		if w.lent[s.Writes] != nil || drawsMissing(s) && w.lent[s.X.Args[0].Var] != nil {
 			continue
 		}
 		changed := *s
