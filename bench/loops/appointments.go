@@ -246,18 +246,16 @@ func (m *sqgAppointmentsModel) Combine(v []float64, d *model.Partials) {
 // sqgAppointmentsSampler holds the blocks of scenarios that one thread works on.
 type sqgAppointmentsSampler struct {
 	*sqgAppointmentsModel
-	sqgAppointmentsTwins
-	block       *[5]vec.Block // allocated apart, which aligns it
+	block       *[7]vec.Block // allocated apart, which aligns it
 	late        []vec.Block
 	lateAdjoint []vec.Block
 }
 
 // NewSampler allocates what one thread needs.
 func (m *sqgAppointmentsModel) NewSampler() model.Sampler {
-	s := &sqgAppointmentsSampler{sqgAppointmentsModel: m, block: new([5]vec.Block)}
-	s.sqgAppointmentsTwins.block = new([2]vec.Block)
+	s := &sqgAppointmentsSampler{sqgAppointmentsModel: m, block: new([7]vec.Block)}
 	s.late = make([]vec.Block, s.nPatient)
-	s.lateAdjoint = make([]vec.Block, 2)
+	s.lateAdjoint = make([]vec.Block, 1)
 	return s
 }
 
@@ -267,32 +265,39 @@ func (s *sqgAppointmentsSampler) Sample(v []float64, b *model.Block) {
 	running := &s.block[0]
 	vec.Fill(running, 0.0)
 	for p := range s.nPatient {
+		chosen := &s.block[1]
+		if p == 0 {
+			vec.Fill(chosen, 0.0)
+		} else {
+			vec.Copy(chosen, &s.late[p-1])
+		}
 		drawn := b.Recall(s.serviceStream + p)
 		if drawn == nil {
-			drawn = &s.block[1]
-			u := &s.block[2]
+			drawn = &s.block[2]
+			u := &s.block[3]
 			b.Fresh(u, s.serviceStream+p)
 			s.serviceShapes.Gamma(drawn, u, 4.0)
 			b.Keep(s.serviceStream+p, drawn)
 		}
-		var late *vec.Block
-		if p != 0 {
-			late = &s.late[p-1]
-		}
-		s.fusedLate(p == 0, late, drawn, -v[s.slotSlot+p], &s.late[p], running)
+		sum := &s.block[3]
+		vec.AddScaled(sum, chosen, drawn, 3.5)
+		diff := &s.block[2]
+		vec.Affine(diff, sum, 1.0, -v[s.slotSlot+p])
+		vec.MaxScalar(&s.late[p], diff, 0.0)
+		vec.Add(running, running, &s.late[p])
 	}
 	if b.Audit {
 		s.audit(v, b)
 	}
 
 	// The mean in objective (line 14).
-	sum := &s.block[1]
+	sum := &s.block[2]
 	vec.AddScaled(sum, running, &s.late[s.nPatient-1], s.overtime)
 	b.Mean(s.objectiveMeanSlot, sum)
 	if b.Derive {
 		b.Begin(s.objectiveMeanSlot)
 		clear(s.lateAdjoint)
-		vec.AddScaled(&s.lateAdjoint[(s.nPatient-1)&1], &s.lateAdjoint[(s.nPatient-1)&1], b.Weight, s.overtime)
+		vec.AddScaled(&s.lateAdjoint[0], &s.lateAdjoint[0], b.Weight, s.overtime)
 		s.reverseLate(v, b, b.Weight)
 	}
 }
@@ -300,12 +305,19 @@ func (s *sqgAppointmentsSampler) Sample(v []float64, b *model.Block) {
 // reverseLate passes the adjoints of the for block with late (line 11) on to what it is computed from.
 func (s *sqgAppointmentsSampler) reverseLate(v []float64, b *model.Block, seed *vec.Block) {
 	for p := s.nPatient - 1; p >= 0; p-- {
-		var lateAdjoint *vec.Block
-		if p != 0 {
-			lateAdjoint = &s.lateAdjoint[(p-1)&1]
-		}
-		total := s.fusedLateAdjoint(&s.lateAdjoint[p&1], seed, &s.late[p], p == 0, lateAdjoint)
+		vec.Add(&s.lateAdjoint[0], &s.lateAdjoint[0], seed)
+		dLate := &s.block[4]
+		vec.Copy(dLate, &s.lateAdjoint[0])
+		vec.Fill(&s.lateAdjoint[0], 0.0)
+		total := vec.DotGreaterScalar(dLate, &s.late[p], 0.0)
 		b.Add(s.slotSlot+p, -total)
+		below := &s.block[5]
+		vec.GreaterScalar(below, &s.late[p], 0.0)
+		chain := &s.block[6]
+		vec.Chain(chain, below, dLate)
+		if p != 0 {
+			vec.Add(&s.lateAdjoint[0], &s.lateAdjoint[0], chain)
+		}
 	}
 }
 
@@ -314,13 +326,13 @@ func (s *sqgAppointmentsSampler) audit(v []float64, b *model.Block) {
 	for i := range s.nPatient {
 		drawn := b.Recall(s.serviceStream + i)
 		if drawn == nil {
-			drawn = &s.block[3]
-			u := &s.block[4]
+			drawn = &s.block[4]
+			u := &s.block[5]
 			b.Fresh(u, s.serviceStream+i)
 			s.serviceShapes.Gamma(drawn, u, 4.0)
 			b.Keep(s.serviceStream+i, drawn)
 		}
-		service := &s.block[4]
+		service := &s.block[5]
 		vec.Affine(service, drawn, 3.5, 0.0)
 		b.Inspect(service, 8, "service", []int{0}, i+1)
 	}
@@ -330,38 +342,4 @@ func (s *sqgAppointmentsSampler) audit(v []float64, b *model.Block) {
 }
 
 // The companion files for amd64 refer to this name, so that stale ones fail to compile.
-const sqgAppointmentsLoops_3fb7b2b8 = true
-
-// sqgAppointmentsTwins has the fused loops in Go. On amd64 the companion files replace them with assembly of the same bits.
-type sqgAppointmentsTwins struct {
-	block *[2]vec.Block
-}
-
-func (s *sqgAppointmentsTwins) fusedLate(holds bool, late, drawn *vec.Block, slotSlot float64, late2, running *vec.Block) {
-	chosen := &s.block[0]
-	if holds {
-		vec.Fill(chosen, 0.0)
-	} else {
-		vec.Copy(chosen, late)
-	}
-	sum := &s.block[1]
-	vec.AddScaled(sum, chosen, drawn, 3.5)
-	diff := &s.block[0]
-	vec.Affine(diff, sum, 1.0, slotSlot)
-	vec.MaxScalar(late2, diff, 0.0)
-	vec.Add(running, running, late2)
-}
-
-func (s *sqgAppointmentsTwins) fusedLateAdjoint(lateAdjoint, seed, late *vec.Block, holds bool, lateAdjoint2 *vec.Block) (total float64) {
-	vec.Add(lateAdjoint, lateAdjoint, seed)
-	total = vec.DotGreaterScalar(lateAdjoint, late, 0.0)
-	below := &s.block[0]
-	vec.GreaterScalar(below, late, 0.0)
-	product := &s.block[1]
-	vec.Mul(product, lateAdjoint, below)
-	if !holds {
-		vec.Add(lateAdjoint2, lateAdjoint2, product)
-	}
-	vec.Fill(lateAdjoint, 0.0)
-	return total
-}
+const sqgAppointmentsSeal_84fa47bb = true

@@ -2,10 +2,14 @@
 
 package main
 
-import "github.com/sqgc/sqgc/runtime/vec"
+// If the package comes to declare one of these names, generate this file again: it will use another.
+import (
+	"github.com/sqgc/sqgc/runtime/model"
+	"github.com/sqgc/sqgc/runtime/vec"
+)
 
 // If this name is undefined, this file is stale: generate the solver again.
-const _ = sqgAppointmentsLoops_3fb7b2b8
+const _ = sqgAppointmentsSeal_84fa47bb
 
 // sqgAppointmentsLanes is the width of the vectors in use, or 0.
 var sqgAppointmentsLanes = map[string]int{
@@ -13,36 +17,128 @@ var sqgAppointmentsLanes = map[string]int{
 	"avx512": 8,
 }[vec.Kernels()]
 
-func (s *sqgAppointmentsSampler) fusedLate(p0 bool, p1, p2 *vec.Block, p3 float64, p4, p5 *vec.Block) {
-	switch sqgAppointmentsLanes {
-	case 4:
-		sqgAppointmentsFusedLateAVX2_3fb7b2b8(p0, p1, p2, p3, p4, p5)
-	case 8:
-		sqgAppointmentsFusedLateAVX512_3fb7b2b8(p0, p1, p2, p3, p4, p5)
-	default:
-		s.sqgAppointmentsTwins.fusedLate(p0, p1, p2, p3, p4, p5)
+// sqgAppointmentsFused computes what sqgAppointmentsSampler does, to the bit, with loops of assembly for its kernels.
+// A loop takes one block through a run of operations. A sweep does so for many steps of an index, whose numbers pass through records.
+type sqgAppointmentsFused struct {
+	*sqgAppointmentsSampler
+	block   *[5]vec.Block
+	records *[512]float64
+}
+
+// Fused implements model.Fuser.
+func (s *sqgAppointmentsSampler) Fused() model.Sampler {
+	if sqgAppointmentsLanes == 0 {
+		return s
+	}
+	return &sqgAppointmentsFused{s, new([5]vec.Block), new([512]float64)}
+}
+
+// Sample computes the statistics on one block of scenarios, with their partial derivatives.
+func (s *sqgAppointmentsFused) Sample(v []float64, b *model.Block) {
+	// Compute the for block with late (line 11).
+	running := &s.block[0]
+	vec.Fill(running, 0.0)
+	ready := s.nPatient >= 3 && max(s.serviceStream+0, s.serviceStream+(s.nPatient-1)) < len(b.Cached)
+	records := s.records
+	for done := 0; done <= s.nPatient-1; done++ {
+		count := 0
+		if ready {
+			slotSlot := s.slotSlot
+			for k := range min(s.nPatient-done, 512) {
+				p := done + k
+				if p == 0 {
+					break
+				}
+				records[k] = -v[slotSlot+p]
+				count++
+			}
+		}
+		if count > 0 {
+			p := done + count - 1
+			_ = &s.late[p-1]
+			_ = &b.Cached[s.serviceStream+p]
+			_ = &s.late[p]
+			p2 := done
+			sqgAppointmentsSweepLate_84fa47bb(count, &records[0], &s.late[p2-1], 512, &b.Cached[s.serviceStream+p2], 512, &s.late[p2], 512, running)
+			done += count - 1
+		} else {
+			p := done
+			drawn := b.Recall(s.serviceStream + p)
+			if drawn == nil {
+				drawn = &s.block[1]
+				u := &s.block[2]
+				b.Fresh(u, s.serviceStream+p)
+				s.serviceShapes.Gamma(drawn, u, 4.0)
+				b.Keep(s.serviceStream+p, drawn)
+			}
+			var late *vec.Block
+			if p != 0 {
+				late = &s.late[p-1]
+			}
+			sqgAppointmentsLoopLate_84fa47bb(p == 0, late, drawn, -v[s.slotSlot+p], &s.late[p], running)
+		}
+	}
+	if b.Audit {
+		s.audit(v, b)
+	}
+
+	// The mean in objective (line 14).
+	sum := &s.block[1]
+	vec.AddScaled(sum, running, &s.late[s.nPatient-1], s.overtime)
+	b.Mean(s.objectiveMeanSlot, sum)
+	if b.Derive {
+		b.Begin(s.objectiveMeanSlot)
+		clear(s.lateAdjoint)
+		vec.AddScaled(&s.lateAdjoint[0], &s.lateAdjoint[0], b.Weight, s.overtime)
+		s.reverseLate(v, b, b.Weight)
+	}
+}
+
+// reverseLate passes the adjoints of the for block with late (line 11) on to what it is computed from.
+func (s *sqgAppointmentsFused) reverseLate(v []float64, b *model.Block, seed *vec.Block) {
+	ready := s.nPatient >= 3
+	records := s.records
+	for done := 0; done <= s.nPatient-1; done++ {
+		count := 0
+		if ready {
+			nPatient := s.nPatient
+			for k := range min(s.nPatient-done, 512) {
+				p := nPatient - (done + k) - 1
+				if p == 0 {
+					break
+				}
+				count++
+			}
+		}
+		if count > 0 {
+			p := s.nPatient - (done + count)
+			_ = &s.late[p]
+			p2 := s.nPatient - done - 1
+			sqgAppointmentsSweepLateAdjoint_84fa47bb(count, &records[0], &s.lateAdjoint[0], seed, &s.late[p2], -512)
+			nPatient := s.nPatient
+			slotSlot := s.slotSlot
+			for k := range count {
+				p3 := nPatient - (done + k) - 1
+				total := records[k]
+				b.Add(slotSlot+p3, -total)
+			}
+			done += count - 1
+		} else {
+			p := s.nPatient - done - 1
+			total := sqgAppointmentsLoopLateAdjoint_84fa47bb(&s.lateAdjoint[0], seed, &s.late[p], p == 0)
+			b.Add(s.slotSlot+p, -total)
+		}
 	}
 }
 
 //go:noescape
-func sqgAppointmentsFusedLateAVX2_3fb7b2b8(p0 bool, p1, p2 *vec.Block, p3 float64, p4, p5 *vec.Block)
+func sqgAppointmentsSweepLate_84fa47bb(p0 int, p1 *float64, p2 *vec.Block, p3 int, p4 *vec.Block, p5 int, p6 *vec.Block, p7 int, p8 *vec.Block)
 
 //go:noescape
-func sqgAppointmentsFusedLateAVX512_3fb7b2b8(p0 bool, p1, p2 *vec.Block, p3 float64, p4, p5 *vec.Block)
-
-func (s *sqgAppointmentsSampler) fusedLateAdjoint(p0, p1, p2 *vec.Block, p3 bool, p4 *vec.Block) (r0 float64) {
-	switch sqgAppointmentsLanes {
-	case 4:
-		return sqgAppointmentsFusedLateAdjointAVX2_3fb7b2b8(p0, p1, p2, p3, p4)
-	case 8:
-		return sqgAppointmentsFusedLateAdjointAVX512_3fb7b2b8(p0, p1, p2, p3, p4)
-	default:
-		return s.sqgAppointmentsTwins.fusedLateAdjoint(p0, p1, p2, p3, p4)
-	}
-}
+func sqgAppointmentsLoopLate_84fa47bb(p0 bool, p1 *vec.Block, p2 *vec.Block, p3 float64, p4 *vec.Block, p5 *vec.Block)
 
 //go:noescape
-func sqgAppointmentsFusedLateAdjointAVX2_3fb7b2b8(p0, p1, p2 *vec.Block, p3 bool, p4 *vec.Block) (r0 float64)
+func sqgAppointmentsSweepLateAdjoint_84fa47bb(p0 int, p1 *float64, p2 *vec.Block, p3 *vec.Block, p4 *vec.Block, p5 int)
 
 //go:noescape
-func sqgAppointmentsFusedLateAdjointAVX512_3fb7b2b8(p0, p1, p2 *vec.Block, p3 bool, p4 *vec.Block) (r0 float64)
+func sqgAppointmentsLoopLateAdjoint_84fa47bb(p0 *vec.Block, p1 *vec.Block, p2 *vec.Block, p3 bool) (r0 float64)

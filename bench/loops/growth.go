@@ -251,14 +251,12 @@ func (m *sqgGrowthModel) Combine(v []float64, d *model.Partials) {
 // sqgGrowthSampler holds the blocks of scenarios that one thread works on.
 type sqgGrowthSampler struct {
 	*sqgGrowthModel
-	sqgGrowthTwins
 	block *[7]vec.Block // allocated apart, which aligns it
 }
 
 // NewSampler allocates what one thread needs.
 func (m *sqgGrowthModel) NewSampler() model.Sampler {
 	s := &sqgGrowthSampler{sqgGrowthModel: m, block: new([7]vec.Block)}
-	s.sqgGrowthTwins.block = new([0]vec.Block)
 	return s
 }
 
@@ -282,7 +280,7 @@ func (s *sqgGrowthSampler) Sample(v []float64, b *model.Block) {
 			vec.Exp(worth, sum2)
 			b.Keep(s.worthStream+a, worth)
 		}
-		s.fusedSum(sum, worth, v[s.weightSlot+a])
+		vec.AddScaled(sum, sum, worth, v[s.weightSlot+a])
 	}
 	log := &s.block[1]
 	vec.Log(log, sum)
@@ -304,7 +302,7 @@ func (s *sqgGrowthSampler) Sample(v []float64, b *model.Block) {
 				vec.Exp(worth, sum2)
 				b.Keep(s.worthStream+a, worth)
 			}
-			total := s.fusedTotal(ratio, worth)
+			total := vec.Dot(ratio, worth)
 			b.Add(s.weightSlot+a, -total)
 		}
 	}
@@ -328,18 +326,4 @@ func (s *sqgGrowthSampler) audit(v []float64, b *model.Block) {
 }
 
 // The companion files for amd64 refer to this name, so that stale ones fail to compile.
-const sqgGrowthLoops_e5d9a527 = true
-
-// sqgGrowthTwins has the fused loops in Go. On amd64 the companion files replace them with assembly of the same bits.
-type sqgGrowthTwins struct {
-	block *[0]vec.Block
-}
-
-func (s *sqgGrowthTwins) fusedSum(sum, worth *vec.Block, weightSlot float64) {
-	vec.AddScaled(sum, sum, worth, weightSlot)
-}
-
-func (s *sqgGrowthTwins) fusedTotal(ratio, worth *vec.Block) (total float64) {
-	total = vec.Dot(ratio, worth)
-	return total
-}
+const sqgGrowthSeal_9c0a836d = true

@@ -2,10 +2,14 @@
 
 package main
 
-import "github.com/sqgc/sqgc/runtime/vec"
+// If the package comes to declare one of these names, generate this file again: it will use another.
+import (
+	"github.com/sqgc/sqgc/runtime/model"
+	"github.com/sqgc/sqgc/runtime/vec"
+)
 
 // If this name is undefined, this file is stale: generate the solver again.
-const _ = sqgGrowthLoops_e5d9a527
+const _ = sqgGrowthSeal_9c0a836d
 
 // sqgGrowthLanes is the width of the vectors in use, or 0.
 var sqgGrowthLanes = map[string]int{
@@ -13,36 +17,121 @@ var sqgGrowthLanes = map[string]int{
 	"avx512": 8,
 }[vec.Kernels()]
 
-func (s *sqgGrowthSampler) fusedSum(p0, p1 *vec.Block, p2 float64) {
-	switch sqgGrowthLanes {
-	case 4:
-		sqgGrowthFusedSumAVX2_e5d9a527(p0, p1, p2)
-	case 8:
-		sqgGrowthFusedSumAVX512_e5d9a527(p0, p1, p2)
-	default:
-		s.sqgGrowthTwins.fusedSum(p0, p1, p2)
+// sqgGrowthFused computes what sqgGrowthSampler does, to the bit, with loops of assembly for its kernels.
+// A loop takes one block through a run of operations. A sweep does so for many steps of an index, whose numbers pass through records.
+type sqgGrowthFused struct {
+	*sqgGrowthSampler
+	block   *[7]vec.Block
+	records *[512]float64
+}
+
+// Fused implements model.Fuser.
+func (s *sqgGrowthSampler) Fused() model.Sampler {
+	if sqgGrowthLanes == 0 {
+		return s
+	}
+	return &sqgGrowthFused{s, new([7]vec.Block), new([512]float64)}
+}
+
+// Sample computes the statistics on one block of scenarios, with their partial derivatives.
+func (s *sqgGrowthFused) Sample(v []float64, b *model.Block) {
+	if b.Audit {
+		s.audit(v, b)
+	}
+
+	// The mean in objective (line 11).
+	sum := &s.block[0]
+	vec.Fill(sum, 0.0)
+	ready := s.nAsset >= 3 && max(s.worthStream+0, s.worthStream+(s.nAsset-1)) < len(b.Cached)
+	records := s.records
+	for done := 0; done <= s.nAsset-1; done++ {
+		count := 0
+		if ready {
+			weightSlot := s.weightSlot
+			for k := range min(s.nAsset-done, 512) {
+				a := done + k
+				records[k] = v[weightSlot+a]
+				count++
+			}
+		}
+		if count > 0 {
+			a := done + count - 1
+			_ = &b.Cached[s.worthStream+a]
+			a2 := done
+			sqgGrowthSweepSum_9c0a836d(count, &records[0], sum, &b.Cached[s.worthStream+a2], 512)
+			done += count - 1
+		} else {
+			a := done
+			worth := b.Recall(s.worthStream + a)
+			if worth == nil {
+				worth = &s.block[1]
+				z := &s.block[2]
+				b.FreshNormal(z, s.worthStream+a)
+				sum2 := &s.block[3]
+				vec.Affine(sum2, z, s.volatility[a], s.drift[a])
+				vec.Exp(worth, sum2)
+				b.Keep(s.worthStream+a, worth)
+			}
+			sqgGrowthLoopSum_9c0a836d(sum, worth, v[s.weightSlot+a])
+		}
+	}
+	log := &s.block[1]
+	vec.Log(log, sum)
+	negated := &s.block[3]
+	vec.Affine(negated, log, -1.0, 0.0)
+	b.Mean(s.objectiveMeanSlot, negated)
+	if b.Derive {
+		b.Begin(s.objectiveMeanSlot)
+		ratio := &s.block[3]
+		vec.Div(ratio, b.Weight, sum)
+		ready2 := s.nAsset >= 3 && max(s.worthStream+0, s.worthStream+(s.nAsset-1)) < len(b.Cached)
+		records2 := s.records
+		for done := 0; done <= s.nAsset-1; done++ {
+			count := 0
+			if ready2 {
+				for range min(s.nAsset-done, 512) {
+					count++
+				}
+			}
+			if count > 0 {
+				a := done + count - 1
+				_ = &b.Cached[s.worthStream+a]
+				a2 := done
+				sqgGrowthSweepTotal_9c0a836d(count, &records2[0], ratio, &b.Cached[s.worthStream+a2], 512)
+				weightSlot := s.weightSlot
+				for k := range count {
+					a3 := done + k
+					total := records2[k]
+					b.Add(weightSlot+a3, -total)
+				}
+				done += count - 1
+			} else {
+				a := done
+				worth := b.Recall(s.worthStream + a)
+				if worth == nil {
+					worth = &s.block[0]
+					z := &s.block[1]
+					b.FreshNormal(z, s.worthStream+a)
+					sum2 := &s.block[2]
+					vec.Affine(sum2, z, s.volatility[a], s.drift[a])
+					vec.Exp(worth, sum2)
+					b.Keep(s.worthStream+a, worth)
+				}
+				total := sqgGrowthLoopTotal_9c0a836d(ratio, worth)
+				b.Add(s.weightSlot+a, -total)
+			}
+		}
 	}
 }
 
 //go:noescape
-func sqgGrowthFusedSumAVX2_e5d9a527(p0, p1 *vec.Block, p2 float64)
+func sqgGrowthSweepSum_9c0a836d(p0 int, p1 *float64, p2 *vec.Block, p3 *vec.Block, p4 int)
 
 //go:noescape
-func sqgGrowthFusedSumAVX512_e5d9a527(p0, p1 *vec.Block, p2 float64)
-
-func (s *sqgGrowthSampler) fusedTotal(p0, p1 *vec.Block) (r0 float64) {
-	switch sqgGrowthLanes {
-	case 4:
-		return sqgGrowthFusedTotalAVX2_e5d9a527(p0, p1)
-	case 8:
-		return sqgGrowthFusedTotalAVX512_e5d9a527(p0, p1)
-	default:
-		return s.sqgGrowthTwins.fusedTotal(p0, p1)
-	}
-}
+func sqgGrowthLoopSum_9c0a836d(p0 *vec.Block, p1 *vec.Block, p2 float64)
 
 //go:noescape
-func sqgGrowthFusedTotalAVX2_e5d9a527(p0, p1 *vec.Block) (r0 float64)
+func sqgGrowthSweepTotal_9c0a836d(p0 int, p1 *float64, p2 *vec.Block, p3 *vec.Block, p4 int)
 
 //go:noescape
-func sqgGrowthFusedTotalAVX512_e5d9a527(p0, p1 *vec.Block) (r0 float64)
+func sqgGrowthLoopTotal_9c0a836d(p0 *vec.Block, p1 *vec.Block) (r0 float64)

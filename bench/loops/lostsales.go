@@ -261,7 +261,6 @@ func (m *sqgLostsalesModel) Combine(v []float64, d *model.Partials) {
 // sqgLostsalesSampler holds the blocks of scenarios that one thread works on.
 type sqgLostsalesSampler struct {
 	*sqgLostsalesModel
-	sqgLostsalesTwins
 	block         *[5]vec.Block // allocated apart, which aligns it
 	have          []vec.Block
 	placed        []vec.Block
@@ -274,13 +273,12 @@ type sqgLostsalesSampler struct {
 // NewSampler allocates what one thread needs.
 func (m *sqgLostsalesModel) NewSampler() model.Sampler {
 	s := &sqgLostsalesSampler{sqgLostsalesModel: m, block: new([5]vec.Block)}
-	s.sqgLostsalesTwins.block = new([2]vec.Block)
 	s.have = make([]vec.Block, s.nWeek)
 	s.placed = make([]vec.Block, s.nWeek)
 	s.left = make([]vec.Block, s.nWeek)
 	s.haveAdjoint = make([]vec.Block, 1)
-	s.placedAdjoint = make([]vec.Block, 2)
-	s.leftAdjoint = make([]vec.Block, 2)
+	s.placedAdjoint = make([]vec.Block, 1)
+	s.leftAdjoint = make([]vec.Block, 1)
 	return s
 }
 
@@ -290,6 +288,14 @@ func (s *sqgLostsalesSampler) Sample(v []float64, b *model.Block) {
 	running := &s.block[0]
 	vec.Fill(running, 0.0)
 	for t := range s.nWeek {
+		if t == 0 {
+			vec.Fill(&s.have[t], 150.0)
+		} else {
+			vec.Add(&s.have[t], &s.placed[t-1], &s.left[t-1])
+		}
+		diff := &s.block[1]
+		vec.Affine(diff, &s.have[t], -1.0, v[s.levelSlot+t])
+		vec.MaxScalar(&s.placed[t], diff, 0.0)
 		drawn := b.Recall(s.demandStream + t)
 		if drawn == nil {
 			drawn = &s.block[1]
@@ -298,13 +304,17 @@ func (s *sqgLostsalesSampler) Sample(v []float64, b *model.Block) {
 			s.demandShapes.Gamma(drawn, u, 4.0)
 			b.Keep(s.demandStream+t, drawn)
 		}
-		var placed *vec.Block
-		var left *vec.Block
-		if t != 0 {
-			placed = &s.placed[t-1]
-			left = &s.left[t-1]
-		}
-		s.fusedHave(t == 0, &s.have[t], placed, left, v[s.levelSlot+t], &s.placed[t], drawn, &s.left[t], running, s.hold, s.lost)
+		diff2 := &s.block[2]
+		vec.AddScaled(diff2, &s.have[t], drawn, -25.0)
+		vec.MaxScalar(&s.left[t], diff2, 0.0)
+		vec.AddScaled(running, running, &s.left[t], s.hold)
+		demand := &s.block[2]
+		vec.Affine(demand, drawn, 25.0, 0.0)
+		diff3 := &s.block[1]
+		vec.Sub(diff3, demand, &s.have[t])
+		most := &s.block[2]
+		vec.MaxScalar(most, diff3, 0.0)
+		vec.AddScaled(running, running, most, s.lost)
 	}
 	if b.Audit {
 		s.audit(v, b)
@@ -325,6 +335,7 @@ func (s *sqgLostsalesSampler) Sample(v []float64, b *model.Block) {
 func (s *sqgLostsalesSampler) reverseHave(v []float64, b *model.Block, seed *vec.Block) {
 	negated := -s.lost
 	for t := s.nWeek - 1; t >= 0; t-- {
+		vec.AddScaled(&s.leftAdjoint[0], &s.leftAdjoint[0], seed, s.hold)
 		drawn := b.Recall(s.demandStream + t)
 		if drawn == nil {
 			drawn = &s.block[3]
@@ -333,14 +344,34 @@ func (s *sqgLostsalesSampler) reverseHave(v []float64, b *model.Block, seed *vec
 			s.demandShapes.Gamma(drawn, u, 4.0)
 			b.Keep(s.demandStream+t, drawn)
 		}
-		var placedAdjoint *vec.Block
-		var leftAdjoint *vec.Block
-		if t != 0 {
-			placedAdjoint = &s.placedAdjoint[(t-1)&1]
-			leftAdjoint = &s.leftAdjoint[(t-1)&1]
-		}
-		total := s.fusedLeftAdjoint(&s.leftAdjoint[t&1], seed, s.hold, drawn, &s.have[t], &s.haveAdjoint[0], negated, &s.left[t], &s.placed[t], &s.placedAdjoint[t&1], t == 0, placedAdjoint, leftAdjoint)
+		demand := &s.block[4]
+		vec.Affine(demand, drawn, 25.0, 0.0)
+		diff := &s.block[3]
+		vec.Sub(diff, demand, &s.have[t])
+		below := &s.block[4]
+		vec.GreaterScalar(below, diff, 0.0)
+		chain := &s.block[3]
+		vec.Chain(chain, below, seed)
+		vec.AddScaled(&s.haveAdjoint[0], &s.haveAdjoint[0], chain, negated)
+		below2 := &s.block[3]
+		vec.GreaterScalar(below2, &s.left[t], 0.0)
+		chain2 := &s.block[4]
+		vec.Chain(chain2, below2, &s.leftAdjoint[0])
+		vec.Add(&s.haveAdjoint[0], &s.haveAdjoint[0], chain2)
+		vec.Fill(&s.leftAdjoint[0], 0.0)
+		below3 := &s.block[4]
+		vec.GreaterScalar(below3, &s.placed[t], 0.0)
+		chain3 := &s.block[3]
+		vec.Chain(chain3, below3, &s.placedAdjoint[0])
+		vec.Sub(&s.haveAdjoint[0], &s.haveAdjoint[0], chain3)
+		total := vec.DotGreaterScalar(&s.placedAdjoint[0], &s.placed[t], 0.0)
 		b.Add(s.levelSlot+t, total)
+		vec.Fill(&s.placedAdjoint[0], 0.0)
+		if t != 0 {
+			vec.Add(&s.placedAdjoint[0], &s.placedAdjoint[0], &s.haveAdjoint[0])
+			vec.Add(&s.leftAdjoint[0], &s.leftAdjoint[0], &s.haveAdjoint[0])
+		}
+		vec.Fill(&s.haveAdjoint[0], 0.0)
 	}
 }
 
@@ -367,61 +398,4 @@ func (s *sqgLostsalesSampler) audit(v []float64, b *model.Block) {
 }
 
 // The companion files for amd64 refer to this name, so that stale ones fail to compile.
-const sqgLostsalesLoops_3101c162 = true
-
-// sqgLostsalesTwins has the fused loops in Go. On amd64 the companion files replace them with assembly of the same bits.
-type sqgLostsalesTwins struct {
-	block *[2]vec.Block
-}
-
-func (s *sqgLostsalesTwins) fusedHave(holds bool, have, placed, left *vec.Block, levelSlot float64, placed2, drawn, left2, running *vec.Block, hold, lost float64) {
-	if holds {
-		vec.Fill(have, 150.0)
-	} else {
-		vec.Add(have, placed, left)
-	}
-	diff := &s.block[0]
-	vec.Affine(diff, have, -1.0, levelSlot)
-	vec.MaxScalar(placed2, diff, 0.0)
-	diff2 := &s.block[0]
-	vec.AddScaled(diff2, have, drawn, -25.0)
-	vec.MaxScalar(left2, diff2, 0.0)
-	vec.AddScaled(running, running, left2, hold)
-	demand := &s.block[0]
-	vec.Affine(demand, drawn, 25.0, 0.0)
-	diff3 := &s.block[1]
-	vec.Sub(diff3, demand, have)
-	most := &s.block[0]
-	vec.MaxScalar(most, diff3, 0.0)
-	vec.AddScaled(running, running, most, lost)
-}
-
-func (s *sqgLostsalesTwins) fusedLeftAdjoint(leftAdjoint, seed *vec.Block, hold float64, drawn, have, haveAdjoint *vec.Block, negated float64, left, placed, placedAdjoint *vec.Block, holds bool, placedAdjoint2, leftAdjoint2 *vec.Block) (total float64) {
-	vec.AddScaled(leftAdjoint, leftAdjoint, seed, hold)
-	demand := &s.block[0]
-	vec.Affine(demand, drawn, 25.0, 0.0)
-	diff := &s.block[1]
-	vec.Sub(diff, demand, have)
-	below := &s.block[0]
-	vec.GreaterScalar(below, diff, 0.0)
-	product := &s.block[1]
-	vec.Mul(product, seed, below)
-	vec.AddScaled(haveAdjoint, haveAdjoint, product, negated)
-	below2 := &s.block[1]
-	vec.GreaterScalar(below2, left, 0.0)
-	vec.MulAdd(haveAdjoint, leftAdjoint, below2, haveAdjoint)
-	vec.Fill(leftAdjoint, 0.0)
-	below3 := &s.block[1]
-	vec.GreaterScalar(below3, placed, 0.0)
-	product2 := &s.block[0]
-	vec.Mul(product2, placedAdjoint, below3)
-	vec.Sub(haveAdjoint, haveAdjoint, product2)
-	total = vec.DotGreaterScalar(placedAdjoint, placed, 0.0)
-	vec.Fill(placedAdjoint, 0.0)
-	if !holds {
-		vec.Add(placedAdjoint2, placedAdjoint2, haveAdjoint)
-		vec.Add(leftAdjoint2, leftAdjoint2, haveAdjoint)
-	}
-	vec.Fill(haveAdjoint, 0.0)
-	return total
-}
+const sqgLostsalesSeal_47fae66e = true

@@ -2,10 +2,14 @@
 
 package main
 
-import "github.com/sqgc/sqgc/runtime/vec"
+// If the package comes to declare one of these names, generate this file again: it will use another.
+import (
+	"github.com/sqgc/sqgc/runtime/model"
+	"github.com/sqgc/sqgc/runtime/vec"
+)
 
 // If this name is undefined, this file is stale: generate the solver again.
-const _ = sqgLostsalesLoops_3101c162
+const _ = sqgLostsalesSeal_47fae66e
 
 // sqgLostsalesLanes is the width of the vectors in use, or 0.
 var sqgLostsalesLanes = map[string]int{
@@ -13,36 +17,146 @@ var sqgLostsalesLanes = map[string]int{
 	"avx512": 8,
 }[vec.Kernels()]
 
-func (s *sqgLostsalesSampler) fusedHave(p0 bool, p1, p2, p3 *vec.Block, p4 float64, p5, p6, p7, p8 *vec.Block, p9, p10 float64) {
-	switch sqgLostsalesLanes {
-	case 4:
-		sqgLostsalesFusedHaveAVX2_3101c162(p0, p1, p2, p3, p4, p5, p6, p7, p8, p9, p10)
-	case 8:
-		sqgLostsalesFusedHaveAVX512_3101c162(p0, p1, p2, p3, p4, p5, p6, p7, p8, p9, p10)
-	default:
-		s.sqgLostsalesTwins.fusedHave(p0, p1, p2, p3, p4, p5, p6, p7, p8, p9, p10)
+// sqgLostsalesFused computes what sqgLostsalesSampler does, to the bit, with loops of assembly for its kernels.
+// A loop takes one block through a run of operations. A sweep does so for many steps of an index, whose numbers pass through records.
+type sqgLostsalesFused struct {
+	*sqgLostsalesSampler
+	block   *[5]vec.Block
+	records *[512]float64
+}
+
+// Fused implements model.Fuser.
+func (s *sqgLostsalesSampler) Fused() model.Sampler {
+	if sqgLostsalesLanes == 0 {
+		return s
+	}
+	return &sqgLostsalesFused{s, new([5]vec.Block), new([512]float64)}
+}
+
+// Sample computes the statistics on one block of scenarios, with their partial derivatives.
+func (s *sqgLostsalesFused) Sample(v []float64, b *model.Block) {
+	// Compute the for block with have (line 12).
+	running := &s.block[0]
+	vec.Fill(running, 0.0)
+	ready := s.nWeek >= 3 && max(s.demandStream+0, s.demandStream+(s.nWeek-1)) < len(b.Cached)
+	records := s.records
+	for done := 0; done <= s.nWeek-1; done++ {
+		count := 0
+		if ready {
+			levelSlot := s.levelSlot
+			for k := range min(s.nWeek-done, 512) {
+				t := done + k
+				if t == 0 {
+					break
+				}
+				records[k] = v[levelSlot+t]
+				count++
+			}
+		}
+		if count > 0 {
+			t := done + count - 1
+			_ = &s.have[t]
+			_ = &s.placed[t-1]
+			_ = &s.left[t-1]
+			_ = &s.placed[t]
+			_ = &b.Cached[s.demandStream+t]
+			_ = &s.left[t]
+			t2 := done
+			sqgLostsalesSweepHave_47fae66e(count, &records[0], &s.have[t2], 512, &s.placed[t2-1], 512, &s.left[t2-1], 512, &s.placed[t2], 512, &b.Cached[s.demandStream+t2], 512, &s.left[t2], 512, running, s.hold, s.lost)
+			done += count - 1
+		} else {
+			t := done
+			drawn := b.Recall(s.demandStream + t)
+			if drawn == nil {
+				drawn = &s.block[1]
+				u := &s.block[2]
+				b.Fresh(u, s.demandStream+t)
+				s.demandShapes.Gamma(drawn, u, 4.0)
+				b.Keep(s.demandStream+t, drawn)
+			}
+			var placed *vec.Block
+			if t != 0 {
+				placed = &s.placed[t-1]
+			}
+			var left *vec.Block
+			if t != 0 {
+				left = &s.left[t-1]
+			}
+			sqgLostsalesLoopHave_47fae66e(t == 0, &s.have[t], placed, left, v[s.levelSlot+t], &s.placed[t], drawn, &s.left[t], running, s.hold, s.lost)
+		}
+	}
+	if b.Audit {
+		s.audit(v, b)
+	}
+
+	// The mean in objective (line 17).
+	b.Mean(s.objectiveMeanSlot, running)
+	if b.Derive {
+		b.Begin(s.objectiveMeanSlot)
+		clear(s.haveAdjoint)
+		clear(s.placedAdjoint)
+		clear(s.leftAdjoint)
+		s.reverseHave(v, b, b.Weight)
+	}
+}
+
+// reverseHave passes the adjoints of the for block with have (line 12) on to what it is computed from.
+func (s *sqgLostsalesFused) reverseHave(v []float64, b *model.Block, seed *vec.Block) {
+	negated := -s.lost
+	ready := s.nWeek >= 3 && max(s.demandStream+(s.nWeek-1), s.demandStream+(s.nWeek-s.nWeek)) < len(b.Cached)
+	records := s.records
+	for done := 0; done <= s.nWeek-1; done++ {
+		count := 0
+		if ready {
+			nWeek := s.nWeek
+			for k := range min(s.nWeek-done, 512) {
+				t := nWeek - (done + k) - 1
+				if t == 0 {
+					break
+				}
+				count++
+			}
+		}
+		if count > 0 {
+			t := s.nWeek - (done + count)
+			_ = &b.Cached[s.demandStream+t]
+			_ = &s.have[t]
+			_ = &s.left[t]
+			_ = &s.placed[t]
+			t2 := s.nWeek - done - 1
+			sqgLostsalesSweepLeftAdjoint_47fae66e(count, &records[0], &s.leftAdjoint[0], seed, s.hold, &b.Cached[s.demandStream+t2], -512, &s.have[t2], -512, &s.haveAdjoint[0], negated, &s.left[t2], -512, &s.placed[t2], -512, &s.placedAdjoint[0])
+			nWeek := s.nWeek
+			levelSlot := s.levelSlot
+			for k := range count {
+				t3 := nWeek - (done + k) - 1
+				total := records[k]
+				b.Add(levelSlot+t3, total)
+			}
+			done += count - 1
+		} else {
+			t := s.nWeek - done - 1
+			drawn := b.Recall(s.demandStream + t)
+			if drawn == nil {
+				drawn = &s.block[3]
+				u := &s.block[4]
+				b.Fresh(u, s.demandStream+t)
+				s.demandShapes.Gamma(drawn, u, 4.0)
+				b.Keep(s.demandStream+t, drawn)
+			}
+			total := sqgLostsalesLoopLeftAdjoint_47fae66e(&s.leftAdjoint[0], seed, s.hold, drawn, &s.have[t], &s.haveAdjoint[0], negated, &s.left[t], &s.placed[t], &s.placedAdjoint[0], t == 0)
+			b.Add(s.levelSlot+t, total)
+		}
 	}
 }
 
 //go:noescape
-func sqgLostsalesFusedHaveAVX2_3101c162(p0 bool, p1, p2, p3 *vec.Block, p4 float64, p5, p6, p7, p8 *vec.Block, p9, p10 float64)
+func sqgLostsalesSweepHave_47fae66e(p0 int, p1 *float64, p2 *vec.Block, p3 int, p4 *vec.Block, p5 int, p6 *vec.Block, p7 int, p8 *vec.Block, p9 int, p10 *vec.Block, p11 int, p12 *vec.Block, p13 int, p14 *vec.Block, p15 float64, p16 float64)
 
 //go:noescape
-func sqgLostsalesFusedHaveAVX512_3101c162(p0 bool, p1, p2, p3 *vec.Block, p4 float64, p5, p6, p7, p8 *vec.Block, p9, p10 float64)
-
-func (s *sqgLostsalesSampler) fusedLeftAdjoint(p0, p1 *vec.Block, p2 float64, p3, p4, p5 *vec.Block, p6 float64, p7, p8, p9 *vec.Block, p10 bool, p11, p12 *vec.Block) (r0 float64) {
-	switch sqgLostsalesLanes {
-	case 4:
-		return sqgLostsalesFusedLeftAdjointAVX2_3101c162(p0, p1, p2, p3, p4, p5, p6, p7, p8, p9, p10, p11, p12)
-	case 8:
-		return sqgLostsalesFusedLeftAdjointAVX512_3101c162(p0, p1, p2, p3, p4, p5, p6, p7, p8, p9, p10, p11, p12)
-	default:
-		return s.sqgLostsalesTwins.fusedLeftAdjoint(p0, p1, p2, p3, p4, p5, p6, p7, p8, p9, p10, p11, p12)
-	}
-}
+func sqgLostsalesLoopHave_47fae66e(p0 bool, p1 *vec.Block, p2 *vec.Block, p3 *vec.Block, p4 float64, p5 *vec.Block, p6 *vec.Block, p7 *vec.Block, p8 *vec.Block, p9 float64, p10 float64)
 
 //go:noescape
-func sqgLostsalesFusedLeftAdjointAVX2_3101c162(p0, p1 *vec.Block, p2 float64, p3, p4, p5 *vec.Block, p6 float64, p7, p8, p9 *vec.Block, p10 bool, p11, p12 *vec.Block) (r0 float64)
+func sqgLostsalesSweepLeftAdjoint_47fae66e(p0 int, p1 *float64, p2 *vec.Block, p3 *vec.Block, p4 float64, p5 *vec.Block, p6 int, p7 *vec.Block, p8 int, p9 *vec.Block, p10 float64, p11 *vec.Block, p12 int, p13 *vec.Block, p14 int, p15 *vec.Block)
 
 //go:noescape
-func sqgLostsalesFusedLeftAdjointAVX512_3101c162(p0, p1 *vec.Block, p2 float64, p3, p4, p5 *vec.Block, p6 float64, p7, p8, p9 *vec.Block, p10 bool, p11, p12 *vec.Block) (r0 float64)
+func sqgLostsalesLoopLeftAdjoint_47fae66e(p0 *vec.Block, p1 *vec.Block, p2 float64, p3 *vec.Block, p4 *vec.Block, p5 *vec.Block, p6 float64, p7 *vec.Block, p8 *vec.Block, p9 *vec.Block, p10 bool) (r0 float64)

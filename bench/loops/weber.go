@@ -317,14 +317,12 @@ func (m *sqgWeberModel) Combine(v []float64, d *model.Partials) {
 // sqgWeberSampler holds the blocks of scenarios that one thread works on.
 type sqgWeberSampler struct {
 	*sqgWeberModel
-	sqgWeberTwins
-	block *[5]vec.Block // allocated apart, which aligns it
+	block *[7]vec.Block // allocated apart, which aligns it
 }
 
 // NewSampler allocates what one thread needs.
 func (m *sqgWeberModel) NewSampler() model.Sampler {
-	s := &sqgWeberSampler{sqgWeberModel: m, block: new([5]vec.Block)}
-	s.sqgWeberTwins.block = new([4]vec.Block)
+	s := &sqgWeberSampler{sqgWeberModel: m, block: new([7]vec.Block)}
 	return s
 }
 
@@ -344,10 +342,20 @@ func (s *sqgWeberSampler) Sample(v []float64, b *model.Block) {
 	dX := 0.0
 	for c := range s.nCustomer {
 		z := b.Normal(&s.block[1], s.uStream+2*c)
-		z2 := b.Normal(&s.block[2], s.uStream+2*c+1)
-		total, total2 := s.fusedTotal(z, -s.eastSd[c], v[s.xSlot]-s.east[c], z2, -s.northSd[c], v[s.ySlot]-s.north[c], y, s.weight[c], b.Derive, b.Weight)
+		diff := &s.block[2]
+		vec.Affine(diff, z, -s.eastSd[c], v[s.xSlot]-s.east[c])
+		z2 := b.Normal(&s.block[1], s.uStream+2*c+1)
+		diff2 := &s.block[3]
+		vec.Affine(diff2, z2, -s.northSd[c], v[s.ySlot]-s.north[c])
+		hypot := &s.block[1]
+		vec.Hypot(hypot, diff, diff2)
+		vec.AddScaled(y, y, hypot, s.weight[c])
 		if b.Derive {
+			ratio := &s.block[4]
+			vec.Ratio(ratio, b.Weight, hypot)
+			total := vec.Dot(ratio, diff2)
 			dY += total * s.weight[c]
+			total2 := vec.Dot(ratio, diff)
 			dX += total2 * s.weight[c]
 		}
 	}
@@ -361,40 +369,18 @@ func (s *sqgWeberSampler) Sample(v []float64, b *model.Block) {
 // audit shows the random values to the runtime, which looks for the first NaN.
 func (s *sqgWeberSampler) audit(v []float64, b *model.Block) {
 	for c := range s.nCustomer {
-		z := b.Normal(&s.block[3], s.uStream+2*c)
-		u := &s.block[4]
+		z := b.Normal(&s.block[5], s.uStream+2*c)
+		u := &s.block[6]
 		vec.Affine(u, z, s.eastSd[c], s.east[c])
 		b.Inspect(u, 13, "u", []int{0}, c+1)
 	}
 	for c := range s.nCustomer {
-		z := b.Normal(&s.block[4], s.uStream+2*c+1)
-		v2 := &s.block[3]
+		z := b.Normal(&s.block[6], s.uStream+2*c+1)
+		v2 := &s.block[5]
 		vec.Affine(v2, z, s.northSd[c], s.north[c])
 		b.Inspect(v2, 14, "v", []int{0}, c+1)
 	}
 }
 
 // The companion files for amd64 refer to this name, so that stale ones fail to compile.
-const sqgWeberLoops_886e29a1 = true
-
-// sqgWeberTwins has the fused loops in Go. On amd64 the companion files replace them with assembly of the same bits.
-type sqgWeberTwins struct {
-	block *[4]vec.Block
-}
-
-func (s *sqgWeberTwins) fusedTotal(z *vec.Block, eastSd, xSlot float64, z2 *vec.Block, northSd, ySlot float64, y *vec.Block, weight float64, derive bool, weight2 *vec.Block) (total float64, total2 float64) {
-	diff := &s.block[0]
-	vec.Affine(diff, z, eastSd, xSlot)
-	diff2 := &s.block[1]
-	vec.Affine(diff2, z2, northSd, ySlot)
-	hypot := &s.block[2]
-	vec.Hypot(hypot, diff, diff2)
-	vec.AddScaled(y, y, hypot, weight)
-	ratio := &s.block[3]
-	if derive {
-		vec.Ratio(ratio, weight2, hypot)
-		total = vec.Dot(ratio, diff2)
-		total2 = vec.Dot(ratio, diff)
-	}
-	return total, total2
-}
+const sqgWeberSeal_39dc896e = true

@@ -2,10 +2,14 @@
 
 package main
 
-import "github.com/sqgc/sqgc/runtime/vec"
+// If the package comes to declare one of these names, generate this file again: it will use another.
+import (
+	"github.com/sqgc/sqgc/runtime/model"
+	"github.com/sqgc/sqgc/runtime/vec"
+)
 
 // If this name is undefined, this file is stale: generate the solver again.
-const _ = sqgWeberLoops_886e29a1
+const _ = sqgWeberSeal_39dc896e
 
 // sqgWeberLanes is the width of the vectors in use, or 0.
 var sqgWeberLanes = map[string]int{
@@ -13,19 +17,95 @@ var sqgWeberLanes = map[string]int{
 	"avx512": 8,
 }[vec.Kernels()]
 
-func (s *sqgWeberSampler) fusedTotal(p0 *vec.Block, p1, p2 float64, p3 *vec.Block, p4, p5 float64, p6 *vec.Block, p7 float64, p8 bool, p9 *vec.Block) (r0 float64, r1 float64) {
-	switch sqgWeberLanes {
-	case 4:
-		return sqgWeberFusedTotalAVX2_886e29a1(p0, p1, p2, p3, p4, p5, p6, p7, p8, p9)
-	case 8:
-		return sqgWeberFusedTotalAVX512_886e29a1(p0, p1, p2, p3, p4, p5, p6, p7, p8, p9)
-	default:
-		return s.sqgWeberTwins.fusedTotal(p0, p1, p2, p3, p4, p5, p6, p7, p8, p9)
+// sqgWeberFused computes what sqgWeberSampler does, to the bit, with loops of assembly for its kernels.
+// A loop takes one block through a run of operations. A sweep does so for many steps of an index, whose numbers pass through records.
+type sqgWeberFused struct {
+	*sqgWeberSampler
+	block   *[5]vec.Block
+	records *[512]float64
+}
+
+// Fused implements model.Fuser.
+func (s *sqgWeberSampler) Fused() model.Sampler {
+	if sqgWeberLanes == 0 {
+		return s
 	}
+	return &sqgWeberFused{s, new([5]vec.Block), new([512]float64)}
+}
+
+// Sample computes the statistics on one block of scenarios, with their partial derivatives.
+func (s *sqgWeberFused) Sample(v []float64, b *model.Block) {
+	if b.Audit {
+		s.audit(v, b)
+	}
+
+	// The mean in objective (line 16).
+	if b.Derive {
+		b.Begin(s.objectiveMeanSlot)
+	}
+	y := &s.block[0]
+	vec.Fill(y, 0.0)
+	dY := 0.0
+	dX := 0.0
+	ready := s.nCustomer >= 3 && max(s.uStream+2*0, s.uStream+2*(s.nCustomer-1)) < len(b.Cached) && max(s.uStream+2*0+1, s.uStream+2*(s.nCustomer-1)+1) < len(b.Cached)
+	records := s.records
+	for done := 0; done <= s.nCustomer-1; done++ {
+		count := 0
+		if ready {
+			eastSd := s.eastSd
+			xSlot := s.xSlot
+			east := s.east
+			northSd := s.northSd
+			ySlot := s.ySlot
+			north := s.north
+			weight := s.weight
+			for k := range min(s.nCustomer-done, 73) {
+				c := done + k
+				records[7*k] = -eastSd[c]
+				records[7*k+1] = v[xSlot] - east[c]
+				records[7*k+2] = -northSd[c]
+				records[7*k+3] = v[ySlot] - north[c]
+				records[7*k+4] = weight[c]
+				count++
+			}
+		}
+		if count > 0 {
+			c := done + count - 1
+			_ = &b.Cached[s.uStream+2*c]
+			_ = &b.Cached[s.uStream+2*c+1]
+			c2 := done
+			sqgWeberSweepTotal_39dc896e(count, &records[0], &b.Cached[s.uStream+2*c2], 1024, &b.Cached[s.uStream+2*c2+1], 1024, y, b.Derive, b.Weight)
+			weight := s.weight
+			for k := range count {
+				c3 := done + k
+				total := records[7*k+5]
+				total2 := records[7*k+6]
+				if b.Derive {
+					dY += total * weight[c3]
+					dX += total2 * weight[c3]
+				}
+			}
+			done += count - 1
+		} else {
+			c := done
+			z := b.Normal(&s.block[1], s.uStream+2*c)
+			z2 := b.Normal(&s.block[2], s.uStream+2*c+1)
+			total, total2 := sqgWeberLoopTotal_39dc896e(z, -s.eastSd[c], v[s.xSlot]-s.east[c], z2, -s.northSd[c], v[s.ySlot]-s.north[c], y, s.weight[c], b.Derive, b.Weight)
+			if b.Derive {
+				dY += total * s.weight[c]
+				dX += total2 * s.weight[c]
+			}
+		}
+	}
+	if b.Derive {
+		b.Add(s.ySlot, dY)
+		b.Add(s.xSlot, dX)
+	}
+	b.Mean(s.objectiveMeanSlot, y)
 }
 
 //go:noescape
-func sqgWeberFusedTotalAVX2_886e29a1(p0 *vec.Block, p1, p2 float64, p3 *vec.Block, p4, p5 float64, p6 *vec.Block, p7 float64, p8 bool, p9 *vec.Block) (r0 float64, r1 float64)
+func sqgWeberSweepTotal_39dc896e(p0 int, p1 *float64, p2 *vec.Block, p3 int, p4 *vec.Block, p5 int, p6 *vec.Block, p7 bool, p8 *vec.Block)
 
 //go:noescape
-func sqgWeberFusedTotalAVX512_886e29a1(p0 *vec.Block, p1, p2 float64, p3 *vec.Block, p4, p5 float64, p6 *vec.Block, p7 float64, p8 bool, p9 *vec.Block) (r0 float64, r1 float64)
+func sqgWeberLoopTotal_39dc896e(p0 *vec.Block, p1 float64, p2 float64, p3 *vec.Block, p4 float64, p5 float64, p6 *vec.Block, p7 float64, p8 bool, p9 *vec.Block) (r0 float64, r1 float64)

@@ -336,7 +336,7 @@ type sqgSampler struct {
 func (m *sqgModel) NewSampler() model.Sampler {
 	s := &sqgSampler{sqgModel: m, block: new([8]vec.Block)}
 	s.late = make([]vec.Block, s.nPatient)
-	s.lateAdjoint = make([]vec.Block, 2)
+	s.lateAdjoint = make([]vec.Block, 1)
 	return s
 }
 
@@ -388,7 +388,7 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 		clear(s.lateAdjoint)
 		total := vec.Sum(b.Weight)
 		b.Add(s.objectivePartSlot, total*s.idle)
-		vec.AddScaled(&s.lateAdjoint[(s.nPatient-1)&1], &s.lateAdjoint[(s.nPatient-1)&1], b.Weight, sum)
+		vec.AddScaled(&s.lateAdjoint[0], &s.lateAdjoint[0], b.Weight, sum)
 		s.reverseLate(v, b, b.Weight)
 	}
 }
@@ -397,18 +397,20 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 func (s *sqgSampler) reverseLate(v []float64, b *model.Block, seed *vec.Block) {
 	for p := s.nPatient - 1; p >= 0; p-- {
 		if p < s.nPatient-1 {
-			vec.Add(&s.lateAdjoint[p&1], &s.lateAdjoint[p&1], seed)
+			vec.Add(&s.lateAdjoint[0], &s.lateAdjoint[0], seed)
 		}
-		total := vec.DotGreaterScalar(&s.lateAdjoint[p&1], &s.late[p], 0.0)
+		dLate := &s.block[4]
+		vec.Copy(dLate, &s.lateAdjoint[0])
+		vec.Fill(&s.lateAdjoint[0], 0.0)
+		total := vec.DotGreaterScalar(dLate, &s.late[p], 0.0)
 		b.Add(s.slotSlot+p, -total)
-		below := &s.block[4]
+		below := &s.block[5]
 		vec.GreaterScalar(below, &s.late[p], 0.0)
-		product := &s.block[5]
-		vec.Mul(product, &s.lateAdjoint[p&1], below)
+		chain := &s.block[6]
+		vec.Chain(chain, below, dLate)
 		if p != 0 {
-			vec.Add(&s.lateAdjoint[(p-1)&1], &s.lateAdjoint[(p-1)&1], product)
+			vec.Add(&s.lateAdjoint[0], &s.lateAdjoint[0], chain)
 		}
-		vec.Fill(&s.lateAdjoint[p&1], 0.0)
 	}
 }
 

@@ -339,8 +339,8 @@ func (m *sqgModel) NewSampler() model.Sampler {
 	s.onhand = make([]vec.Block, s.nWeek)
 	s.position = make([]vec.Block, s.nWeek)
 	s.arrivingAdjoint = make([]vec.Block, 1)
-	s.onhandAdjoint = make([]vec.Block, 2)
-	s.positionAdjoint = make([]vec.Block, 2)
+	s.onhandAdjoint = make([]vec.Block, 1)
+	s.positionAdjoint = make([]vec.Block, 1)
 	s.placedAdjoint = make([]vec.Block, s.nWeek)
 	return s
 }
@@ -417,39 +417,43 @@ func (s *sqgSampler) reverseArriving(v []float64, b *model.Block, seed *vec.Bloc
 			vec.Affine(negated2, &s.onhand[t], -1.0, 0.0)
 			below := &s.block[5]
 			vec.GreaterScalar(below, negated2, 0.0)
-			product := &s.block[4]
-			vec.Mul(product, seed, below)
-			vec.AddScaled(&s.onhandAdjoint[t&1], &s.onhandAdjoint[t&1], product, negated)
+			chain := &s.block[4]
+			vec.Chain(chain, below, seed)
+			vec.AddScaled(&s.onhandAdjoint[0], &s.onhandAdjoint[0], chain, negated)
 			below2 := &s.block[4]
 			vec.GreaterScalar(below2, &s.onhand[t], 0.0)
-			product2 := &s.block[5]
-			vec.Mul(product2, seed, below2)
-			vec.AddScaled(&s.onhandAdjoint[t&1], &s.onhandAdjoint[t&1], product2, s.hold)
+			chain2 := &s.block[5]
+			vec.Chain(chain2, below2, seed)
+			vec.AddScaled(&s.onhandAdjoint[0], &s.onhandAdjoint[0], chain2, s.hold)
 		}
 		below := &s.block[5]
 		vec.GreaterScalar(below, &s.placed[t], 0.0)
-		product := &s.block[4]
-		vec.Mul(product, &s.placedAdjoint[t], below)
-		vec.Sub(&s.positionAdjoint[t&1], &s.positionAdjoint[t&1], product)
+		chain := &s.block[4]
+		vec.Chain(chain, below, &s.placedAdjoint[t])
+		vec.Sub(&s.positionAdjoint[0], &s.positionAdjoint[0], chain)
 		total := vec.DotGreaterScalar(&s.placedAdjoint[t], &s.placed[t], 0.0)
 		b.Add(s.levelSlot, total)
+		dPosition := &s.block[4]
+		vec.Copy(dPosition, &s.positionAdjoint[0])
+		vec.Fill(&s.positionAdjoint[0], 0.0)
 		same := t == 0
 		if same {
-			total2 := vec.Sum(&s.positionAdjoint[t&1])
+			total2 := vec.Sum(dPosition)
 			b.Add(s.levelSlot, total2)
 		} else {
-			vec.Add(&s.placedAdjoint[t-1], &s.placedAdjoint[t-1], &s.positionAdjoint[t&1])
-			vec.Add(&s.positionAdjoint[(t-1)&1], &s.positionAdjoint[(t-1)&1], &s.positionAdjoint[t&1])
+			vec.Add(&s.placedAdjoint[t-1], &s.placedAdjoint[t-1], dPosition)
+			vec.Add(&s.positionAdjoint[0], &s.positionAdjoint[0], dPosition)
 		}
-		vec.Fill(&s.positionAdjoint[t&1], 0.0)
-		vec.Add(&s.arrivingAdjoint[0], &s.arrivingAdjoint[0], &s.onhandAdjoint[t&1])
+		dOnhand := &s.block[4]
+		vec.Copy(dOnhand, &s.onhandAdjoint[0])
+		vec.Fill(&s.onhandAdjoint[0], 0.0)
+		vec.Add(&s.arrivingAdjoint[0], &s.arrivingAdjoint[0], dOnhand)
 		if same {
-			total2 := vec.Sum(&s.onhandAdjoint[t&1])
+			total2 := vec.Sum(dOnhand)
 			b.Add(s.levelSlot, total2)
 		} else {
-			vec.Add(&s.onhandAdjoint[(t-1)&1], &s.onhandAdjoint[(t-1)&1], &s.onhandAdjoint[t&1])
+			vec.Add(&s.onhandAdjoint[0], &s.onhandAdjoint[0], dOnhand)
 		}
-		vec.Fill(&s.onhandAdjoint[t&1], 0.0)
 		if sum < float64(t+1) {
 			diff := float64(t+1) - s.lead - 1.0
 			vec.Add(&s.placedAdjoint[int(diff)-1], &s.placedAdjoint[int(diff)-1], &s.arrivingAdjoint[0])

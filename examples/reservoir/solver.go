@@ -384,16 +384,16 @@ func (m *sqgModel) Trace(v []model.Term, tape *model.Tape) {
 // sqgSampler holds the blocks of scenarios that one thread works on.
 type sqgSampler struct {
 	*sqgModel
-	block        *[7]vec.Block // allocated apart, which aligns it
+	block        *[8]vec.Block // allocated apart, which aligns it
 	level        []vec.Block
 	levelAdjoint []vec.Block
 }
 
 // NewSampler allocates what one thread needs.
 func (m *sqgModel) NewSampler() model.Sampler {
-	s := &sqgSampler{sqgModel: m, block: new([7]vec.Block)}
+	s := &sqgSampler{sqgModel: m, block: new([8]vec.Block)}
 	s.level = make([]vec.Block, s.nWeek)
-	s.levelAdjoint = make([]vec.Block, 2)
+	s.levelAdjoint = make([]vec.Block, 1)
 	return s
 }
 
@@ -438,7 +438,7 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	if b.Derive {
 		b.Begin(s.objectiveMeanSlot)
 		clear(s.levelAdjoint)
-		vec.AddScaled(&s.levelAdjoint[(s.nWeek-1)&1], &s.levelAdjoint[(s.nWeek-1)&1], b.Weight, s.worth)
+		vec.AddScaled(&s.levelAdjoint[0], &s.levelAdjoint[0], b.Weight, s.worth)
 		s.reverseLevel(v, b, b.Weight)
 	}
 }
@@ -450,19 +450,21 @@ func (s *sqgSampler) reverseLevel(v []float64, b *model.Block, seed *vec.Block) 
 		vec.Affine(diff, &s.level[t], -1.0, s.least)
 		below := &s.block[6]
 		vec.GreaterScalar(below, diff, 0.0)
-		product := &s.block[5]
-		vec.Mul(product, seed, below)
-		vec.AddScaled(&s.levelAdjoint[t&1], &s.levelAdjoint[t&1], product, s.fine)
-		total := vec.DotLessScalar(&s.levelAdjoint[t&1], &s.level[t], s.size)
+		chain := &s.block[5]
+		vec.Chain(chain, below, seed)
+		vec.AddScaled(&s.levelAdjoint[0], &s.levelAdjoint[0], chain, s.fine)
+		dLevel := &s.block[5]
+		vec.Copy(dLevel, &s.levelAdjoint[0])
+		vec.Fill(&s.levelAdjoint[0], 0.0)
+		total := vec.DotLessScalar(dLevel, &s.level[t], s.size)
 		b.Add(s.releaseSlot+t, -total)
-		below2 := &s.block[5]
+		below2 := &s.block[6]
 		vec.LessScalar(below2, &s.level[t], s.size)
-		product2 := &s.block[6]
-		vec.Mul(product2, &s.levelAdjoint[t&1], below2)
+		chain2 := &s.block[7]
+		vec.Chain(chain2, below2, dLevel)
 		if t != 0 {
-			vec.Add(&s.levelAdjoint[(t-1)&1], &s.levelAdjoint[(t-1)&1], product2)
+			vec.Add(&s.levelAdjoint[0], &s.levelAdjoint[0], chain2)
 		}
-		vec.Fill(&s.levelAdjoint[t&1], 0.0)
 	}
 }
 

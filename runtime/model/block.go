@@ -15,7 +15,7 @@ type Block struct {
 	Partials
 	Scenarios
 	Ranks
-	// Cached has the draws of the first streams, as far as the runtime holds them all.
+	// Cached has what a draw or Recall would return for each of the first streams, as far as the runtime holds them all.
 	Cached []vec.Block
 	// Shortcuts may be nil.
 	Shortcuts Shortcuts

@@ -318,7 +318,7 @@ func (m *sqgModel) NewSampler() model.Sampler {
 	s := &sqgSampler{sqgModel: m, block: new([5]vec.Block)}
 	s.drawnNoise = formula.NewNormals(s.nWeek, s.nWeek)
 	s.level = make([]vec.Block, s.nWeek)
-	s.levelAdjoint = make([]vec.Block, 2)
+	s.levelAdjoint = make([]vec.Block, 1)
 	return s
 }
 
@@ -384,13 +384,15 @@ func (s *sqgSampler) reverseLevel(v []float64, b *model.Block, seed *vec.Block) 
 		vec.Affine(diff, &s.level[t], 1.0, negated)
 		product := &s.block[4]
 		vec.Mul(product, seed, diff)
-		vec.AddScaled(&s.levelAdjoint[t&1], &s.levelAdjoint[t&1], product, 2.0)
-		total := vec.Sum(&s.levelAdjoint[t&1])
+		vec.AddScaled(&s.levelAdjoint[0], &s.levelAdjoint[0], product, 2.0)
+		dLevel := &s.block[4]
+		vec.Copy(dLevel, &s.levelAdjoint[0])
+		vec.Fill(&s.levelAdjoint[0], 0.0)
+		total := vec.Sum(dLevel)
 		b.Add(s.refillSlot+t, total)
 		if t != 0 {
-			vec.Add(&s.levelAdjoint[(t-1)&1], &s.levelAdjoint[(t-1)&1], &s.levelAdjoint[t&1])
+			vec.Add(&s.levelAdjoint[0], &s.levelAdjoint[0], dLevel)
 		}
-		vec.Fill(&s.levelAdjoint[t&1], 0.0)
 	}
 }
 

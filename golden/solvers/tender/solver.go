@@ -266,7 +266,7 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 	if b.Derive {
 		payoff := &s.block[4]
 		b.Payoff(payoff, s.objectiveMeanSlot, product2)
-		total := vec.Dot(b.Weight, below)
+		total := vec.ChainDot(below, b.Weight)
 		diff2 := &s.block[1]
 		vec.Affine(diff2, rival, 1.0, -v[s.bidSlot])
 		density := &s.block[2]

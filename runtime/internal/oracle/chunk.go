@@ -87,7 +87,7 @@ func (o *Oracle) addChunk(p, chunk *part) {
 		room := cap(t.kept) - len(t.kept)
 		t.kept = append(t.kept, more.kept[:min(room, len(more.kept))]...)
 		t.above, t.inside, t.overflowed = t.above+more.above, t.inside+more.inside, t.overflowed || more.overflowed || len(more.kept) > room
-		t.vicinity.add(&more.vicinity)
+		t.add(&more.vicinity)
 	}
 }
 

@@ -47,6 +47,13 @@ func (w *worker) Exponential(dst *vec.Block, stream int) *vec.Block {
 }
 
 func (w *worker) standard(dst *vec.Block, stream int, kind variate) *vec.Block {
+	if stream < len(w.Cached) {
+		return &w.Cached[stream]
+	}
+	return w.drawStandard(dst, stream, kind)
+}
+
+func (w *worker) drawStandard(dst *vec.Block, stream int, kind variate) *vec.Block {
 	var ready bool
 	w.poll(1)
 	if w.job.shared {
@@ -150,6 +157,9 @@ func (w *worker) FreshNormal(dst *vec.Block, stream int) {
 
 // Recall implements model.Scenarios.
 func (w *worker) Recall(stream int) *vec.Block {
+	if stream < len(w.Cached) {
+		return &w.Cached[stream]
+	}
 	return w.job.cache.find(w.shelf, stream, fromData)
 }
 
