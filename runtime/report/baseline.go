@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/solve"
 )
 
@@ -48,7 +49,7 @@ func (r *Run) encodeBaseline(j *encoder) {
 		}
 	}
 	part("objective", b.X != nil, func() { j.estimate(b.Objective) })
-	part("loss", finite(r.loss().Value), func() { j.estimate(r.loss()) })
+	part("loss", linalg.Finite(r.loss().Value), func() { j.estimate(r.loss()) })
 	part("variables", b.X != nil, func() { r.encodeVariables(j, b.X) })
 }
 
@@ -77,7 +78,7 @@ func (r *Run) addBaseline(g *grid) {
 	if remark := b.remark(); remark != "" {
 		g.add("", "", printable(remark))
 	}
-	if loss := r.loss(); finite(loss.Value) {
+	if loss := r.loss(); linalg.Finite(loss.Value) {
 		add("loss", loss, "by planning on averages")
 	}
 }

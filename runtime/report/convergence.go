@@ -3,12 +3,14 @@ package report
 import (
 	"math"
 	"slices"
+
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 )
 
 // convergenceChart draws the gap by iteration, or returns nil. Few methods measure one at each iteration, so it is
 // taken in hindsight: how far the search's value then was from its last, plus the gap that was left at the end.
 func (r *Run) convergenceChart(history *History) *chart {
-	points := slices.DeleteFunc(slices.Clone(history.all()), func(p point) bool { return !finite(p.objective) })
+	points := slices.DeleteFunc(slices.Clone(history.all()), func(p point) bool { return !linalg.Finite(p.objective) })
 	if len(points) < 2 {
 		return nil
 	}
@@ -25,7 +27,7 @@ func (r *Run) convergenceChart(history *History) *chart {
 	}
 	var xs, gaps []float64
 	for _, p := range points {
-		if gap := (math.Abs(p.objective-last.objective) + left) / unit; gap > 0 && finite(gap) {
+		if gap := (math.Abs(p.objective-last.objective) + left) / unit; gap > 0 && linalg.Finite(gap) {
 			xs, gaps = append(xs, float64(p.iteration)), append(gaps, gap)
 		}
 	}

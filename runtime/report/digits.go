@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/solve"
 )
 
@@ -30,7 +31,7 @@ func significant(v float64, digits int) string {
 
 // rounded is significant, but also rounds whole digits.
 func rounded(v float64, digits int) string {
-	if v != 0 && finite(v) && exponent(v) >= digits {
+	if v != 0 && linalg.Finite(v) && exponent(v) >= digits {
 		unit := math.Pow(10, float64(exponent(v)+1-digits))
 		v = math.Round(v/unit) * unit
 	}
@@ -42,7 +43,7 @@ func exponent(v float64) int { return int(math.Floor(math.Log10(math.Abs(v)))) }
 // estimated writes an estimate down to the second digit of its interval's width. The ends are empty for an exact value.
 func estimated(e solve.Estimate) (value, low, high string) {
 	width := e.High - e.Low
-	if !finite(width) || !finite(e.Value) || width <= 1e-9*math.Abs(e.Value) {
+	if !linalg.Finite(width) || !linalg.Finite(e.Value) || width <= 1e-9*math.Abs(e.Value) {
 		return significant(e.Value, 7), "", ""
 	}
 	size := max(math.Abs(e.Low), math.Abs(e.High))
@@ -70,7 +71,7 @@ func (r *Run) planDigits() int {
 
 // gapShare returns the gap as a share of the objective, or NaN.
 func (r *Run) gapShare() float64 {
-	if share := r.Gap.Value / math.Abs(r.Objective.Value); r.Gap.Kind != solve.NoGap && finite(share) {
+	if share := r.Gap.Value / math.Abs(r.Objective.Value); r.Gap.Kind != solve.NoGap && linalg.Finite(share) {
 		return max(share, 0)
 	}
 	return math.NaN()
@@ -87,7 +88,7 @@ func tidy(v, scale float64) float64 {
 func largest(values []float64) float64 {
 	size := 0.0
 	for _, v := range values {
-		if finite(v) {
+		if linalg.Finite(v) {
 			size = max(size, math.Abs(v))
 		}
 	}

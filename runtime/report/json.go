@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"unicode/utf8"
 
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/solve"
 	"github.com/sqgc/sqgc/runtime/vec"
@@ -189,7 +190,7 @@ func (j *encoder) array(count int, item func(i int)) {
 }
 
 func (j *encoder) number(v float64) {
-	if !finite(v) {
+	if !linalg.Finite(v) {
 		j.raw("null")
 		return
 	}

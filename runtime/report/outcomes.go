@@ -8,6 +8,7 @@ import (
 	"sort"
 	"time"
 
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/vec"
 )
@@ -65,7 +66,7 @@ func (r *Run) spreads(outcomes Outcomes) []spread {
 	deadline := time.Now().Add(r.Patience)
 	for _, place := range places[:min(len(places), 4*mostHistograms)] {
 		s := spread{Statistic: r.Layout.Statistics[place], own: own(place)}
-		s.values = slices.DeleteFunc(r.draw(outcomes, place, deadline), func(v float64) bool { return !finite(v) })
+		s.values = slices.DeleteFunc(r.draw(outcomes, place, deadline), func(v float64) bool { return !linalg.Finite(v) })
 		slices.Sort(s.values)
 		if len(s.values) < leastScenarios || s.values[0] == s.values[len(s.values)-1] ||
 			slices.ContainsFunc(candidates, func(other spread) bool { return slices.Equal(other.values, s.values) }) {
@@ -198,7 +199,7 @@ func (r *Run) histogram(s spread) *chart {
 	}
 
 	average := mean(values)
-	if e := r.Objective; s.whole && finite(e.Value) {
+	if e := r.Objective; s.whole && linalg.Finite(e.Value) {
 		average = e.Value // so that the page has one figure for it
 	}
 	c.Marks = []mark{{c.x.at(average), "average " + s.write(average), "middle"}}

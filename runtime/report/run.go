@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/solve"
 )
@@ -51,7 +52,7 @@ func (r *Run) HasPlan() bool {
 	return r.Status != solve.Infeasible && r.Status != solve.Unbounded && r.Status != solve.Failed
 }
 
-func (r *Run) hasGap() bool { return r.Gap.Kind != solve.NoGap && finite(r.Gap.Value) }
+func (r *Run) hasGap() bool { return r.Gap.Kind != solve.NoGap && linalg.Finite(r.Gap.Value) }
 
 func (r *Run) label(set, position int) string {
 	if set >= 0 && r.Layout.Labels[set] != nil {
@@ -109,7 +110,7 @@ func (l limit) state() int {
 	}
 	right, noise := l.right(), l.rounding()
 	if l.family.Form == model.Statistical {
-		if noise += 1e-4 * math.Abs(right); finite(l.High - l.Low) {
+		if noise += 1e-4 * math.Abs(right); linalg.Finite(l.High - l.Low) {
 			noise += (l.High - l.Low) / 2
 		}
 	}
@@ -198,5 +199,3 @@ func (r *Run) atBound(slot int) string {
 	}
 	return ""
 }
-
-func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/solve"
 )
@@ -61,14 +62,14 @@ func (r *Run) planTable(f *model.Family) planTable {
 	for _, i := range shown {
 		low, high = min(low, 1.08*values[i]), max(high, 1.08*values[i])
 		for _, bound := range []float64{r.Low[f.First+i], r.High[f.First+i]} {
-			if finite(bound) && (math.Abs(bound) <= 5*size || size == 0) {
+			if linalg.Finite(bound) && (math.Abs(bound) <= 5*size || size == 0) {
 				low, high = min(low, bound), max(high, bound)
 			}
 		}
 	}
 	percent := newScale(low, high, 0, 100, false)
 	write := func(bound float64) string {
-		if !finite(bound) {
+		if !linalg.Finite(bound) {
 			return "none"
 		}
 		return grouped(significant(bound, 5))

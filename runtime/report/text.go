@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/text/width"
 
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/solve"
 )
@@ -161,9 +162,9 @@ func (r *Run) reportTable() *grid {
 }
 
 func exactness(e solve.Estimate) string {
-	if finite(e.High - e.Low) {
+	if linalg.Finite(e.High - e.Low) {
 		return "exact"
-	} else if math.IsNaN(e.Value) || finite(e.Value) {
+	} else if math.IsNaN(e.Value) || linalg.Finite(e.Value) {
 		return "unknown"
 	}
 	return ""

@@ -6,6 +6,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/solve"
 )
@@ -42,7 +43,7 @@ func (t *Trace) Observe(p solve.Progress) {
 	row = strconv.AppendInt(append(row, ','), int64(p.Samples), 10)
 	for _, values := range [][]float64{{p.Objective, p.Step, p.Gap}, p.X[:t.decisions]} {
 		for _, v := range values {
-			if row = append(row, ','); finite(v) {
+			if row = append(row, ','); linalg.Finite(v) {
 				row = appendExact(row, v)
 			}
 		}

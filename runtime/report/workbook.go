@@ -9,6 +9,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/solve"
 )
@@ -67,7 +68,7 @@ func (b *workbook) add(texts []string, numbers ...float64) {
 	for column := 0; column < len(texts)+len(numbers) && b.err == nil; column++ {
 		cell, err := excelize.CoordinatesToCellName(column+1, b.rows)
 		switch {
-		case column >= len(texts) && finite(numbers[column-len(texts)]):
+		case column >= len(texts) && linalg.Finite(numbers[column-len(texts)]):
 			// SetCellFloat keeps 15 digits, which can move a decision past its bound.
 			b.err = b.file.SetCellDefault(b.sheet, cell, string(appendExact(nil, numbers[column-len(texts)])))
 		case column < len(texts) && strings.HasPrefix(texts[column], "'"):

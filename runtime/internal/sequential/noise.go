@@ -6,7 +6,6 @@ import (
 
 	"github.com/sqgc/sqgc/runtime/internal/iterate"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
-	"github.com/sqgc/sqgc/runtime/internal/saa"
 	"github.com/sqgc/sqgc/runtime/internal/search"
 	"github.com/sqgc/sqgc/runtime/model"
 )
@@ -120,8 +119,8 @@ func (s *Search) takeWorst() (e []float64, loss float64) {
 func (s *Search) testWorst(factor, depth float64) (loss float64, ok bool) {
 	replicate := max(slices.Index(s.losses[:], slices.Max(s.losses[:])), 0)
 	e, _ := s.takeWorst()
-	if reweigher, can := s.solver.(saa.Reweigher); can {
-		return reweigher.Reweigh(replicate, factor, depth)
+	if s.reweigher != nil {
+		return s.reweigher.Reweigh(replicate, factor, depth)
 	}
 	linalg.Scale(factor, e)
 	return s.tester.Withstand(e, depth)

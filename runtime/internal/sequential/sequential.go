@@ -45,11 +45,12 @@ type foreseer interface {
 // Search is the state that outlasts one sample.
 type Search struct {
 	*Sampled
-	it       *iterate.Iterate
-	solver   Solver
-	tester   saa.Tester // the solver, if it is one
-	foreseer foreseer   // likewise
-	explorer *local.Explorer
+	it        *iterate.Iterate
+	solver    Solver
+	tester    saa.Tester    // the solver, if it is one
+	reweigher saa.Reweigher // likewise
+	foreseer  foreseer      // likewise
+	explorer  *local.Explorer
 	errors
 	// origin is where the search began, and prices the multipliers there.
 	origin, prices []float64
@@ -84,6 +85,7 @@ func New(sampled *Sampled, it *iterate.Iterate, solver Solver) *Search {
 		origin: make([]float64, len(it.Low)), prices: make([]float64, len(it.Rows)),
 	}
 	s.tester, _ = solver.(saa.Tester)
+	s.reweigher, _ = solver.(saa.Reweigher)
 	s.foreseer, _ = solver.(foreseer)
 	s.allocate(it, s.tester != nil)
 	return s
