@@ -17,14 +17,14 @@ import (
 	"github.com/sqgc/sqgc/runtime/solve"
 )
 
-// smallModel makes solvers of one kind.
-type smallModel struct {
+// solverKind makes solvers of one kind.
+type solverKind struct {
 	kind   string
 	engine func(testing.TB, solve.Settings) *solve.Engine
 }
 
-func small[P any, S interface{ Engine() *solve.Engine }](kind string, p P, newSolver func(P, solve.Settings) (S, error)) smallModel {
-	return smallModel{kind, func(tb testing.TB, settings solve.Settings) *solve.Engine {
+func kindOf[P any, S interface{ Engine() *solve.Engine }](kind string, p P, newSolver func(P, solve.Settings) (S, error)) solverKind {
+	return solverKind{kind, func(tb testing.TB, settings solve.Settings) *solve.Engine {
 		tb.Helper()
 		s, err := newSolver(p, settings)
 		if err != nil {
@@ -34,20 +34,20 @@ func small[P any, S interface{ Engine() *solve.Engine }](kind string, p P, newSo
 	}}
 }
 
-func smallModels() []smallModel {
+func smallModels() []solverKind {
 	days, parts := bakery.DefaultParams(), spares.DefaultParams()
 	for day := range 100 {
 		days.Sold = append(days.Sold, []float64{float64(60 + day%41), float64(30 + day%17), float64(20 + day%13), float64(50 + day%29)})
 	}
 	parts.Price, parts.Usage, parts.Rush = []float64{300, 800, 1500}, []float64{4, 2, 1}, []float64{900, 2500, 6000}
-	return []smallModel{
-		small("exact", inventory.DefaultParams(), inventory.NewSolver),
-		small("sampled", location.DefaultParams(), location.NewSolver),
-		small("recursion", reorder.DefaultParams(), reorder.NewSolver),
-		small("history", days, bakery.NewSolver),
-		small("whole", parts, spares.NewSolver),
-		small("recourse", farmer.DefaultParams(), farmer.NewSolver),
-		small("whole with recourse", warehouses.DefaultParams(), warehouses.NewSolver),
+	return []solverKind{
+		kindOf("exact", inventory.DefaultParams(), inventory.NewSolver),
+		kindOf("sampled", location.DefaultParams(), location.NewSolver),
+		kindOf("recursion", reorder.DefaultParams(), reorder.NewSolver),
+		kindOf("history", days, bakery.NewSolver),
+		kindOf("whole", parts, spares.NewSolver),
+		kindOf("recourse", farmer.DefaultParams(), farmer.NewSolver),
+		kindOf("whole with recourse", warehouses.DefaultParams(), warehouses.NewSolver),
 	}
 }
 

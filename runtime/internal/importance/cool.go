@@ -83,39 +83,37 @@ func (f *Fitter) cool(t *tilt, direction float64, seeking bool) ending {
 // step draws from a tilt of normals of the given deviation, and sums up the scenarios for the next. It returns the mass
 // that the other tilts leave at that deviation, and whether any scenario lay quite outside them.
 func (f *Fitter) step(t *tilt, scale float64, seeking bool) (mass float64, uncovered bool) {
-	var ratio, left vec.Block
-	score := &f.scores
 	t.prepare(scale)
-	key, blocks, reach := f.nextKey(), f.stepBlocks(), Reach
+	s := survey{tilt: t, key: f.nextKey(), blocks: f.stepBlocks(), reach: Reach, scale: scale, seeking: seeking}
 	if scale > hot {
-		reach = hotReach
+		s.reach = hotReach
 	}
-	f.moments.clear()
-	for block := range blocks {
-		if t.draw(f.z, source{key: key, block: block}); !f.score(reach) {
-			break
+	r, uncovered := f.take(s)
+	return r.mass, uncovered
+}
+
+// weighCooling turns the scores of a step's block into its weights.
+func (f *Fitter) weighCooling(d *draft, z []vec.Block) {
+	var ratio, left vec.Block
+	s, score := &f.batch.survey, &d.weight
+	vec.Fill(&left, 1)
+	for k := range f.tilts {
+		if !f.tilts[k].poor {
+			f.tilts[k].addRatio(&left, z, 1, 1/(s.scale*s.scale))
 		}
-		vec.Fill(&left, 1)
-		for k := range f.tilts {
-			if !f.tilts[k].poor {
-				f.tilts[k].addRatio(&left, f.z, 1, 1/(scale*scale))
-			}
-		}
-		vec.ScalarDiv(&left, 1, &left)
-		uncovered = uncovered || vec.DotGreaterScalar(score, &left, 0.1) > 0
-		t.logRatio(&ratio, f.z, 1)
-		vec.Neg(&ratio, &ratio)
-		vec.Exp(&ratio, &ratio)
-		vec.Mul(&left, &left, &ratio)
-		mass += vec.Dot(score, &left) / float64(blocks*vec.Size)
-		if seeking {
-			vec.Ratio(score, score, &ratio)
-		}
-		if seeking || scale > 1 {
-			vec.Sqrt(score, score)
-		}
-		vec.Mul(score, score, &left)
-		f.moments.add(f.z, score)
 	}
-	return mass, uncovered
+	vec.ScalarDiv(&left, 1, &left)
+	d.uncovered = vec.DotGreaterScalar(score, &left, 0.1) > 0
+	s.tilt.logRatio(&ratio, z, 1)
+	vec.Neg(&ratio, &ratio)
+	vec.Exp(&ratio, &ratio)
+	vec.Mul(&left, &left, &ratio)
+	d.found.mass = vec.Dot(score, &left) / float64(s.blocks*vec.Size)
+	if s.seeking {
+		vec.Ratio(score, score, &ratio)
+	}
+	if s.seeking || s.scale > 1 {
+		vec.Sqrt(score, score)
+	}
+	vec.Mul(score, score, &left)
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sqgc/sqgc/runtime/internal/arena"
+	"github.com/sqgc/sqgc/runtime/internal/team"
 	"github.com/sqgc/sqgc/runtime/sample"
 	"github.com/sqgc/sqgc/runtime/vec"
 )
@@ -27,8 +28,11 @@ const (
 
 // Scorer values scenarios by how much they matter: a score whose mean is 1 is an error that uses up the tolerance.
 type Scorer interface {
-	// Score writes a number of at least 0 for each scenario, and reports false if the work must stop.
-	Score(dst *vec.Block, z []vec.Block) bool
+	// Admit begins a batch of blocks, and returns how many of them may be scored before the work must stop.
+	Admit(blocks int) int
+	// Score writes a number of at least 0 for each scenario of a block of the batch, and reports false if the work must
+	// stop. The members of the fitter's team call it at the same time.
+	Score(member, block int, dst *vec.Block, z []vec.Block) bool
 }
 
 // Request says what a proposal is for.
@@ -55,8 +59,7 @@ type Fitter struct {
 	Request
 	Needs
 	scorer  Scorer
-	z, seen []vec.Block
-	scores  vec.Block
+	batch   batch
 	moments moments
 	round   uint64
 	// found has the mass and the variance of the regions covered. lost is the most mass that an event which faded may have had.
@@ -64,12 +67,12 @@ type Fitter struct {
 	lost  float64
 }
 
-// NewFitter returns a fitter of a proposal to a scorer.
-func NewFitter(from *arena.Arena, p *Proposal, scorer Scorer) *Fitter {
+// NewFitter returns a fitter of a proposal to a scorer. The arena and the team may be nil.
+func NewFitter(from *arena.Arena, helpers *team.Team, p *Proposal, scorer Scorer) *Fitter {
 	n := p.dimensions
-	f := &Fitter{Proposal: p, scorer: scorer, z: arena.Make[vec.Block](from, n), seen: arena.Make[vec.Block](from, n)}
-	if n > 1 {
-		f.moments = moments{tallies: arena.Make[tally](from, n), apart: make([]bool, n)}
+	f := &Fitter{Proposal: p, scorer: scorer}
+	if f.batch.allocate(from, helpers, n); n > 1 {
+		f.moments = moments{team: helpers, tallies: arena.Make[tally](from, n), apart: make([]bool, n)}
 	}
 	return f
 }
@@ -233,46 +236,29 @@ func (f *Fitter) nextKey() uint64 {
 	return sample.Key(f.Key, f.round)
 }
 
-// score scores the present scenarios, as a model sees them.
-func (f *Fitter) score(reach float64) bool {
-	for j := range f.z {
-		clamp(&f.seen[j], &f.z[j], reach)
-	}
-	f.Halted = f.Halted || !f.scorer.Score(&f.scores, f.seen)
-	return !f.Halted
-}
-
 // measure draws from a candidate, or with nil from widened normals, as if it were to have a quarter of the blocks. It
 // leaves the moments of the mass that would be the candidate's.
-func (f *Fitter) measure(t *tilt, blocks int) (r region) {
-	const share = 0.25
-	var own, old, mixed, part vec.Block
-	score := &f.scores
-	key, count, squares := f.nextKey(), float64(blocks*vec.Size), 0.0
-	f.moments.clear()
-	for block := range blocks {
-		if vec.Fill(&own, 0); t == nil {
-			drawWide(f.z, source{key: key, block: block})
-			addWideRatio(&own, f.z, 1)
-		} else {
-			t.draw(f.z, source{key: key, block: block})
-			t.addRatio(&own, f.z, 1, 1)
-		}
-		if !f.score(Reach) {
-			break
-		}
-		f.ratio(&old, f.z)
-		vec.AddScaled(&mixed, &old, &own, share)
-		vec.Div(&part, score, &mixed)
-		vec.Affine(&part, &part, share/count, 0)
-		vec.Div(&old, score, &old)
-		vec.Div(&mixed, score, &mixed)
-		r.mass, squares = r.mass+vec.Sum(&part), squares+vec.Dot(&part, &part)
-		r.plain, r.before, r.after = r.plain+vec.Dot(&part, score), r.before+vec.Dot(&part, &old), r.after+vec.Dot(&part, &mixed)
-		if t != nil {
-			f.moments.add(f.z, &part)
-		}
-	}
-	r.count = r.chance(squares)
+func (f *Fitter) measure(t *tilt, blocks int) region {
+	r, _ := f.take(survey{tilt: t, key: f.nextKey(), blocks: blocks, reach: Reach})
+	r.count = r.chance(r.count)
 	return r
+}
+
+// weighMeasured turns the scores of a measurement's block into its weights.
+func (f *Fitter) weighMeasured(d *draft, z []vec.Block) {
+	const share = 0.25
+	var own, old, mixed vec.Block
+	score, part := d.weight, &d.weight
+	if t := f.batch.tilt; t == nil {
+		addWideRatio(&own, z, 1)
+	} else {
+		t.addRatio(&own, z, 1, 1)
+	}
+	f.ratio(&old, z)
+	vec.AddScaled(&mixed, &old, &own, share)
+	vec.Div(part, &score, &mixed)
+	vec.Affine(part, part, share/float64(f.batch.blocks*vec.Size), 0)
+	vec.Div(&old, &score, &old)
+	vec.Div(&mixed, &score, &mixed)
+	d.found = region{mass: vec.Sum(part), plain: vec.Dot(part, &score), before: vec.Dot(part, &old), after: vec.Dot(part, &mixed)}
 }

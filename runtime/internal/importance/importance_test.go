@@ -29,7 +29,9 @@ func (e *event) values(dst *vec.Block, z []vec.Block) {
 	}
 }
 
-func (e *event) Score(dst *vec.Block, z []vec.Block) bool {
+func (*event) Admit(blocks int) int { return blocks }
+
+func (e *event) Score(_, _ int, dst *vec.Block, z []vec.Block) bool {
 	e.values(dst, z)
 	vec.Affine(dst, dst, 100/e.mean, 0)
 	return true
@@ -118,7 +120,7 @@ func TestFittedProposalsEstimateRareEvents(t *testing.T) {
 			t.Parallel()
 			const seeds, blocks = 6, 256
 			p := NewProposal(nil, e.dimensions)
-			f, z := NewFitter(nil, p, e), make([]vec.Block, e.dimensions)
+			f, z := NewFitter(nil, nil, p, e), make([]vec.Block, e.dimensions)
 			var errors []float64
 			for seed := range uint64(seeds) {
 				needs := f.Fit(Request{Key: seed, Size: blocks * vec.Size, Interval: 1, Wide: e.mean != survival(1.645)})

@@ -3,7 +3,7 @@ package importance
 import (
 	"math"
 
-	"github.com/sqgc/sqgc/runtime/vec"
+	"github.com/sqgc/sqgc/runtime/internal/team"
 )
 
 const (
@@ -33,6 +33,9 @@ const (
 type tally struct {
 	total, sum, squares float64
 	histogram           [2][sideBins]float64
+	// best is the likeliest margin for it alone, which has that gain.
+	best margin
+	gain float64
 }
 
 // moments sums up weighted scenarios.
@@ -46,6 +49,9 @@ type moments struct {
 	scale   float64
 	// edgy says that edges are to be taken wherever they are of any use.
 	edgy bool
+	// penalty is what a dimension must gain to stand apart.
+	penalty float64
+	team    *team.Team
 }
 
 func (m *moments) clear() {
@@ -61,25 +67,15 @@ func (m *moments) effective() float64 {
 	return m.total / m.squares * m.total
 }
 
-func (m *moments) add(z []vec.Block, weight *vec.Block) {
-	var lanes [vec.Size]uint8
-	var weighted vec.Block
-	count, total := 0, vec.Sum(weight)
-	for lane, w := range weight {
-		if w > 0 {
-			lanes[count] = uint8(lane)
-			count++
-		}
-	}
-	m.total, m.squares = m.total+total, m.squares+vec.Dot(weight, weight)
-	for j := 0; j < len(z) && count > 0; j++ {
-		t := &m.tallies[j]
-		vec.Mul(&weighted, weight, &z[j])
-		t.total, t.sum, t.squares = m.total, t.sum+vec.Sum(&weighted), t.squares+vec.Dot(&weighted, &z[j])
-		for _, lane := range lanes[:count] {
-			at := z[j][lane]
-			t.histogram[1-math.Float64bits(at)>>63][min(int(math.Abs(at)*binsInUnit), sideBins-1)] += weight[lane]
-		}
+// matching is the finding of each dimension's own best margin, as a team.Task.
+type matching moments
+
+func (task *matching) Do(_, group int) {
+	m, n := (*moments)(task), len(task.tallies)
+	groups := min(n, team.MaxItems)
+	for j := n * group / groups; j < n*(group+1)/groups; j++ {
+		own := &m.tallies[j]
+		own.best, own.gain = m.best(own, own.sum/own.total, m.penalty)
 	}
 }
 
@@ -92,7 +88,12 @@ func (m *moments) match(t *tilt, scale float64) {
 		m.natural[bin] = survival(float64(bin) / binsInUnit / scale)
 	}
 	count := m.effective()
-	penalty := (surprise + math.Log(float64(len(t.margins)))) / count
+	m.penalty = (surprise + math.Log(float64(len(t.margins)))) / count
+	helpers := m.team
+	if !helpers.Alert() {
+		helpers = nil
+	}
+	helpers.RunShort((*matching)(m), min(len(m.tallies), team.MaxItems))
 	clear(m.apart)
 	for range 2 {
 		common := m.commonShape()
@@ -102,8 +103,8 @@ func (m *moments) match(t *tilt, scale float64) {
 			if !common.stepped() {
 				t.margins[j].shift = own.sum / own.total
 			}
-			if best, gain := m.best(own, own.sum/own.total, penalty); gain > m.gain(own, &t.margins[j])+penalty {
-				t.margins[j], m.apart[j] = best, true
+			if own.gain > m.gain(own, &t.margins[j])+m.penalty {
+				t.margins[j], m.apart[j] = own.best, true
 			}
 		}
 	}

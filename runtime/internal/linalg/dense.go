@@ -6,7 +6,7 @@ import "github.com/sqgc/sqgc/runtime/internal/kernel"
 
 // within returns a matrix of so many rows and columns, and panics if it has too few elements.
 func within(matrix []float64, rows, columns, stride int) []float64 {
-	return matrix[:(rows-1)*stride+columns : len(matrix)]
+	return matrix[: (rows-1)*stride+columns : len(matrix)]
 }
 
 // RowDots sets each element of z to the product of its row with x.

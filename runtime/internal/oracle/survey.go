@@ -41,9 +41,10 @@ type tails struct {
 	careful bool
 	// halved counts how often a screen's extreme scenarios are halved.
 	halved int
-	round  uint64
-	limit  int
-	halt   func() bool
+	// round counts the keys taken, and admitted is the round before the batch that is being scored.
+	round, admitted uint64
+	limit           int
+	halt            func() bool
 }
 
 // gauge is how a statistic's values are scored.
@@ -67,7 +68,11 @@ func (t *tails) nextKey(seed uint64) uint64 {
 func (o *Oracle) allocateTails() {
 	t, dimensions := &o.tails, o.dimensions()
 	t.Proposal, t.gauges = importance.NewProposal(o.options.Arena, dimensions), make([]gauge, len(o.statistics))
-	if t.fitter = importance.NewFitter(o.options.Arena, t.Proposal, (*scorer)(o)); len(o.statistics) > 0 {
+	helpers := o.Team
+	if o.second != nil { // what one block teaches of bases serves the next
+		helpers = nil
+	}
+	if t.fitter = importance.NewFitter(o.options.Arena, helpers, t.Proposal, (*scorer)(o)); len(o.statistics) > 0 {
 		t.slots, t.entries = make([]float64, len(o.v)), make([]float64, o.chain.recorded.sampleFrom)
 	}
 	for _, w := range o.workers {
@@ -332,27 +337,4 @@ func (o *Oracle) Outliers(x, gradient []float64) bool {
 	failed := o.Failure != nil
 	o.Failure = nil
 	return !failed && !o.job.halted && linalg.Finite(linalg.Dot(gradient, gradient))
-}
-
-// scorer is an oracle as an importance.Scorer.
-type scorer Oracle
-
-// Score gives nothing for a scenario in which the model is undefined, or for a block that an extern refuses.
-func (s *scorer) Score(dst *vec.Block, z []vec.Block) bool {
-	const mostScore = 1e100
-	o := (*Oracle)(s)
-	w, j := o.workers[0], &o.job
-	if j.halted || o.Samples > o.tails.limit || o.tails.halt != nil && o.tails.halt() {
-		return false
-	}
-	*j = job{parts: 1, end: vec.Size, size: vec.Size, width: 1, from: supplied, supply: z, shared: len(z) == 1, reports: j.reports, halt: o.tails.halt}
-	j.keys[0], w.score = o.tails.nextKey(o.Seed), vec.Block{}
-	o.pass(scoring, false)
-	for lane, score := range &w.score {
-		if dst[lane] = min(score, mostScore); !linalg.Finite(score) || o.Failure != nil {
-			dst[lane] = 0
-		}
-	}
-	o.Samples, o.Failure = o.Samples+vec.Size, nil
-	return !j.halted
 }

@@ -83,11 +83,10 @@ func (o *Oracle) startWorkers(threads int) {
 		}
 	}
 	switch {
-	case large:
-	case len(o.statistics) == 0:
-		threads = 1
 	case o.second != nil:
 		threads = min(threads, replicates)
+	case len(o.statistics) == 0 && !large:
+		threads = 1
 	}
 	if o.Team = team.New(threads); o.Team != nil {
 		runtime.AddCleanup(o, (*team.Team).Close, o.Team)
