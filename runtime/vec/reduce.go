@@ -23,7 +23,7 @@ func DotGreaterScalar(w, a *Block, s float64) float64 { return kernel.DotGreater
 // AddMaxLines adds scale * max(s1*z + t1, s2*z + t2) to y, and returns the sum
 // of w over the lanes where the first line is the greater. It is the value and
 // the derivative of a newsvendor term in one pass, with the bits that Affine,
-// Max, AddScaled and DotLess would give.
+// Max, AddScaled and DotLess would give. Only solvers of the first release call it.
 func AddMaxLines(y, z, w *Block, scale, s1, t1, s2, t2 float64) float64 {
 	return kernel.AddMaxLines(y, z, w, scale, s1, t1, s2, t2)
 }
@@ -32,6 +32,7 @@ func AddMaxLines(y, z, w *Block, scale, s1, t1, s2, t2 float64) float64 {
 // and returns the sums of w times that length's derivatives in t1 and t2, which
 // count as 0 at the origin. It is a term of a location problem in one pass.
 // Unlike [Hypot], it overflows from lengths of 1e154 on, and takes those below 1e-162 for 0.
+// Only solvers of the first release call it.
 func AddDistances(y, z1, z2, w *Block, scale, s1, t1, s2, t2 float64) (first, second float64) {
 	return kernel.AddDistances(y, z1, z2, w, scale, s1, t1, s2, t2)
 }

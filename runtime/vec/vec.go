@@ -18,10 +18,9 @@
 //
 // The tests run each set that the machine has against the Go kernels, and those
 // against the math package. They also run the text of both assembly sets through
-// an interpreter, which the AVX2 hardware validates. The AVX-512 kernels have
-// so far been checked by that interpreter only, not on a processor. So start-up
-// compares them with the Go kernels on one block, and falls back to AVX2 if any
-// bit differs.
+// an interpreter, so that a machine without AVX-512 checks that set too. Start-up
+// compares the AVX-512 kernels with the Go kernels on one block, and falls back
+// to AVX2 if any bit differs.
 package vec
 
 import "github.com/sqgc/sqgc/runtime/internal/kernel"

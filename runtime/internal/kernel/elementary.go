@@ -17,9 +17,13 @@ func sqrtGo(dst, a *Block) {
 	}
 }
 
-// hypotGo divides by a power of two near the larger operand, which is exact.
+// hypotGo divides by a power of two near the larger operand. That is exact, so far from the ends of the floats it changes no bit.
 func hypotGo(dst, a, b *Block) {
 	for i := range dst {
+		if square := float64(a[i]*a[i]) + float64(b[i]*b[i]); square > 0x1p-900 && square < 0x1p900 {
+			dst[i] = math.Sqrt(square)
+			continue
+		}
 		scale := math.Float64bits(min(0x1p1000, max(0x1p-1000, math.Abs(a[i]), math.Abs(b[i])))) & (0x7ff << 52)
 		inverse := math.Float64frombits(2046<<52 - scale)
 		x, y := a[i]*inverse, b[i]*inverse
