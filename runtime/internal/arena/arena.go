@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// least is the size of a slice below which the heap is the cheaper, since its pages are shared and often warm.
-	least = 8 << 10
+	// least is the size of a slice that repays a mapping. Once there is one, it takes all slices from tiny up.
+	least, tiny = 8 << 10, 256
 	// Slices of less than own bytes lie together, in mappings of shared bytes.
 	own, shared = 1 << 20, 32 << 20
 	cacheLine   = 64
@@ -25,11 +25,12 @@ const (
 // while they are in use. It serves one goroutine at a time. A nil arena is the heap.
 type Arena struct {
 	held *mappings
-	// free is the rest of the latest shared mapping.
-	free    []byte
-	cleanup runtime.Cleanup
+	// free is the rest of the latest shared mapping, and slab that of the latest slab.
+	free, slab []byte
+	cleanup    runtime.Cleanup
 	// Warm says that some of its memory has been used before, so that writing to it takes no page faults.
-	Warm bool
+	// First says that it made the first mapping of the process.
+	Warm, First bool
 }
 
 // Make returns n elements of unspecified value. They may hold no pointers.
@@ -53,12 +54,10 @@ func UpTo[T any](a *Arena, n int) []T {
 // mapped returns nil for a slice that must come from the heap.
 func mapped[T any](a *Arena, n int) []T {
 	size := n * int(unsafe.Sizeof(*new(T)))
-	if !Lazy || a == nil || size < least {
+	if !Lazy || a == nil || size < tiny || size < least && len(a.free) < size {
 		return nil
 	}
-	if t := reflect.TypeFor[T](); hasPointers(t) {
-		panic("arena: the collector must see the pointers in " + t.String())
-	}
+	refusePointers[T]()
 	bytes := a.take(size)
 	if bytes == nil {
 		return nil
@@ -72,6 +71,12 @@ func Lengthen[T any](a *Arena, s []T, n int) []T {
 		s = Make[T](a, n+n/8+16)
 	}
 	return s[:n]
+}
+
+func refusePointers[T any]() {
+	if t := reflect.TypeFor[T](); hasPointers(t) {
+		panic("arena: the collector must see the pointers in " + t.String())
+	}
 }
 
 func hasPointers(t reflect.Type) bool {
@@ -106,7 +111,7 @@ func (a *Arena) take(size int) []byte {
 }
 
 func (a *Arena) add(size int) []byte {
-	bytes, warm := acquire(size)
+	bytes, warm, first := acquire(size)
 	if bytes == nil {
 		return nil
 	}
@@ -114,7 +119,7 @@ func (a *Arena) add(size int) []byte {
 		a.held = new(mappings)
 		a.cleanup = runtime.AddCleanup(a, (*mappings).release, a.held)
 	}
-	*a.held, a.Warm = append(*a.held, bytes), a.Warm || warm
+	*a.held, a.Warm, a.First = append(*a.held, bytes), a.Warm || warm, a.First || first
 	return bytes
 }
 

@@ -79,3 +79,25 @@ func TestFreedMappingServesAgainWithOnlyItsStart(t *testing.T) {
 		t.Errorf("warm: %v; the first page has %d and a later one %d", second.Warm, s[0], s[warmBytes])
 	}
 }
+
+func TestDenseSlicesAreZerosThatOutliveTheArena(t *testing.T) {
+	var a Arena
+	var all [][]float64
+	for k := range 30 {
+		s := Dense[float64](&a, 100+k%3*40_001)
+		for i := range s {
+			if s[i] != 0 {
+				t.Fatalf("element %d of slice %d is %v", i, k, s[i])
+			}
+			s[i] = float64(1 + k)
+		}
+		all = append(all, s)
+	}
+	a.Free()
+	runtime.GC()
+	for k, s := range all {
+		if s[0] != float64(1+k) || s[len(s)-1] != s[0] || cap(s) != len(s) {
+			t.Errorf("slice %d runs from %v to %v", k, s[0], s[len(s)-1])
+		}
+	}
+}

@@ -21,10 +21,11 @@ var process struct {
 	idle mappings
 	// grown is what arenas have reserved since the last collection that they started, less what they have released.
 	grown int64
+	begun bool
 }
 
-// acquire returns a mapping of a size, or nil, and whether it has been used before.
-func acquire(size int) (bytes []byte, warm bool) {
+// acquire returns a mapping of a size, or nil, whether it has been used before, and whether it is the first of the process.
+func acquire(size int) (bytes []byte, warm, first bool) {
 	p := &process
 	p.Lock()
 	defer p.Unlock()
@@ -36,13 +37,14 @@ func acquire(size int) (bytes []byte, warm bool) {
 	for k, idle := range slices.Backward(p.idle) {
 		if len(idle) == size {
 			p.idle = slices.Delete(p.idle, k, k+1)
-			return idle, true
+			return idle, true, false
 		}
 	}
 	if bytes = reserve(size); bytes != nil {
 		advise(bytes)
 	}
-	return bytes, false
+	first, p.begun = !p.begun, true
+	return bytes, false, first
 }
 
 func (m *mappings) release() {

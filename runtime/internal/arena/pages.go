@@ -28,3 +28,22 @@ func Expect[T any](s []T) {
 		enlargePages(bytes)
 	}
 }
+
+// Dense returns n zeros that a solve is sure to use. They may hold no pointers. Long slices lie together in slabs of
+// the heap, which have huge pages where the system offers those, and outlive the arena.
+func Dense[T any](a *Arena, n int) []T {
+	const long, perSlab, mostSlab = 256 << 10, 12, 64 << 20
+	size := n * int(unsafe.Sizeof(*new(T)))
+	if !Lazy || a == nil || size < long {
+		return make([]T, n)
+	}
+	refusePointers[T]()
+	// The extra line keeps slices of one length out of each other's cache sets.
+	if size = (size/cacheLine + 2) * cacheLine; len(a.slab) < size {
+		a.slab = make([]byte, max(size, min(perSlab*size, mostSlab)))
+		enlargePages(a.slab)
+	}
+	start := unsafe.SliceData(a.slab)
+	a.slab = a.slab[size:]
+	return unsafe.Slice((*T)(unsafe.Pointer(start)), n)
+}

@@ -6,6 +6,7 @@ package iterate
 import (
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/saa"
 	"github.com/sqgc/sqgc/runtime/internal/search"
@@ -68,7 +69,7 @@ type Cuts interface {
 // New allocates an iterate. X and Multipliers are the caller's to set.
 func New(p *saa.Problem) (*Iterate, error) {
 	n, rows := len(p.Low), len(p.Rows)
-	floats := func(size int) []float64 { return make([]float64, size) }
+	floats := func(size int) []float64 { return arena.Dense[float64](p.Arena, size) }
 	it := &Iterate{
 		Problem: p, Here: p.NewPoint(), Trial: p.NewPoint(), Spare: p.NewPoint(),
 		Candidate: floats(n), Step: floats(n), S: floats(n), Y: floats(n), saved: floats(n),

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/search"
 	"github.com/sqgc/sqgc/runtime/internal/team"
@@ -33,7 +34,7 @@ func (l *Linearisation) allocate(p *search.Problem) (err error) {
 	if l.Projector, err = project.NewPolyhedron(n, &p.Pattern); err != nil {
 		return err
 	}
-	floats := func(size int) []float64 { return make([]float64, size) }
+	floats := func(size int) []float64 { return arena.Dense[float64](p.Arena, size) }
 	l.Steps = project.Set{Low: floats(n), High: floats(n), B: floats(rows), Slack: floats(rows), Halt: p.Overdue, Team: p.Team}
 	l.interior, l.linear, l.Weights, l.Prices = make([]bool, n), floats(len(p.Pattern.Column)), floats(n), floats(rows)
 	return nil

@@ -32,6 +32,9 @@ type update struct {
 }
 
 func (u *update) reserve(rows int) {
+	if rows <= side { // panels so small take no products
+		return
+	}
 	Resize((rows+side-1)/side*strip, &u.left, &u.right)
 	Resize(rows, &u.column)
 }

@@ -131,13 +131,5 @@ func Doubled[T any](s []T, more int) []T {
 	return append(make([]T, 0, max(2*cap(s), len(s)+more, 8)), s...)
 }
 
-// Touch clears blocks that were just made, which moves the faults of their pages out of the first solve.
-func Touch(blocks []kernel.Block) {
-	const perPage = 8
-	for b := 0; b < len(blocks); b += perPage {
-		blocks[b][0] = 0
-	}
-}
-
 // Clamp sets z to x, within low and high.
 func Clamp(z, x []float64, low, high float64) { kernel.Clamped(z[:len(x)], x, low, high) }

@@ -41,6 +41,8 @@ type cache struct {
 	identity identity
 	// idle says that it takes no more blocks.
 	idle bool
+	// paged counts the blocks whose pages have been asked for.
+	paged int
 }
 
 // budget divides the memory for scenarios between the draws of the search, those of the estimate, and a second stage.
@@ -72,6 +74,19 @@ func (o *Oracle) allocateCaches() {
 	// An estimate in one pass meets its draws again only in another solve. Fresh pages for them cost more than the draws do.
 	warm := o.options.Arena == nil || o.options.Arena.Warm
 	o.caches[forEstimate].idle = !warm && !o.settles && len(o.inner.places) == 0
+	// Beside the start of a process it costs little to make its first solve as quick as the next.
+	if c := &o.caches[forSearch]; o.options.Arena != nil && o.options.Arena.First && !o.shares && o.facts.Outcomes == 0 {
+		c.reach(replicates)
+		c.page()
+	}
+}
+
+// page readies the memory of all open blocks, for a job that is about to fill them.
+func (c *cache) page() {
+	if c.paged < len(c.stamps) {
+		arena.Expect(c.blocks[c.paged:len(c.stamps)])
+		c.paged = len(c.stamps)
+	}
 }
 
 // reach opens the cache as far as a sample of so many blocks.

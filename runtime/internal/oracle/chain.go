@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/model"
 	"github.com/sqgc/sqgc/runtime/project"
@@ -58,9 +59,9 @@ type link struct{ slot, from, to int32 }
 func (c *chain) begin(o *Oracle) {
 	r, n := &c.recorded, int32(len(o.Low))
 	c.fingerprint, c.broken = r.fingerprint(), o.Failure != nil
-	c.entries = make([]float64, len(r.Column))
+	c.entries = arena.Dense[float64](o.options.Arena, len(r.Column))
 	c.all = make([]float64, r.sampleTo-r.sampleFrom)
-	c.adjoint, c.sizes = make([]float64, len(o.v)), make([]float64, len(o.v))
+	c.adjoint, c.sizes = arena.Dense[float64](o.options.Arena, len(o.v)), make([]float64, len(o.v))
 	c.links = make([]link, len(o.v)-int(n))
 	for k := range c.links {
 		c.links[k].slot = int32(k) + n
@@ -89,7 +90,7 @@ func (o *Oracle) Link(limit int) (project.Pattern, error) {
 			return o.Pattern, fmt.Errorf("the constraints hold more than %d terms, counted through their lets, which is the limit", limit)
 		}
 	}
-	c.linked, c.sizes, c.linear = true, nil, make([]float64, len(o.Pattern.Column))
+	c.linked, c.sizes, c.linear = true, nil, arena.Dense[float64](o.options.Arena, len(o.Pattern.Column))
 	o.final.point.J = make([]float64, len(c.linear))
 	c.freezeLinearRows(o)
 	return o.Pattern, nil

@@ -3,6 +3,7 @@ package oracle
 import (
 	"slices"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/vec"
 )
@@ -65,7 +66,7 @@ func (c *columns) arrange(outcomes int) {
 	linalg.Resize(blocks*len(c.readers), &c.whole)
 	if len(c.blocks) < len(c.filled) {
 		c.blocks = make([]vec.Block, len(c.filled))
-		linalg.Touch(c.blocks)
+		arena.Touch(c.blocks)
 	}
 }
 

@@ -58,11 +58,14 @@ func (o *Oracle) plan(s search.Sample, use, round uint64) {
 	}
 	if !s.Weighted || s.Exact || o.tails.Proposal.Period() == 1 {
 		j.cache.hold(identity{key, j.quasi, j.exact, 0}, blocks)
-		return
+	} else {
+		j.cache.hold(identity{key, j.quasi, j.exact, o.tails.Version}, blocks)
+		if j.from, j.shared = proposed, o.dimensions() == 1; o.tails.careful || use == forEstimate {
+			j.cache = nil
+		}
 	}
-	j.cache.hold(identity{key, j.quasi, j.exact, o.tails.Version}, blocks)
-	if j.from, j.shared = proposed, o.dimensions() == 1; o.tails.careful || use == forEstimate {
-		j.cache = nil
+	if j.cache != nil && !j.shared && j.parts == replicates {
+		j.cache.page()
 	}
 }
 

@@ -97,10 +97,10 @@ type Options struct {
 func New(m model.Model, options Options) *Oracle {
 	l := m.Layout()
 	n := l.Decisions
+	floats := func(size int) []float64 { return arena.Dense[float64](options.Arena, size) }
 	o := &Oracle{
 		Layout: l, model: m, options: options,
-		Low: make([]float64, n), High: make([]float64, n), Start: make([]float64, n), Scale: make([]float64, n),
-		v: make([]float64, l.Slots),
+		Low: floats(n), High: floats(n), Start: floats(n), Scale: floats(n), v: floats(l.Slots),
 	}
 	o.listWhole()
 	o.listFunctions()

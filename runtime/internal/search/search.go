@@ -66,9 +66,9 @@ type Point struct {
 // NewPoint allocates a point of the problem's sizes.
 func (p *Problem) NewPoint() *Point {
 	return &Point{
-		G: make([]float64, len(p.Low)),
-		C: make([]float64, len(p.Rows)),
-		J: make([]float64, len(p.Pattern.Column)),
+		G: arena.Dense[float64](p.Arena, len(p.Low)),
+		C: arena.Dense[float64](p.Arena, len(p.Rows)),
+		J: arena.Dense[float64](p.Arena, len(p.Pattern.Column)),
 	}
 }
 
