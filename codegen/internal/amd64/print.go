@@ -8,6 +8,9 @@ import (
 	"github.com/sqgc/sqgc/codegen/internal/derive/ir"
 )
 
+// A sweep asks for draws a page ahead, since the processor's own prefetch stops at the end of each.
+const cacheLine, prefetchAhead = 64, 4096
+
 // pointerRegisters hold the blocks. AX has the offset of the vectors in hand.
 func pointerRegisters() []string {
 	return []string{"BX", "CX", "DX", "SI", "DI", "R8", "R9", "R10", "R11", "R12", "R13", "R14"}
@@ -69,6 +72,11 @@ func (p *printer) sweep() {
 		}
 	}
 	p.label("step_" + p.Name)
+	for k, parameter := range p.pointers {
+		for line := 0; line < 8*blockLanes && p.Parameters[parameter].Streamed; line += cacheLine {
+			p.line("PREFETCHT0", fmt.Sprintf("%d(%s)", prefetchAhead+line, pointerRegisters()[k]))
+		}
+	}
 	p.block()
 	for k, parameter := range p.pointers {
 		if p.Parameters[parameter].Varies && !slices.Contains(p.residents, parameter) {

@@ -250,7 +250,9 @@ func (s *scenarios) Bernoulli(dst *vec.Block, stream int, p float64) *vec.Block 
 
 func (s *scenarios) Recall(stream int) *vec.Block { return s.kept[stream] }
 
-func (s *scenarios) Keep(stream int, drawn *vec.Block) { s.kept[stream], s.drawn[stream] = new(*drawn), *drawn }
+func (s *scenarios) Keep(stream int, drawn *vec.Block) {
+	s.kept[stream], s.drawn[stream] = new(*drawn), *drawn
+}
 
 func (s *scenarios) Generator(stream, lane int) *rand.Rand {
 	return rand.New(rand.NewPCG(uint64(stream), uint64(s.block*vec.Size+lane)))

@@ -26,6 +26,8 @@ type Parameter struct {
 	Part  int
 	// Varies says that each step of a sweep has its own: a number in its record, or a block a stride beyond the last.
 	Varies bool
+	// Streamed marks draws that a sweep reads in rising order, perhaps from main memory.
+	Streamed bool
 	// Next, if set, is the parameter that this block is in the next step.
 	Next *Var
 	// Guarded marks one that may be nil.
