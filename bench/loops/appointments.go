@@ -342,4 +342,4 @@ func (s *sqgAppointmentsSampler) audit(v []float64, b *model.Block) {
 }
 
 // The companion files for amd64 refer to this name, so that stale ones fail to compile.
-const sqgAppointmentsSeal_84fa47bb = true
+const sqgAppointmentsSeal_2f4f67f4 = true

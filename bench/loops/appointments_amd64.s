@@ -6,7 +6,7 @@ DATA constants<>+0(SB)/8, $0x400c000000000000 // 3.5
 DATA constants<>+8(SB)/8, $0x8000000000000000 // -0
 GLOBL constants<>(SB), RODATA|NOPTR, $16
 
-TEXT ·sqgAppointmentsSweepLate_84fa47bb(SB), NOSPLIT, $0-72
+TEXT ·sqgAppointmentsSweepLate_2f4f67f4(SB), NOSPLIT, $0-72
 	MOVQ p2+16(FP), BX
 	MOVQ p4+32(FP), CX
 	MOVQ p6+48(FP), DX
@@ -32,6 +32,14 @@ TEXT ·sqgAppointmentsSweepLate_84fa47bb(SB), NOSPLIT, $0-72
 	VMOVUPD 448(SI), Z16
 
 step_avx512:
+	PREFETCHT0 4096(CX)
+	PREFETCHT0 4160(CX)
+	PREFETCHT0 4224(CX)
+	PREFETCHT0 4288(CX)
+	PREFETCHT0 4352(CX)
+	PREFETCHT0 4416(CX)
+	PREFETCHT0 4480(CX)
+	PREFETCHT0 4544(CX)
 	VBROADCASTSD constants<>+0(SB), Z31
 	VMULPD 0(CX), Z31, Z17
 	VMULPD 64(CX), Z31, Z18
@@ -111,6 +119,14 @@ step_avx512:
 avx2:
 
 step_avx2:
+	PREFETCHT0 4096(CX)
+	PREFETCHT0 4160(CX)
+	PREFETCHT0 4224(CX)
+	PREFETCHT0 4288(CX)
+	PREFETCHT0 4352(CX)
+	PREFETCHT0 4416(CX)
+	PREFETCHT0 4480(CX)
+	PREFETCHT0 4544(CX)
 	XORL AX, AX
 
 lanes_avx2:
@@ -166,7 +182,7 @@ lanes_avx2:
 	VZEROUPPER
 	RET
 
-TEXT ·sqgAppointmentsLoopLate_84fa47bb(SB), NOSPLIT, $0-48
+TEXT ·sqgAppointmentsLoopLate_2f4f67f4(SB), NOSPLIT, $0-48
 	MOVQ p1+8(FP), BX
 	MOVQ p2+16(FP), CX
 	MOVQ p4+32(FP), DX
@@ -330,7 +346,7 @@ skip4:
 	VZEROUPPER
 	RET
 
-TEXT ·sqgAppointmentsSweepLateAdjoint_84fa47bb(SB), NOSPLIT, $0-48
+TEXT ·sqgAppointmentsSweepLateAdjoint_2f4f67f4(SB), NOSPLIT, $0-48
 	MOVQ p2+16(FP), BX
 	MOVQ p3+24(FP), CX
 	MOVQ p4+32(FP), DX
@@ -480,7 +496,7 @@ lanes_avx2:
 	VZEROUPPER
 	RET
 
-TEXT ·sqgAppointmentsLoopLateAdjoint_84fa47bb(SB), NOSPLIT, $0-40
+TEXT ·sqgAppointmentsLoopLateAdjoint_2f4f67f4(SB), NOSPLIT, $0-40
 	MOVQ p0+0(FP), BX
 	MOVQ p1+8(FP), CX
 	MOVQ p2+16(FP), DX

@@ -326,4 +326,4 @@ func (s *sqgGrowthSampler) audit(v []float64, b *model.Block) {
 }
 
 // The companion files for amd64 refer to this name, so that stale ones fail to compile.
-const sqgGrowthSeal_9c0a836d = true
+const sqgGrowthSeal_85ab7149 = true

@@ -9,7 +9,7 @@ import (
 )
 
 // If this name is undefined, this file is stale: generate the solver again.
-const _ = sqgGrowthSeal_9c0a836d
+const _ = sqgGrowthSeal_85ab7149
 
 // sqgGrowthLanes is the width of the vectors in use, or 0.
 var sqgGrowthLanes = map[string]int{
@@ -58,7 +58,7 @@ func (s *sqgGrowthFused) Sample(v []float64, b *model.Block) {
 			a := done + count - 1
 			_ = &b.Cached[s.worthStream+a]
 			a2 := done
-			sqgGrowthSweepSum_9c0a836d(count, &records[0], sum, &b.Cached[s.worthStream+a2], 512)
+			sqgGrowthSweepSum_85ab7149(count, &records[0], sum, &b.Cached[s.worthStream+a2], 512)
 			done += count - 1
 		} else {
 			a := done
@@ -72,7 +72,7 @@ func (s *sqgGrowthFused) Sample(v []float64, b *model.Block) {
 				vec.Exp(worth, sum2)
 				b.Keep(s.worthStream+a, worth)
 			}
-			sqgGrowthLoopSum_9c0a836d(sum, worth, v[s.weightSlot+a])
+			sqgGrowthLoopSum_85ab7149(sum, worth, v[s.weightSlot+a])
 		}
 	}
 	log := &s.block[1]
@@ -97,7 +97,7 @@ func (s *sqgGrowthFused) Sample(v []float64, b *model.Block) {
 				a := done + count - 1
 				_ = &b.Cached[s.worthStream+a]
 				a2 := done
-				sqgGrowthSweepTotal_9c0a836d(count, &records2[0], ratio, &b.Cached[s.worthStream+a2], 512)
+				sqgGrowthSweepTotal_85ab7149(count, &records2[0], ratio, &b.Cached[s.worthStream+a2], 512)
 				weightSlot := s.weightSlot
 				for k := range count {
 					a3 := done + k
@@ -117,7 +117,7 @@ func (s *sqgGrowthFused) Sample(v []float64, b *model.Block) {
 					vec.Exp(worth, sum2)
 					b.Keep(s.worthStream+a, worth)
 				}
-				total := sqgGrowthLoopTotal_9c0a836d(ratio, worth)
+				total := sqgGrowthLoopTotal_85ab7149(ratio, worth)
 				b.Add(s.weightSlot+a, -total)
 			}
 		}
@@ -125,13 +125,13 @@ func (s *sqgGrowthFused) Sample(v []float64, b *model.Block) {
 }
 
 //go:noescape
-func sqgGrowthSweepSum_9c0a836d(p0 int, p1 *float64, p2 *vec.Block, p3 *vec.Block, p4 int)
+func sqgGrowthSweepSum_85ab7149(p0 int, p1 *float64, p2 *vec.Block, p3 *vec.Block, p4 int)
 
 //go:noescape
-func sqgGrowthLoopSum_9c0a836d(p0 *vec.Block, p1 *vec.Block, p2 float64)
+func sqgGrowthLoopSum_85ab7149(p0 *vec.Block, p1 *vec.Block, p2 float64)
 
 //go:noescape
-func sqgGrowthSweepTotal_9c0a836d(p0 int, p1 *float64, p2 *vec.Block, p3 *vec.Block, p4 int)
+func sqgGrowthSweepTotal_85ab7149(p0 int, p1 *float64, p2 *vec.Block, p3 *vec.Block, p4 int)
 
 //go:noescape
-func sqgGrowthLoopTotal_9c0a836d(p0 *vec.Block, p1 *vec.Block) (r0 float64)
+func sqgGrowthLoopTotal_85ab7149(p0 *vec.Block, p1 *vec.Block) (r0 float64)

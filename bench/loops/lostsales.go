@@ -398,4 +398,4 @@ func (s *sqgLostsalesSampler) audit(v []float64, b *model.Block) {
 }
 
 // The companion files for amd64 refer to this name, so that stale ones fail to compile.
-const sqgLostsalesSeal_47fae66e = true
+const sqgLostsalesSeal_05b40c96 = true

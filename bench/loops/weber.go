@@ -383,4 +383,4 @@ func (s *sqgWeberSampler) audit(v []float64, b *model.Block) {
 }
 
 // The companion files for amd64 refer to this name, so that stale ones fail to compile.
-const sqgWeberSeal_39dc896e = true
+const sqgWeberSeal_c5828731 = true

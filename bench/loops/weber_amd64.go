@@ -9,7 +9,7 @@ import (
 )
 
 // If this name is undefined, this file is stale: generate the solver again.
-const _ = sqgWeberSeal_39dc896e
+const _ = sqgWeberSeal_c5828731
 
 // sqgWeberLanes is the width of the vectors in use, or 0.
 var sqgWeberLanes = map[string]int{
@@ -74,7 +74,7 @@ func (s *sqgWeberFused) Sample(v []float64, b *model.Block) {
 			_ = &b.Cached[s.uStream+2*c]
 			_ = &b.Cached[s.uStream+2*c+1]
 			c2 := done
-			sqgWeberSweepTotal_39dc896e(count, &records[0], &b.Cached[s.uStream+2*c2], 1024, &b.Cached[s.uStream+2*c2+1], 1024, y, b.Derive, b.Weight)
+			sqgWeberSweepTotal_c5828731(count, &records[0], &b.Cached[s.uStream+2*c2], 1024, &b.Cached[s.uStream+2*c2+1], 1024, y, b.Derive, b.Weight)
 			weight := s.weight
 			for k := range count {
 				c3 := done + k
@@ -90,7 +90,7 @@ func (s *sqgWeberFused) Sample(v []float64, b *model.Block) {
 			c := done
 			z := b.Normal(&s.block[1], s.uStream+2*c)
 			z2 := b.Normal(&s.block[2], s.uStream+2*c+1)
-			total, total2 := sqgWeberLoopTotal_39dc896e(z, -s.eastSd[c], v[s.xSlot]-s.east[c], z2, -s.northSd[c], v[s.ySlot]-s.north[c], y, s.weight[c], b.Derive, b.Weight)
+			total, total2 := sqgWeberLoopTotal_c5828731(z, -s.eastSd[c], v[s.xSlot]-s.east[c], z2, -s.northSd[c], v[s.ySlot]-s.north[c], y, s.weight[c], b.Derive, b.Weight)
 			if b.Derive {
 				dY += total * s.weight[c]
 				dX += total2 * s.weight[c]
@@ -105,7 +105,7 @@ func (s *sqgWeberFused) Sample(v []float64, b *model.Block) {
 }
 
 //go:noescape
-func sqgWeberSweepTotal_39dc896e(p0 int, p1 *float64, p2 *vec.Block, p3 int, p4 *vec.Block, p5 int, p6 *vec.Block, p7 bool, p8 *vec.Block)
+func sqgWeberSweepTotal_c5828731(p0 int, p1 *float64, p2 *vec.Block, p3 int, p4 *vec.Block, p5 int, p6 *vec.Block, p7 bool, p8 *vec.Block)
 
 //go:noescape
-func sqgWeberLoopTotal_39dc896e(p0 *vec.Block, p1 float64, p2 float64, p3 *vec.Block, p4 float64, p5 float64, p6 *vec.Block, p7 float64, p8 bool, p9 *vec.Block) (r0 float64, r1 float64)
+func sqgWeberLoopTotal_c5828731(p0 *vec.Block, p1 float64, p2 float64, p3 *vec.Block, p4 float64, p5 float64, p6 *vec.Block, p7 float64, p8 bool, p9 *vec.Block) (r0 float64, r1 float64)
