@@ -19,8 +19,8 @@ type metric struct {
 	// left and right are the nearest points seen on either side where the slope pointed back.
 	left, right []knot
 	free        []bool
-	// swing is the largest change of each slope.
-	swing []float64
+	// swing is the largest change of each slope, and stiffest the largest curvature that it has been given on the way.
+	swing, stiffest []float64
 	// g, step and taken are the arguments of the loop at hand.
 	g, step []float64
 	taken   bool
@@ -32,6 +32,8 @@ type knot struct{ x, slope float64 }
 const (
 	// flatGrowth is how much longer the next step is where the last met no curvature.
 	flatGrowth = 6
+	// softest bounds how much softer than it ever was a decision is at first on new data.
+	softest = 32
 	// bracketShare is the most of the way to a knot that a step goes.
 	bracketShare = 0.6
 	// telling is how many scenarios a step must pass to show the curvature.
@@ -42,7 +44,7 @@ func newMetric(it *iterate.Iterate) *metric {
 	n := len(it.Low)
 	return &metric{
 		it: it, h: make([]float64, n), price: make([]float64, n),
-		left: make([]knot, n), right: make([]knot, n), free: make([]bool, n), swing: make([]float64, n),
+		left: make([]knot, n), right: make([]knot, n), free: make([]bool, n), swing: make([]float64, n), stiffest: make([]float64, n),
 	}
 }
 
@@ -50,6 +52,7 @@ func (m *metric) Reset(diagonal []float64) {
 	copy(m.h, diagonal)
 	clear(m.price)
 	clear(m.swing)
+	clear(m.stiffest)
 	m.dropKnots()
 }
 
@@ -62,6 +65,14 @@ func (m *metric) dropKnots() {
 	inf := math.Inf(1)
 	linalg.Fill(m.left, knot{-inf, -inf})
 	linalg.Fill(m.right, knot{inf, inf})
+}
+
+// stiffen readies the metric for slopes that have all moved a little. A decision on a flat stretch would else leap far
+// beyond its kink, which no knot marks any more.
+func (m *metric) stiffen() {
+	for i, most := range m.stiffest {
+		m.h[i] = max(m.h[i], most/softest)
+	}
 }
 
 // fineness is the share of a slope's swing that a few scenarios make.
@@ -149,6 +160,7 @@ func (loop *updating) Over(from, to int) team.Sums {
 		// A sampled slope rises in steps. The old curvature counts for a few of them, so that a shorter move,
 		// which meets one or none, changes little.
 		m.swing[i] = max(m.swing[i], math.Abs(y[i]))
+		m.stiffest[i] = max(m.stiffest[i], h)
 		floor := m.swing[i] * fineness
 		switch secant := (math.Copysign(1, s)*y[i] + floor) / (math.Abs(s) + floor/h); {
 		case taken && m.free[i]:

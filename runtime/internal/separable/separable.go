@@ -58,7 +58,11 @@ func New(it *iterate.Iterate) *Solver {
 }
 
 // Resample implements iterate.Learner.
-func (s *Solver) Resample() { s.metric.dropKnots() }
+func (s *Solver) Resample() {
+	if s.metric.dropKnots(); s.Noise.Scenarios == 0 {
+		s.metric.stiffen()
+	}
+}
 
 // Solve implements saa.Solver.
 func (s *Solver) Solve(goal saa.Goal) saa.Certificate {
