@@ -41,6 +41,8 @@ type Request struct {
 	// Size is that of the sample. Interval is the half-width of its interval in units of the score, if that is below 1.
 	Size     int
 	Interval float64
+	// Bearable is the mass that a plain sample may miss and still be kept. Below it no tilt is worth refining.
+	Bearable float64
 	// Wide asks for widened dimensions. Extend keeps the proposal, and adds only what the sample would miss.
 	Wide, Extend bool
 }
@@ -209,7 +211,7 @@ func (f *Fitter) adopt(r region) bool {
 	}
 	t := &f.tilts[:len(f.tilts)+1][len(f.tilts)]
 	// The points are spread along a lone shift, which repays a better direction.
-	if blocks := min(f.Size, mostPolish) / vec.Size; blocks > 4*f.stepBlocks() && len(f.tilts) == 0 && t.turnable() {
+	if blocks := min(f.Size, mostPolish) / vec.Size; blocks > 4*f.stepBlocks() && len(f.tilts) == 0 && t.turnable() && f.Missed >= f.Bearable {
 		f.moments.edgy = false
 		f.measure(t, blocks)
 		f.polish(t)

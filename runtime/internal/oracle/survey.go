@@ -226,7 +226,7 @@ func (o *Oracle) fit(x []float64, r *search.Survey, wide, keep bool) {
 		return
 	}
 	interval := o.weighStatistics(x, r)
-	needs := t.fitter.Fit(importance.Request{Key: t.nextKey(o.Seed), Size: o.Size(r.Sample), Interval: interval, Wide: wide, Extend: keep})
+	needs := t.fitter.Fit(importance.Request{Key: t.nextKey(o.Seed), Size: o.Size(r.Sample), Interval: interval, Bearable: r.Bearable, Wide: wide, Extend: keep})
 	if t.Missed = max(t.Missed, needs.Missed); t.elsewhere && needs.Missed > 0 {
 		t.Missed = math.Inf(1) // the scores are not those of x
 	}

@@ -19,6 +19,8 @@ type Survey struct {
 	Goals, Reports bool
 	// Eager asks for a proposal also where weights might only save scenarios.
 	Eager bool
+	// Bearable is as Tails.Missed. Below it the proposal is unlikely to be used, and is not refined.
+	Bearable float64
 	// Limit bounds the scenarios that it may take. With Late it goes on after a limit, for as long as the grace lasts.
 	Limit int
 	Late  bool

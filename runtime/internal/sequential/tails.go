@@ -40,7 +40,7 @@ func (s *Search) clearTails(h hidden) (growth int, _ saa.Ending) {
 	if !s.sampled() {
 		return 0, saa.Settled
 	}
-	t := s.survey(search.Survey{})
+	t := s.survey(search.Survey{Bearable: s.bearable(h)})
 	switch {
 	case t.Halted:
 		return 0, saa.Halted
@@ -66,15 +66,23 @@ func (s *Search) clearTails(h hidden) (growth int, _ saa.Ending) {
 	return growth, saa.Settled
 }
 
-// slight reports whether all that a plain sample misses is small beside the objective's own interval.
+// bearable is what the sample may miss, in targets: nothing that is not small beside a plain sample's own interval.
+func (s *Search) bearable(h hidden) float64 {
+	if s.sample.Weighted || s.it.Statistical {
+		return 0
+	}
+	return h.margin / 2 / s.target()
+}
+
+// slight reports whether all that the sample misses is bearable.
 func (s *Search) slight(h hidden) bool {
 	t := s.Tails()
-	return !s.sample.Weighted && !s.it.Statistical && float64(s.size()) >= t.Least && t.Missed*s.target() < h.margin/2
+	return float64(s.size()) >= t.Least && t.Missed < s.bearable(h)
 }
 
 // withstandsOutliers reports whether the gap still meets the target once the slope of the tails is added, and then counts that in.
 func (s *Search) withstandsOutliers() bool {
-	e, room := s.gradients[0], spare*s.target()-s.outcome.Gap
+	e, room := s.gradients[0], max(spare*s.target()-s.outcome.Gap, (s.target()-s.outcome.Gap)/2)
 	if s.tester == nil || !s.Outliers(s.it.X, e) {
 		return false
 	}
