@@ -103,7 +103,8 @@ func (s *Search) lookAhead(h hidden, factor int, end saa.Ending) (growth int, _ 
 		return factor, end
 	}
 	// A search of means that is about to end cannot save what a fit costs, and its last stage is surveyed anyway.
-	if plain && factor < 16 && next <= float64(t.Cost) && s.Facts().Tail == 1 && !s.it.Statistical {
+	ending := h.total() < 2*float64(factor)*s.target() && h.doubt <= 1
+	if plain && ending && next <= float64(t.Cost) && s.Facts().Tail == 1 && !s.it.Statistical {
 		return factor, end
 	}
 	s.surveyed = next
