@@ -1,8 +1,6 @@
 package auto
 
 import (
-	"math"
-
 	"github.com/sqgc/sqgc/runtime/internal/benders"
 	"github.com/sqgc/sqgc/runtime/internal/bundle"
 	"github.com/sqgc/sqgc/runtime/internal/iterate"
@@ -133,40 +131,6 @@ func (a *searcher) tapeLimit() int {
 	return largeTape
 }
 
-// structureLeads reports whether the programme is likely to be the quicker way.
-func (a *searcher) structureLeads() bool {
-	switch {
-	case a.decomposed:
-		return len(a.Low) > 2*fewFirstStage
-	case len(a.Rows) > fewRows:
-		return true
-	case !a.structured.Convex(), a.bySecants():
-		return false
-	}
-	if a.apart() {
-		return a.patience() < 20+2*min(len(a.Low), fewDecisions)
-	}
-	return a.patience() < 20+2*len(a.Low)
-}
-
-// patience is the number of evaluations that take as long as solving the programme. Giving up after as many costs at
-// most twice the better choice.
-func (a *searcher) patience() int {
-	if !a.structured.Convex() {
-		return math.MaxInt
-	}
-	f, n := a.model.Facts(), float64(len(a.Low))
-	blocks := math.Ceil(float64(f.Outcomes) / 64)
-	evaluation, step := 2000+60*blocks*float64(f.Entries+f.Work), 300*n
-	if len(a.Low) <= fewDecisions || !a.Smooth && !a.Separable {
-		step += n * n * min(n, 40)
-	}
-	if a.decomposed {
-		return 2 + int(min(a.structured.Cost()/(evaluation+n*n*n/4), 1<<30)) // each level is a dense projection
-	}
-	return int(min(a.structured.Cost()/(evaluation+step), 1<<30))
-}
-
 // prepareSequential allocates the search on values and gradients, with the solver that the model's size and shape call for.
 func (a *searcher) prepareSequential(links int) (err error) {
 	if a.Pattern, err = a.model.Link(links); err != nil {
@@ -187,7 +151,7 @@ func (a *searcher) prepareSequential(links int) (err error) {
 	case apart && !dense:
 		solver = separable.New(it)
 	case !it.Inexact() && (dense || cuts && !a.Smooth):
-		solver, err = bundle.New(it, dense)
+		solver, err = a.newBundle(it, dense)
 	case a.Estimator == model.Smoothing && a.model.Facts().Quantiles && bundle.Guides(it):
 		solver, err = bundle.NewGuided(it, dense)
 	default:

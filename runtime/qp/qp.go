@@ -91,6 +91,7 @@ type Solver struct {
 	widened  []float64 // the part of its slack that a row has been given
 
 	version int       // counts changes of the active set
+	began   int       // the version at the start of the latest Solve
 	steps   int       // pivots in this attempt
 	reach   []float64 // largest |x_j| since x was refined, which bounds its rounding error
 
@@ -179,7 +180,7 @@ func (s *Solver) Guess(rowMultipliers, boundMultipliers []float64) {
 // Solve solves p with the current metric. Anything in p may change between
 // calls, the number of rows included.
 func (s *Solver) Solve(p *Problem) Status {
-	s.RowMultipliers = s.RowMultipliers[:len(p.B)]
+	s.RowMultipliers, s.began = s.RowMultipliers[:len(p.B)], s.version
 	if status := s.screen(p); status != Optimal {
 		return status
 	}
@@ -205,6 +206,9 @@ func (s *Solver) Solve(p *Problem) Status {
 	s.save(p)
 	return status
 }
+
+// Changes counts the changes of the active set in the latest Solve, which take most of its time.
+func (s *Solver) Changes() int { return s.version - s.began }
 
 // screen catches the bounds and right-hand sides that no point can meet.
 func (s *Solver) screen(p *Problem) Status {

@@ -86,12 +86,8 @@ func (c *cuts) claim(row int) int {
 
 // slide moves a cut's value along a step, and lowers it by what rounding may have added.
 func (c *cuts) slide(k int, step []float64, sign float64) {
-	change, size := 0.0, math.Abs(c.list[k].value)
-	for i, slope := range c.slope(k) {
-		change += slope * step[i]
-		size += math.Abs(slope * step[i])
-	}
-	c.list[k].value += sign*change - 1e-15*size
+	size := math.Abs(c.list[k].value) + linalg.AbsDot(c.slope(k), step)
+	c.list[k].value += sign*linalg.Dot(c.slope(k), step) - 1e-15*size
 }
 
 // Shift implements iterate.Cuts.

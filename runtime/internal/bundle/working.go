@@ -3,6 +3,7 @@ package bundle
 import (
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/sqp"
 	"github.com/sqgc/sqgc/runtime/project"
 	"github.com/sqgc/sqgc/runtime/qp"
@@ -24,6 +25,15 @@ type workingSet struct {
 	whole sqp.Solution
 	part  qp.Problem
 	h, mu []float64
+	// charge, if set, is told the work of each QP.
+	charge func(work float64)
+}
+
+// Meter has the work of each QP on a working set reported, in multiplications of a scalar loop.
+func (s *Solver) Meter(charge func(work float64)) {
+	if s.working != nil {
+		s.working.charge = charge
+	}
 }
 
 // idleSolves is how long a decision stays in the working set without moving.
@@ -117,12 +127,16 @@ func (w *workingSet) solvePart(p *qp.Problem) {
 	w.whole.OnRows = w.whole.OnRows[:rows]
 	w.solver.Guess(w.whole.OnRows, w.mu[:size])
 	found := sqp.SolutionOf(w.solver, w.solver.Solve(&part))
+	if w.charge != nil {
+		// A change of the active set passes over the factor and the rows with kernels, and the table is copied for each QP.
+		w.charge(0.75*float64(w.solver.Changes())*float64(size)*float64(size+rows/4) + 2*float64(rows)*float64(n))
+	}
 	w.whole.Status = found.Status
 	copy(w.whole.OnRows, found.OnRows)
 	clear(w.whole.Step)
 	clear(w.whole.OnBounds)
 	for k, i := range w.working {
-		w.whole.Step[i], w.whole.OnBounds[i] = found.Step[k], found.OnBounds[k]
+		w.whole.Step[i], w.whole.OnBounds[i], w.mu[k] = found.Step[k], found.OnBounds[k], found.OnBounds[k]
 	}
 }
 
@@ -131,11 +145,10 @@ func (w *workingSet) solvePart(p *qp.Problem) {
 func (w *workingSet) price(p *qp.Problem) bool {
 	n := len(w.in)
 	for row, multiplier := range w.whole.OnRows {
-		for i := 0; multiplier != 0 && i < n; i++ {
-			if !w.in[i] {
-				w.whole.OnBounds[i] -= multiplier * p.A[row*n+i]
-			}
-		}
+		linalg.Axpy(-multiplier, p.A[row*n:][:n], w.whole.OnBounds)
+	}
+	for k, i := range w.working {
+		w.whole.OnBounds[i] = w.mu[k]
 	}
 	for admitted := range admittedAtOnce {
 		best, hardest := -1, 0.0

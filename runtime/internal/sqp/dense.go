@@ -73,9 +73,7 @@ func (d *Dense) Shortest(p qp.Problem) Solution {
 
 // Curvature returns s'Hs, and leaves Hs in hs.
 func (d *Dense) Curvature(s []float64) float64 {
-	for i := range d.hs {
-		d.hs[i] = linalg.Dot(d.h[i*d.N:(i+1)*d.N], s)
-	}
+	linalg.RowDots(d.hs, d.h, d.N, s[:d.N])
 	return linalg.Dot(s, d.hs)
 }
 
@@ -141,12 +139,12 @@ func (d *Dense) Update(_, whole bool) {
 		d.r[i] = share*y[i] + (1-share)*d.hs[i]
 	}
 	found = share*found + (1-share)*expected
-	for i := range d.N {
-		row, gain, drop := d.h[i*d.N:(i+1)*d.N], d.r[i]/found, d.hs[i]/expected
-		for j := 0; j <= i; j++ {
-			row[j] = scale*row[j] + gain*d.r[j] - drop*d.hs[j]
-			d.h[j*d.N+i] = row[j]
-		}
-	}
+	// Both factors of each term are scaled alike, which keeps the matrix symmetric to the last bit.
+	linalg.Scale(scale, d.h)
+	linalg.Scale(1/math.Sqrt(found), d.r)
+	linalg.AddOuter(d.h, d.N, d.r, d.r)
+	linalg.Scale(1/math.Sqrt(expected), d.hs)
+	linalg.ScaleTo(d.r, -1, d.hs)
+	linalg.AddOuter(d.h, d.N, d.r, d.hs)
 	d.factored = false
 }

@@ -83,14 +83,14 @@ func (s *Solver) load(limit int) bool {
 // Convex reports whether the loaded model is proved convex.
 func (s *Solver) Convex() bool { return s.programme.Proved }
 
-// Cost is the rough number of multiplications in a solve, counting those in dense tiles as a quarter.
+// Cost is the rough number of multiplications in a solve, counting those in dense tiles as a twelfth.
 func (s *Solver) Cost() float64 {
 	p, factor := &s.programme, s.interior.Cost()
 	iterations := 25.0
-	if p.Quadratic && len(p.Low) == len(s.problem.Low) {
+	if p.Quadratic && (len(p.Low) == len(s.problem.Low) || !s.Linear()) {
 		iterations = 12
 	}
-	return iterations * (factor.Work/4 + 8*(factor.Entries+float64(len(p.Gradients.Column)+len(p.Hessian.Row))) + 200*float64(len(p.Low)+len(p.C)))
+	return iterations * (factor.Work/12 + 10*(factor.Entries+float64(len(p.Gradients.Column)+len(p.Hessian.Row))) + 200*float64(len(p.Low)+len(p.C)))
 }
 
 // Next implements interior.Monitor.
