@@ -1,6 +1,8 @@
 package bundle
 
 import (
+	"math"
+	"slices"
 	"testing"
 
 	"github.com/sqgc/sqgc/runtime/internal/iterate"
@@ -36,5 +38,35 @@ func TestWithstandFindsTheLossOfAnError(t *testing.T) {
 	s.Solve(saatest.Goal(1e-8))
 	if loss, ok := s.Withstand([]float64{0.02}, 1e-3); !ok || loss < 0.9e-4 || loss > 1.1e-4 {
 		t.Errorf("the loss is %v (%v), not 1e-4", loss, ok)
+	}
+}
+
+// The sum of |x - 1| has its optimum inside a wide box, and on the bounds of a narrow one.
+func TestStepsCostLittleWhereBoundsHold(t *testing.T) {
+	const n = 80
+	work := func(high float64) (sum float64) {
+		f := &saatest.Function{
+			Low: make([]float64, n), High: slices.Repeat([]float64{high}, n), Start: make([]float64, n), Convex: true,
+			Value: func(x, gradient []float64) (value float64) {
+				for i := range x {
+					gradient[i] = math.Copysign(1+float64(i), x[i]-1)
+					value += gradient[i] * (x[i] - 1)
+				}
+				return value + n
+			},
+		}
+		it := f.Iterate(t)
+		s, err := New(it, false)
+		if err != nil || it.Start(true) != saa.Settled {
+			t.Fatal("no start", err)
+		}
+		s.Meter(func(work float64) { sum += work })
+		if c := s.Solve(saatest.Goal(1e-2)); c.Evidence != search.Dual {
+			t.Fatalf("no proof below %v: %+v", high, c)
+		}
+		return sum
+	}
+	if held, free := work(0.5), work(3); !(held > 0 && free > 100*held) {
+		t.Errorf("the steps cost %v on the bounds and %v inside them", held, free)
 	}
 }

@@ -30,12 +30,9 @@ type portfolioSampler struct {
 	swept, gathered int
 }
 
-func newPortfolio(t *testing.T, exact bool) *portfolio {
+func newPortfolio(exact bool) *portfolio {
 	m := &portfolio{returns: make([]float64, assets*days), day: sample.NewTable(days), exact: exact}
 	m.shuffle(1)
-	if err := m.day.Set(slices.Repeat([]float64{1.0 / days}, days)); err != nil {
-		t.Fatal(err)
-	}
 	return m
 }
 
@@ -150,7 +147,7 @@ func TestPackedTailsMatchWholePasses(t *testing.T) {
 		"crowded":  {sample: search.Sample{Replicates: replicates, Blocks: 80}},
 		"exact":    {sample: search.Sample{Exact: true}},
 	} {
-		m := newPortfolio(t, c.sample.Exact)
+		m := newPortfolio(c.sample.Exact)
 		whole := New(m, Options{Threads: 1})
 		whole.packing.packers, whole.workers[0].Shortcuts = nil, nil
 		want, got := figures(whole, c.sample), figures(New(m, Options{Threads: 1, Memory: c.memory}), c.sample)
@@ -166,7 +163,7 @@ func TestPackedTailsMatchWholePasses(t *testing.T) {
 }
 
 func TestAGradientSweepsOnlyTheTails(t *testing.T) {
-	o, at := New(newPortfolio(t, false), Options{Threads: 1}), &search.Point{G: make([]float64, assets)}
+	o, at := New(newPortfolio(false), Options{Threads: 1}), &search.Point{G: make([]float64, assets)}
 	s, sampler := search.Sample{Replicates: replicates, Blocks: 40}, o.workers[0].sampler.(*portfolioSampler)
 	o.Reset()
 	sampler.swept = 0
@@ -178,7 +175,7 @@ func TestAGradientSweepsOnlyTheTails(t *testing.T) {
 }
 
 func TestANaNOutsideTheTailsShows(t *testing.T) {
-	m := newPortfolio(t, true)
+	m := newPortfolio(true)
 	m.returns[assets*500] = math.NaN()
 	o, at := New(m, Options{Threads: 1}), &search.Point{G: make([]float64, assets)}
 	o.Reset()
@@ -188,7 +185,7 @@ func TestANaNOutsideTheTailsShows(t *testing.T) {
 }
 
 func TestExactSumsBorrowColumnsOfThePresentData(t *testing.T) {
-	m, x := newPortfolio(t, true), []float64{1, 2, -1, 0.5}
+	m, x := newPortfolio(true), []float64{1, 2, -1, 0.5}
 	o, at := New(m, Options{Threads: 1}), &search.Point{G: make([]float64, assets)}
 	sampler := o.workers[0].sampler.(*portfolioSampler)
 	for seed := range uint64(3) {
@@ -225,5 +222,24 @@ func TestACVaRAtLevelZeroIsTheMean(t *testing.T) {
 		if want := floats.Sum(m.seen[:o.Size(s)]) / float64(o.Size(s)); math.Abs(at.F-want) > 1e-9 || math.Abs(at.G[0]-want) > 1e-9 {
 			t.Errorf("%d blocks: value %v and slope %v, not %v", blocks, at.F, at.G[0], want)
 		}
+	}
+}
+
+// BenchmarkTails times a gradient of an exact sum in whole passes on gathered columns, then on lent ones, then packed.
+func BenchmarkTails(b *testing.B) {
+	for _, way := range []string{"gathered", "lent", "packed"} {
+		b.Run(way, func(b *testing.B) {
+			o, at := New(newPortfolio(true), Options{Threads: 1}), &search.Point{G: make([]float64, assets)}
+			if way != "packed" {
+				o.packing.packers = nil
+			}
+			if way == "gathered" {
+				o.workers[0].Shortcuts = nil
+			}
+			o.Reset()
+			for b.Loop() {
+				o.Evaluate([]float64{1, 2, -1, 0.5}, search.Sample{Exact: true}, true, at)
+			}
+		})
 	}
 }

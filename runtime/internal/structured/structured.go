@@ -4,6 +4,7 @@ package structured
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sqgc/sqgc/runtime/internal/holdout"
 	"github.com/sqgc/sqgc/runtime/internal/interior"
@@ -87,7 +88,11 @@ func (s *Solver) Convex() bool { return s.programme.Proved }
 func (s *Solver) Cost() float64 {
 	p, factor := &s.programme, s.interior.Cost()
 	iterations := 25.0
-	if p.Quadratic && (len(p.Low) == len(s.problem.Low) || !s.Linear()) {
+	switch bounded := slices.ContainsFunc(p.Low, linalg.Finite) || slices.ContainsFunc(p.High, linalg.Finite); {
+	case !p.Quadratic:
+	case !bounded && !slices.Contains(p.Equal, false): // one step, with the start and the proof
+		iterations = 4
+	case len(p.Low) == len(s.problem.Low) || !s.Linear():
 		iterations = 12
 	}
 	return iterations * (factor.Work/12 + 10*(factor.Entries+float64(len(p.Gradients.Column)+len(p.Hessian.Row))) + 200*float64(len(p.Low)+len(p.C)))
