@@ -41,6 +41,8 @@ type Solver struct {
 	// resumable says that the iterate is the end of a solve of this pattern, and effort how long a cold one took.
 	resumable bool
 	effort    int
+	// left is the misfit that the last solve of a curved programme ended with, which is no sign of new data.
+	left float64
 }
 
 // iterate is the primal-dual point. Each bound and each inequality is a pair of a positive gap and its multiplier.
@@ -100,6 +102,14 @@ func (s *Solver) Size(variable int) float64 { return s.size[variable] }
 // Solve minimises to a relative gap, from a start that only a nonlinear programme needs to be good. With warm, it
 // first tries to go on from the last solution.
 func (s *Solver) Solve(start []float64, tolerance float64, warm bool, monitor Monitor) Result {
+	r := s.solve(start, tolerance, warm, monitor)
+	if s.left = 0; s.resumable && s.guarded() {
+		s.left = s.misfit()
+	}
+	return r
+}
+
+func (s *Solver) solve(start []float64, tolerance float64, warm bool, monitor Monitor) Result {
 	s.monitor, s.kkt.Halter, s.iterations, s.weight = monitor, monitor, 0, 1
 	if warm && s.resumable && s.resume() {
 		if r := s.run(tolerance, s.effort, true); r.Status == Solved && r.Gap <= tolerance*math.Abs(r.Objective) || r.Status == Halted {

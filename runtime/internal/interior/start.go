@@ -206,7 +206,6 @@ func (s *Solver) resume() bool {
 		return false
 	}
 	s.reset()
-	change := 0.0
 	for k, b := range s.bounds {
 		if j := b.variable; s.gap[k] < math.Abs(s.z[j])/1e3 || s.distance(b) <= 0 { // it follows a bound that it was on
 			moved := float64(b.sign) * (s.gap[k] - s.distance(b))
@@ -219,16 +218,11 @@ func (s *Solver) resume() bool {
 	if !p.Evaluate(s.z) || !s.measure() {
 		return false
 	}
-	for i, r := range s.primal {
-		change = max(change, math.Abs(r)/max(s.rowSize[i], p.Gradients.AbsTimes(i, s.z)))
-	}
-	for j, r := range s.dual {
-		change = max(change, math.Abs(r)/max(s.unit/s.size[j], math.Abs(p.G[j])))
-	}
+	change := s.misfit()
 	if change > 1 {
 		return false
 	}
-	if change < 1e-6 {
+	if change < max(1e-6, min(2*s.left, 1e-3)) {
 		change = 0
 	}
 	mu := change * s.unit
@@ -254,6 +248,17 @@ func (s *Solver) resume() bool {
 		s.mult[k] = max(s.mult[k], mu/gap)
 	}
 	return p.Evaluate(s.z)
+}
+
+// misfit is the largest residual, as a share of its terms.
+func (s *Solver) misfit() (share float64) {
+	for i, r := range s.primal {
+		share = max(share, math.Abs(r)/max(s.rowSize[i], s.p.Gradients.AbsTimes(i, s.z)))
+	}
+	for j, r := range s.dual {
+		share = max(share, math.Abs(r)/max(s.unit/s.size[j], math.Abs(s.p.G[j])))
+	}
+	return share
 }
 
 // pairPattern is a hash of which pairs there are.
