@@ -1,9 +1,12 @@
 package arena
 
-import "unsafe"
+import (
+	"sync/atomic"
+	"unsafe"
+)
 
 const (
-	hugePage = 2 << 20
+	smallPage, hugePage = 4 << 10, 2 << 20
 	// leastBatch is the size from which one call to the system is cheaper than the faults that it saves.
 	leastBatch = 16 << 10
 )
@@ -13,18 +16,26 @@ func bytesOf[T any](s []T) []byte {
 }
 
 // Touch takes the page faults of a slice that is sure to be written, all at once, which about halves their cost.
-// The slice may be from the heap.
+// The slice may be from the heap, and may hold no pointers.
 func Touch[T any](s []T) {
-	if bytes := bytesOf(s); len(bytes) >= leastBatch {
-		populate(bytes)
+	bytes := bytesOf(s)
+	if len(bytes) < leastBatch {
+		return
+	}
+	populate(bytes)
+	// The host of a virtual machine may map a page only when it is written. Adding zero does that.
+	for at := int(-uintptr(unsafe.Pointer(&bytes[0])) % 4); at+4 <= len(bytes); at += smallPage {
+		atomic.AddUint32((*uint32)(unsafe.Pointer(&bytes[at])), 0)
 	}
 }
 
 // Expect is Touch for a slice of an arena that threads may fill. A long one gets huge pages in place of that.
 func Expect[T any](s []T) {
-	if bytes := bytesOf(s); len(bytes) < 2*hugePage {
-		Touch(s)
-	} else if Lazy {
+	switch bytes := bytesOf(s); {
+	case len(bytes) < leastBatch:
+	case len(bytes) < 2*hugePage:
+		populate(bytes)
+	case Lazy:
 		enlargePages(bytes)
 	}
 }

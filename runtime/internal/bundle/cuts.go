@@ -3,6 +3,7 @@ package bundle
 import (
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/internal/iterate"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/search"
@@ -46,6 +47,13 @@ func newCuts(it *iterate.Iterate, t *sqp.Table, n norm) *cuts {
 	c := &cuts{Table: t, it: it, norm: n, list: make([]cut, 0, room), slopes: make([]float64, room*t.N)}
 	linalg.Resize(t.N, &c.probed, &c.sum, &c.terms)
 	return c
+}
+
+// Touch implements search.Toucher, for as many cuts as a proof at kinks is all but sure to take.
+func (c *cuts) Touch() {
+	entries := min(cap(c.list), c.N/2) * c.N
+	arena.Touch(c.slopes[:entries])
+	arena.Touch(c.All.A[:c.Fixed*c.N+entries])
 }
 
 // Clear implements iterate.Cuts.

@@ -2,6 +2,7 @@ package bundle
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/sqp"
@@ -19,6 +20,8 @@ type workingSet struct {
 	diagonal []float64
 	solver   *qp.Solver
 	working  []int
+	// posed is the working set whose metric and factor the solver has.
+	posed []int
 	// idle counts the solves since each decision last moved.
 	idle  []int
 	in    []bool
@@ -46,7 +49,8 @@ func newWorkingSet(diagonal []float64, rows, room int) *workingSet {
 	room = min(n, room)
 	floats := func(size int) []float64 { return make([]float64, size) }
 	return &workingSet{
-		diagonal: diagonal, solver: qp.NewSolver(room, rows), working: make([]int, 0, room), idle: make([]int, n), in: make([]bool, n),
+		diagonal: diagonal, solver: qp.NewSolver(room, rows), working: make([]int, 0, room), posed: make([]int, 0, room),
+		idle: make([]int, n), in: make([]bool, n),
 		whole: sqp.Solution{Step: floats(n), OnRows: floats(rows), OnBounds: floats(n)},
 		part:  qp.Problem{G: floats(room), Low: floats(room), High: floats(room), A: floats(room * rows)},
 		h:     floats(room), mu: floats(room),
@@ -59,6 +63,7 @@ func (w *workingSet) reset() {
 	}
 	clear(w.whole.OnRows[:cap(w.whole.OnRows)])
 	clear(w.whole.OnBounds)
+	w.posed = w.posed[:0]
 }
 
 func (w *workingSet) Curvature(s []float64) float64 {
@@ -113,7 +118,9 @@ func (w *workingSet) solvePart(p *qp.Problem) {
 		G: w.part.G[:size], Low: w.part.Low[:size], High: w.part.High[:size], A: w.part.A[:size*rows],
 		B: p.B, Equal: p.Equal, Slack: p.Slack, Halt: p.Halt,
 	}
+	same := slices.Equal(w.working, w.posed)
 	for k, i := range w.working {
+		same = same && w.h[k] == w.diagonal[i]
 		part.Low[k], part.High[k], w.h[k], w.mu[k] = p.Low[i], p.High[i], w.diagonal[i], w.whole.OnBounds[i]
 	}
 	for row := range rows {
@@ -122,10 +129,12 @@ func (w *workingSet) solvePart(p *qp.Problem) {
 			to[k] = from[i]
 		}
 	}
-	w.solver.Resize(size)
-	w.solver.SetDiagonal(w.h[:size])
-	w.whole.OnRows = w.whole.OnRows[:rows]
-	w.solver.Guess(w.whole.OnRows, w.mu[:size])
+	if w.whole.OnRows = w.whole.OnRows[:rows]; !same {
+		w.posed = append(w.posed[:0], w.working...)
+		w.solver.Resize(size)
+		w.solver.SetDiagonal(w.h[:size])
+		w.solver.Guess(w.whole.OnRows, w.mu[:size])
+	}
 	found := sqp.SolutionOf(w.solver, w.solver.Solve(&part))
 	if w.charge != nil {
 		// A change of the active set passes over the factor and the rows with kernels, and the table is copied for each QP.

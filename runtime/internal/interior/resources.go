@@ -12,11 +12,13 @@ func (s *Solver) Share(t *team.Team) { s.kkt.Share(t) }
 func (s *Solver) Touch() {
 	s.kkt.Touch()
 	for _, v := range [...][]float64{
-		s.Z, s.z, s.gradient, s.dual, s.trial, s.size, s.lean, s.Multipliers, s.lambda, s.primal, s.rhs, s.step, s.weights, s.rowSize,
+		s.Z, s.z, s.gradient, s.dual, s.trial, s.size, s.lean, s.reached, s.Multipliers, s.lambda, s.primal, s.rhs, s.step, s.weights,
+		s.rowSize, s.p.G, s.p.C,
 	} {
 		arena.Touch(v)
 	}
-	for _, v := range [...][]float64{s.gap, s.mult, s.dGap, s.dMult, s.target, s.spare} {
-		arena.Touch(v[:min(s.n, cap(v))]) // most variables have one bound
+	s.listPairs()
+	for _, v := range [...][]float64{s.gap, s.mult, s.dGap, s.dMult, s.target, s.spare[:max(len(s.gap), s.n, s.m)]} {
+		arena.Touch(v)
 	}
 }

@@ -16,6 +16,8 @@ import (
 const (
 	// packedShare is the most of a sample that tails may take for packing to pay. Ties may bring twice as many.
 	packedShare = 0.25
+	// gatheredShare is that for tables that are kept in order, which a packed block must gather.
+	gatheredShare = 0.08
 	// Samples of more blocks, and models of more streams, are not packed.
 	mostMarked, mostPackedStreams = 1 << 17, 1 << 12
 	// groupSize is the fewest scenarios of an exact sum that are worth packing apart.
@@ -83,6 +85,9 @@ func (o *Oracle) packs() bool {
 				return false
 			}
 		}
+	}
+	if j.exact && o.enumeration.columns.width > 0 && mass > gatheredShare {
+		return false
 	}
 	_, step, end := j.blocks(0)
 	o.packing.perPart = (end + step - 1) / step

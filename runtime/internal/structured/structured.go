@@ -46,7 +46,11 @@ func New(p *search.Problem, m search.Model, clock search.Clock) *Solver {
 }
 
 // Touch implements search.Toucher.
-func (s *Solver) Touch() { s.interior.Touch() }
+func (s *Solver) Touch() {
+	s.interior.Touch()
+	clear(s.start)
+	s.programme.Extend(s.start, nil)
+}
 
 // Load builds the programme on the present data, within a limit on its entries. It reports whether there is one.
 func (s *Solver) Load(limit int) bool {
