@@ -64,39 +64,65 @@ func (s *Shapes) find(a, b float64) *uint16 {
 	}
 }
 
-// logits sets dst, which must not be u, to the quantiles of a logit distribution.
-func (s *Shapes) logits(dst, u *vec.Block, a, b float64) {
+// logits sets dst to the quantiles of a logit distribution, at the probabilities u or else at the standard normals z.
+// One of them is nil, and dst must not be the other.
+func (s *Shapes) logits(dst, z, u *vec.Block, a, b float64) {
+	var other vec.Block
 	if len(s.splines) > 0 {
 		if place := *s.find(a, b); place > 0 {
-			s.splines[place-1].quantiles(dst, u)
+			if z == nil {
+				z = &other
+				Normal(z, u)
+			}
+			s.splines[place-1].quantiles(dst, z, u)
 			return
 		}
+	}
+	if u == nil {
+		u = &other
+		vec.NormCDF(u, z)
 	}
 	sharedQuantiles(dst, u, a, b)
 }
 
 // Gamma is [Gamma] with one shape for all lanes.
-func (s *Shapes) Gamma(dst, u *vec.Block, shape float64) {
+func (s *Shapes) Gamma(dst, u *vec.Block, shape float64) { s.gamma(dst, nil, u, shape) }
+
+// Beta is [Beta] with one pair of arguments for all lanes.
+func (s *Shapes) Beta(dst, u *vec.Block, a, b float64) { s.beta(dst, nil, u, a, b) }
+
+// Student is [Student] with one df for all lanes.
+func (s *Shapes) Student(dst, u *vec.Block, df float64) { s.student(dst, nil, u, df) }
+
+// GammaOfNormal is Gamma at the probabilities below standard normals. Scenarios for rare events are made of those, and
+// so skip a round trip through the uniforms.
+func (s *Shapes) GammaOfNormal(dst, z *vec.Block, shape float64) { s.gamma(dst, z, nil, shape) }
+
+// BetaOfNormal is as GammaOfNormal.
+func (s *Shapes) BetaOfNormal(dst, z *vec.Block, a, b float64) { s.beta(dst, z, nil, a, b) }
+
+// StudentOfNormal is as GammaOfNormal.
+func (s *Shapes) StudentOfNormal(dst, z *vec.Block, df float64) { s.student(dst, z, nil, df) }
+
+func (s *Shapes) gamma(dst, z, u *vec.Block, shape float64) {
 	var d vec.Block
-	s.logits(&d, u, shape, endless)
+	s.logits(&d, z, u, shape, endless)
 	vec.Exp(dst, &d)
 	vec.Affine(dst, dst, shape, 0)
 }
 
-// Beta is [Beta] with one pair of arguments for all lanes.
-func (s *Shapes) Beta(dst, u *vec.Block, a, b float64) {
+func (s *Shapes) beta(dst, z, u *vec.Block, a, b float64) {
 	var d vec.Block
-	s.logits(&d, u, a, b)
+	s.logits(&d, z, u, a, b)
 	vec.Neg(dst, &d)
 	vec.Exp(dst, dst)
 	vec.Affine(dst, dst, b, a)
 	vec.ScalarDiv(dst, a, dst)
 }
 
-// Student is [Student] with one df for all lanes.
-func (s *Shapes) Student(dst, u *vec.Block, df float64) {
+func (s *Shapes) student(dst, z, u *vec.Block, df float64) {
 	var d vec.Block
-	s.logits(&d, u, df/2, df/2)
+	s.logits(&d, z, u, df/2, df/2)
 	halfSinh(dst, &d)
 	vec.Affine(dst, dst, math.Sqrt(df), 0)
 }

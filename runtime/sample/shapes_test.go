@@ -74,6 +74,36 @@ func TestShapesMatchRootSearchesAndRise(t *testing.T) {
 	}
 }
 
+// With a prepared shape and without, for shapes that have a polynomial, a spline and neither.
+func TestShapesOfNormalsMatchThoseOfUniforms(t *testing.T) {
+	for _, a := range []float64{0.01, 0.3, 4, 1e6} {
+		for room := range 2 {
+			var s sample.Shapes
+			s.Reset(3 * room)
+			s.AddGamma(a)
+			s.AddBeta(a, 3)
+			s.AddStudent(a)
+			for _, u := range ladder() {
+				var z vec.Block
+				var got, want [3]vec.Block
+				sample.Normal(&z, &u)
+				s.GammaOfNormal(&got[0], &z, a)
+				s.BetaOfNormal(&got[1], &z, a, 3)
+				s.StudentOfNormal(&got[2], &z, a)
+				s.Gamma(&want[0], &u, a)
+				s.Beta(&want[1], &u, a, 3)
+				s.Student(&want[2], &u, a)
+				for k := range 3 * vec.Size {
+					x, y := got[k%3][k/3], want[k%3][k/3]
+					if size := math.Abs(y) + 1e-300; x != y && !(math.Abs(x-y) <= size*1e-8*(1+math.Abs(math.Log(size)))+1e-12) {
+						t.Fatalf("family %d, argument %g, at %g: %.12g, want %.12g", k%3, a, u[k/3], x, y)
+					}
+				}
+			}
+		}
+	}
+}
+
 func TestShapesAtTheEdges(t *testing.T) {
 	u := filled(0.3)
 	copy(u[:], []float64{0, 1, nan, -1, 2, 1e-300, 1 - 1e-15})

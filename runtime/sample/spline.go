@@ -105,14 +105,13 @@ func (l *logit) follows(piece *[8]float64, z float64) bool {
 	return true
 }
 
-// quantiles is logitQuantiles for the spline's distribution. dst must not be u.
-func (s *spline) quantiles(dst, u *vec.Block) {
-	var z, distance vec.Block
-	Normal(&z, u)
+// quantiles is logitQuantiles for the spline's distribution, at the normal quantiles z of u. u may be nil. dst must be neither.
+func (s *spline) quantiles(dst, z, u *vec.Block) {
+	var distance vec.Block
 	reach := -1.0
-	if vec.Abs(&distance, &z); s.bulk.count > 0 {
+	if vec.Abs(&distance, z); s.bulk.count > 0 {
 		reach = bulkReach
-		if kernel.Polynomial(dst, &z, s.bulk.terms[:s.bulk.count]); vec.Largest(&distance) <= reach {
+		if kernel.Polynomial(dst, z, s.bulk.terms[:s.bulk.count]); vec.Largest(&distance) <= reach {
 			return
 		}
 	}
@@ -132,7 +131,11 @@ func (s *spline) quantiles(dst, u *vec.Block) {
 	}
 	l := newLogit(s.a, s.b)
 	for i := range dst {
-		if math.IsNaN(dst[i]) {
+		switch {
+		case !math.IsNaN(dst[i]):
+		case u == nil:
+			dst[i] = l.quantile(math.Erfc(distance[i]/math.Sqrt2)/2, z[i])
+		default:
 			dst[i] = l.quantile(u[i], z[i])
 		}
 	}

@@ -169,8 +169,8 @@ func (d *drawing) shaped(name string, args ...*expr.Expr) *expr.Expr {
 		return d.quantile(name, args...)
 	}
 	prepared := d.derive(expr.Shapes, shape).Array
-	return d.costly("Uniform", args, func(u *expr.Expr) *expr.Expr {
-		return d.b.Make(expr.Expr{Op: expr.Quantile, Name: name, Array: prepared, Args: append([]*expr.Expr{u}, args...)})
+	return d.costly("Normal", args, func(z *expr.Expr) *expr.Expr {
+		return d.b.Make(expr.Expr{Op: expr.Quantile, Name: name + "OfNormal", Array: prepared, Args: append([]*expr.Expr{z}, args...)})
 	})
 }
 
