@@ -274,9 +274,9 @@ func (s *sqgAppointmentsSampler) Sample(v []float64, b *model.Block) {
 		drawn := b.Recall(s.serviceStream + p)
 		if drawn == nil {
 			drawn = &s.block[2]
-			u := &s.block[3]
-			b.Fresh(u, s.serviceStream+p)
-			s.serviceShapes.Gamma(drawn, u, 4.0)
+			z := &s.block[3]
+			b.FreshNormal(z, s.serviceStream+p)
+			s.serviceShapes.GammaOfNormal(drawn, z, 4.0)
 			b.Keep(s.serviceStream+p, drawn)
 		}
 		sum := &s.block[3]
@@ -327,9 +327,9 @@ func (s *sqgAppointmentsSampler) audit(v []float64, b *model.Block) {
 		drawn := b.Recall(s.serviceStream + i)
 		if drawn == nil {
 			drawn = &s.block[4]
-			u := &s.block[5]
-			b.Fresh(u, s.serviceStream+i)
-			s.serviceShapes.Gamma(drawn, u, 4.0)
+			z := &s.block[5]
+			b.FreshNormal(z, s.serviceStream+i)
+			s.serviceShapes.GammaOfNormal(drawn, z, 4.0)
 			b.Keep(s.serviceStream+i, drawn)
 		}
 		service := &s.block[5]
@@ -342,4 +342,4 @@ func (s *sqgAppointmentsSampler) audit(v []float64, b *model.Block) {
 }
 
 // The companion files for amd64 refer to this name, so that stale ones fail to compile.
-const sqgAppointmentsSeal_2f4f67f4 = true
+const sqgAppointmentsSeal_0ae2b4b8 = true

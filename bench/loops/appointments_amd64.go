@@ -9,7 +9,7 @@ import (
 )
 
 // If this name is undefined, this file is stale: generate the solver again.
-const _ = sqgAppointmentsSeal_2f4f67f4
+const _ = sqgAppointmentsSeal_0ae2b4b8
 
 // sqgAppointmentsLanes is the width of the vectors in use, or 0.
 var sqgAppointmentsLanes = map[string]int{
@@ -59,23 +59,23 @@ func (s *sqgAppointmentsFused) Sample(v []float64, b *model.Block) {
 			_ = &b.Cached[s.serviceStream+p]
 			_ = &s.late[p]
 			p2 := done
-			sqgAppointmentsSweepLate_2f4f67f4(count, &records[0], &s.late[p2-1], 512, &b.Cached[s.serviceStream+p2], 512, &s.late[p2], 512, running)
+			sqgAppointmentsSweepLate_0ae2b4b8(count, &records[0], &s.late[p2-1], 512, &b.Cached[s.serviceStream+p2], 512, &s.late[p2], 512, running)
 			done += count - 1
 		} else {
 			p := done
 			drawn := b.Recall(s.serviceStream + p)
 			if drawn == nil {
 				drawn = &s.block[1]
-				u := &s.block[2]
-				b.Fresh(u, s.serviceStream+p)
-				s.serviceShapes.Gamma(drawn, u, 4.0)
+				z := &s.block[2]
+				b.FreshNormal(z, s.serviceStream+p)
+				s.serviceShapes.GammaOfNormal(drawn, z, 4.0)
 				b.Keep(s.serviceStream+p, drawn)
 			}
 			var late *vec.Block
 			if p != 0 {
 				late = &s.late[p-1]
 			}
-			sqgAppointmentsLoopLate_2f4f67f4(p == 0, late, drawn, -v[s.slotSlot+p], &s.late[p], running)
+			sqgAppointmentsLoopLate_0ae2b4b8(p == 0, late, drawn, -v[s.slotSlot+p], &s.late[p], running)
 		}
 	}
 	if b.Audit {
@@ -114,7 +114,7 @@ func (s *sqgAppointmentsFused) reverseLate(v []float64, b *model.Block, seed *ve
 			p := s.nPatient - (done + count)
 			_ = &s.late[p]
 			p2 := s.nPatient - done - 1
-			sqgAppointmentsSweepLateAdjoint_2f4f67f4(count, &records[0], &s.lateAdjoint[0], seed, &s.late[p2], -512)
+			sqgAppointmentsSweepLateAdjoint_0ae2b4b8(count, &records[0], &s.lateAdjoint[0], seed, &s.late[p2], -512)
 			nPatient := s.nPatient
 			slotSlot := s.slotSlot
 			for k := range count {
@@ -125,20 +125,20 @@ func (s *sqgAppointmentsFused) reverseLate(v []float64, b *model.Block, seed *ve
 			done += count - 1
 		} else {
 			p := s.nPatient - done - 1
-			total := sqgAppointmentsLoopLateAdjoint_2f4f67f4(&s.lateAdjoint[0], seed, &s.late[p], p == 0)
+			total := sqgAppointmentsLoopLateAdjoint_0ae2b4b8(&s.lateAdjoint[0], seed, &s.late[p], p == 0)
 			b.Add(s.slotSlot+p, -total)
 		}
 	}
 }
 
 //go:noescape
-func sqgAppointmentsSweepLate_2f4f67f4(p0 int, p1 *float64, p2 *vec.Block, p3 int, p4 *vec.Block, p5 int, p6 *vec.Block, p7 int, p8 *vec.Block)
+func sqgAppointmentsSweepLate_0ae2b4b8(p0 int, p1 *float64, p2 *vec.Block, p3 int, p4 *vec.Block, p5 int, p6 *vec.Block, p7 int, p8 *vec.Block)
 
 //go:noescape
-func sqgAppointmentsLoopLate_2f4f67f4(p0 bool, p1 *vec.Block, p2 *vec.Block, p3 float64, p4 *vec.Block, p5 *vec.Block)
+func sqgAppointmentsLoopLate_0ae2b4b8(p0 bool, p1 *vec.Block, p2 *vec.Block, p3 float64, p4 *vec.Block, p5 *vec.Block)
 
 //go:noescape
-func sqgAppointmentsSweepLateAdjoint_2f4f67f4(p0 int, p1 *float64, p2 *vec.Block, p3 *vec.Block, p4 *vec.Block, p5 int)
+func sqgAppointmentsSweepLateAdjoint_0ae2b4b8(p0 int, p1 *float64, p2 *vec.Block, p3 *vec.Block, p4 *vec.Block, p5 int)
 
 //go:noescape
-func sqgAppointmentsLoopLateAdjoint_2f4f67f4(p0 *vec.Block, p1 *vec.Block, p2 *vec.Block, p3 bool) (r0 float64)
+func sqgAppointmentsLoopLateAdjoint_0ae2b4b8(p0 *vec.Block, p1 *vec.Block, p2 *vec.Block, p3 bool) (r0 float64)

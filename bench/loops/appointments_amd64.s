@@ -6,7 +6,7 @@ DATA constants<>+0(SB)/8, $0x400c000000000000 // 3.5
 DATA constants<>+8(SB)/8, $0x8000000000000000 // -0
 GLOBL constants<>(SB), RODATA|NOPTR, $16
 
-TEXT ·sqgAppointmentsSweepLate_2f4f67f4(SB), NOSPLIT, $0-72
+TEXT ·sqgAppointmentsSweepLate_0ae2b4b8(SB), NOSPLIT, $0-72
 	MOVQ p2+16(FP), BX
 	MOVQ p4+32(FP), CX
 	MOVQ p6+48(FP), DX
@@ -182,7 +182,7 @@ lanes_avx2:
 	VZEROUPPER
 	RET
 
-TEXT ·sqgAppointmentsLoopLate_2f4f67f4(SB), NOSPLIT, $0-48
+TEXT ·sqgAppointmentsLoopLate_0ae2b4b8(SB), NOSPLIT, $0-48
 	MOVQ p1+8(FP), BX
 	MOVQ p2+16(FP), CX
 	MOVQ p4+32(FP), DX
@@ -346,7 +346,7 @@ skip4:
 	VZEROUPPER
 	RET
 
-TEXT ·sqgAppointmentsSweepLateAdjoint_2f4f67f4(SB), NOSPLIT, $0-48
+TEXT ·sqgAppointmentsSweepLateAdjoint_0ae2b4b8(SB), NOSPLIT, $0-48
 	MOVQ p2+16(FP), BX
 	MOVQ p3+24(FP), CX
 	MOVQ p4+32(FP), DX
@@ -496,7 +496,7 @@ lanes_avx2:
 	VZEROUPPER
 	RET
 
-TEXT ·sqgAppointmentsLoopLateAdjoint_2f4f67f4(SB), NOSPLIT, $0-40
+TEXT ·sqgAppointmentsLoopLateAdjoint_0ae2b4b8(SB), NOSPLIT, $0-40
 	MOVQ p0+0(FP), BX
 	MOVQ p1+8(FP), CX
 	MOVQ p2+16(FP), DX

@@ -299,9 +299,9 @@ func (s *sqgLostsalesSampler) Sample(v []float64, b *model.Block) {
 		drawn := b.Recall(s.demandStream + t)
 		if drawn == nil {
 			drawn = &s.block[1]
-			u := &s.block[2]
-			b.Fresh(u, s.demandStream+t)
-			s.demandShapes.Gamma(drawn, u, 4.0)
+			z := &s.block[2]
+			b.FreshNormal(z, s.demandStream+t)
+			s.demandShapes.GammaOfNormal(drawn, z, 4.0)
 			b.Keep(s.demandStream+t, drawn)
 		}
 		diff2 := &s.block[2]
@@ -339,9 +339,9 @@ func (s *sqgLostsalesSampler) reverseHave(v []float64, b *model.Block, seed *vec
 		drawn := b.Recall(s.demandStream + t)
 		if drawn == nil {
 			drawn = &s.block[3]
-			u := &s.block[4]
-			b.Fresh(u, s.demandStream+t)
-			s.demandShapes.Gamma(drawn, u, 4.0)
+			z := &s.block[4]
+			b.FreshNormal(z, s.demandStream+t)
+			s.demandShapes.GammaOfNormal(drawn, z, 4.0)
 			b.Keep(s.demandStream+t, drawn)
 		}
 		demand := &s.block[4]
@@ -381,9 +381,9 @@ func (s *sqgLostsalesSampler) audit(v []float64, b *model.Block) {
 		drawn := b.Recall(s.demandStream + i)
 		if drawn == nil {
 			drawn = &s.block[3]
-			u := &s.block[4]
-			b.Fresh(u, s.demandStream+i)
-			s.demandShapes.Gamma(drawn, u, 4.0)
+			z := &s.block[4]
+			b.FreshNormal(z, s.demandStream+i)
+			s.demandShapes.GammaOfNormal(drawn, z, 4.0)
 			b.Keep(s.demandStream+i, drawn)
 		}
 		demand := &s.block[4]
@@ -398,4 +398,4 @@ func (s *sqgLostsalesSampler) audit(v []float64, b *model.Block) {
 }
 
 // The companion files for amd64 refer to this name, so that stale ones fail to compile.
-const sqgLostsalesSeal_05b40c96 = true
+const sqgLostsalesSeal_2fb40219 = true

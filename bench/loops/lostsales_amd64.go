@@ -9,7 +9,7 @@ import (
 )
 
 // If this name is undefined, this file is stale: generate the solver again.
-const _ = sqgLostsalesSeal_05b40c96
+const _ = sqgLostsalesSeal_2fb40219
 
 // sqgLostsalesLanes is the width of the vectors in use, or 0.
 var sqgLostsalesLanes = map[string]int{
@@ -62,16 +62,16 @@ func (s *sqgLostsalesFused) Sample(v []float64, b *model.Block) {
 			_ = &b.Cached[s.demandStream+t]
 			_ = &s.left[t]
 			t2 := done
-			sqgLostsalesSweepHave_05b40c96(count, &records[0], &s.have[t2], 512, &s.placed[t2-1], 512, &s.left[t2-1], 512, &s.placed[t2], 512, &b.Cached[s.demandStream+t2], 512, &s.left[t2], 512, running, s.hold, s.lost)
+			sqgLostsalesSweepHave_2fb40219(count, &records[0], &s.have[t2], 512, &s.placed[t2-1], 512, &s.left[t2-1], 512, &s.placed[t2], 512, &b.Cached[s.demandStream+t2], 512, &s.left[t2], 512, running, s.hold, s.lost)
 			done += count - 1
 		} else {
 			t := done
 			drawn := b.Recall(s.demandStream + t)
 			if drawn == nil {
 				drawn = &s.block[1]
-				u := &s.block[2]
-				b.Fresh(u, s.demandStream+t)
-				s.demandShapes.Gamma(drawn, u, 4.0)
+				z := &s.block[2]
+				b.FreshNormal(z, s.demandStream+t)
+				s.demandShapes.GammaOfNormal(drawn, z, 4.0)
 				b.Keep(s.demandStream+t, drawn)
 			}
 			var placed *vec.Block
@@ -82,7 +82,7 @@ func (s *sqgLostsalesFused) Sample(v []float64, b *model.Block) {
 			if t != 0 {
 				left = &s.left[t-1]
 			}
-			sqgLostsalesLoopHave_05b40c96(t == 0, &s.have[t], placed, left, v[s.levelSlot+t], &s.placed[t], drawn, &s.left[t], running, s.hold, s.lost)
+			sqgLostsalesLoopHave_2fb40219(t == 0, &s.have[t], placed, left, v[s.levelSlot+t], &s.placed[t], drawn, &s.left[t], running, s.hold, s.lost)
 		}
 	}
 	if b.Audit {
@@ -124,7 +124,7 @@ func (s *sqgLostsalesFused) reverseHave(v []float64, b *model.Block, seed *vec.B
 			_ = &s.left[t]
 			_ = &s.placed[t]
 			t2 := s.nWeek - done - 1
-			sqgLostsalesSweepLeftAdjoint_05b40c96(count, &records[0], &s.leftAdjoint[0], seed, s.hold, &b.Cached[s.demandStream+t2], -512, &s.have[t2], -512, &s.haveAdjoint[0], negated, &s.left[t2], -512, &s.placed[t2], -512, &s.placedAdjoint[0])
+			sqgLostsalesSweepLeftAdjoint_2fb40219(count, &records[0], &s.leftAdjoint[0], seed, s.hold, &b.Cached[s.demandStream+t2], -512, &s.have[t2], -512, &s.haveAdjoint[0], negated, &s.left[t2], -512, &s.placed[t2], -512, &s.placedAdjoint[0])
 			nWeek := s.nWeek
 			levelSlot := s.levelSlot
 			for k := range count {
@@ -138,25 +138,25 @@ func (s *sqgLostsalesFused) reverseHave(v []float64, b *model.Block, seed *vec.B
 			drawn := b.Recall(s.demandStream + t)
 			if drawn == nil {
 				drawn = &s.block[3]
-				u := &s.block[4]
-				b.Fresh(u, s.demandStream+t)
-				s.demandShapes.Gamma(drawn, u, 4.0)
+				z := &s.block[4]
+				b.FreshNormal(z, s.demandStream+t)
+				s.demandShapes.GammaOfNormal(drawn, z, 4.0)
 				b.Keep(s.demandStream+t, drawn)
 			}
-			total := sqgLostsalesLoopLeftAdjoint_05b40c96(&s.leftAdjoint[0], seed, s.hold, drawn, &s.have[t], &s.haveAdjoint[0], negated, &s.left[t], &s.placed[t], &s.placedAdjoint[0], t == 0)
+			total := sqgLostsalesLoopLeftAdjoint_2fb40219(&s.leftAdjoint[0], seed, s.hold, drawn, &s.have[t], &s.haveAdjoint[0], negated, &s.left[t], &s.placed[t], &s.placedAdjoint[0], t == 0)
 			b.Add(s.levelSlot+t, total)
 		}
 	}
 }
 
 //go:noescape
-func sqgLostsalesSweepHave_05b40c96(p0 int, p1 *float64, p2 *vec.Block, p3 int, p4 *vec.Block, p5 int, p6 *vec.Block, p7 int, p8 *vec.Block, p9 int, p10 *vec.Block, p11 int, p12 *vec.Block, p13 int, p14 *vec.Block, p15 float64, p16 float64)
+func sqgLostsalesSweepHave_2fb40219(p0 int, p1 *float64, p2 *vec.Block, p3 int, p4 *vec.Block, p5 int, p6 *vec.Block, p7 int, p8 *vec.Block, p9 int, p10 *vec.Block, p11 int, p12 *vec.Block, p13 int, p14 *vec.Block, p15 float64, p16 float64)
 
 //go:noescape
-func sqgLostsalesLoopHave_05b40c96(p0 bool, p1 *vec.Block, p2 *vec.Block, p3 *vec.Block, p4 float64, p5 *vec.Block, p6 *vec.Block, p7 *vec.Block, p8 *vec.Block, p9 float64, p10 float64)
+func sqgLostsalesLoopHave_2fb40219(p0 bool, p1 *vec.Block, p2 *vec.Block, p3 *vec.Block, p4 float64, p5 *vec.Block, p6 *vec.Block, p7 *vec.Block, p8 *vec.Block, p9 float64, p10 float64)
 
 //go:noescape
-func sqgLostsalesSweepLeftAdjoint_05b40c96(p0 int, p1 *float64, p2 *vec.Block, p3 *vec.Block, p4 float64, p5 *vec.Block, p6 int, p7 *vec.Block, p8 int, p9 *vec.Block, p10 float64, p11 *vec.Block, p12 int, p13 *vec.Block, p14 int, p15 *vec.Block)
+func sqgLostsalesSweepLeftAdjoint_2fb40219(p0 int, p1 *float64, p2 *vec.Block, p3 *vec.Block, p4 float64, p5 *vec.Block, p6 int, p7 *vec.Block, p8 int, p9 *vec.Block, p10 float64, p11 *vec.Block, p12 int, p13 *vec.Block, p14 int, p15 *vec.Block)
 
 //go:noescape
-func sqgLostsalesLoopLeftAdjoint_05b40c96(p0 *vec.Block, p1 *vec.Block, p2 float64, p3 *vec.Block, p4 *vec.Block, p5 *vec.Block, p6 float64, p7 *vec.Block, p8 *vec.Block, p9 *vec.Block, p10 bool) (r0 float64)
+func sqgLostsalesLoopLeftAdjoint_2fb40219(p0 *vec.Block, p1 *vec.Block, p2 float64, p3 *vec.Block, p4 *vec.Block, p5 *vec.Block, p6 float64, p7 *vec.Block, p8 *vec.Block, p9 *vec.Block, p10 bool) (r0 float64)

@@ -8,7 +8,7 @@ DATA constants<>+16(SB)/8, $0x4062c00000000000 // 150
 DATA constants<>+24(SB)/8, $0x8000000000000000 // -0
 GLOBL constants<>(SB), RODATA|NOPTR, $32
 
-TEXT ·sqgLostsalesSweepHave_05b40c96(SB), NOSPLIT, $0-136
+TEXT ·sqgLostsalesSweepHave_2fb40219(SB), NOSPLIT, $0-136
 	MOVQ p2+16(FP), BX
 	MOVQ p4+32(FP), CX
 	MOVQ p6+48(FP), DX
@@ -332,7 +332,7 @@ lanes_avx2:
 	VZEROUPPER
 	RET
 
-TEXT ·sqgLostsalesLoopHave_05b40c96(SB), NOSPLIT, $0-88
+TEXT ·sqgLostsalesLoopHave_2fb40219(SB), NOSPLIT, $0-88
 	MOVQ p1+8(FP), BX
 	MOVQ p2+16(FP), CX
 	MOVQ p3+24(FP), DX
@@ -655,7 +655,7 @@ skip6:
 	VZEROUPPER
 	RET
 
-TEXT ·sqgLostsalesSweepLeftAdjoint_05b40c96(SB), NOSPLIT, $0-128
+TEXT ·sqgLostsalesSweepLeftAdjoint_2fb40219(SB), NOSPLIT, $0-128
 	MOVQ p2+16(FP), BX
 	MOVQ p3+24(FP), CX
 	MOVQ p5+40(FP), DX
@@ -1011,7 +1011,7 @@ lanes_avx2:
 	VZEROUPPER
 	RET
 
-TEXT ·sqgLostsalesLoopLeftAdjoint_05b40c96(SB), NOSPLIT, $0-96
+TEXT ·sqgLostsalesLoopLeftAdjoint_2fb40219(SB), NOSPLIT, $0-96
 	MOVQ p0+0(FP), BX
 	MOVQ p1+8(FP), CX
 	MOVQ p3+24(FP), DX

@@ -357,9 +357,9 @@ func (s *sqgSampler) Sample(v []float64, b *model.Block) {
 		drawn := b.Recall(s.serviceStream + p)
 		if drawn == nil {
 			drawn = &s.block[2]
-			u := &s.block[3]
-			b.Fresh(u, s.serviceStream+p)
-			s.serviceShapes.Gamma(drawn, u, 4.0)
+			z := &s.block[3]
+			b.FreshNormal(z, s.serviceStream+p)
+			s.serviceShapes.GammaOfNormal(drawn, z, 4.0)
 			b.Keep(s.serviceStream+p, drawn)
 		}
 		sum := &s.block[3]
@@ -421,9 +421,9 @@ func (s *sqgSampler) audit(v []float64, b *model.Block) {
 		drawn := b.Recall(s.serviceStream + i)
 		if drawn == nil {
 			drawn = &s.block[4]
-			u := &s.block[5]
-			b.Fresh(u, s.serviceStream+i)
-			s.serviceShapes.Gamma(drawn, u, 4.0)
+			z := &s.block[5]
+			b.FreshNormal(z, s.serviceStream+i)
+			s.serviceShapes.GammaOfNormal(drawn, z, 4.0)
 			b.Keep(s.serviceStream+i, drawn)
 		}
 		service := &s.block[5]
@@ -454,9 +454,9 @@ func (s *sqgSampler) audit(v []float64, b *model.Block) {
 		drawn := b.Recall(s.serviceStream + p)
 		if drawn == nil {
 			drawn = &s.block[6]
-			u := &s.block[7]
-			b.Fresh(u, s.serviceStream+p)
-			s.serviceShapes.Gamma(drawn, u, 4.0)
+			z := &s.block[7]
+			b.FreshNormal(z, s.serviceStream+p)
+			s.serviceShapes.GammaOfNormal(drawn, z, 4.0)
 			b.Keep(s.serviceStream+p, drawn)
 		}
 		vec.AddScaled(sum3, sum3, drawn, ratio)
