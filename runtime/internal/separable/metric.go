@@ -3,6 +3,7 @@ package separable
 import (
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/internal/iterate"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/team"
@@ -42,10 +43,9 @@ const (
 
 func newMetric(it *iterate.Iterate) *metric {
 	n := len(it.Low)
-	return &metric{
-		it: it, h: make([]float64, n), price: make([]float64, n),
-		left: make([]knot, n), right: make([]knot, n), free: make([]bool, n), swing: make([]float64, n), stiffest: make([]float64, n),
-	}
+	floats := func() []float64 { return arena.Dense[float64](it.Arena, n) }
+	knots := func() []knot { return arena.Dense[knot](it.Arena, n) }
+	return &metric{it: it, h: floats(), price: floats(), left: knots(), right: knots(), free: make([]bool, n), swing: floats(), stiffest: floats()}
 }
 
 func (m *metric) Reset(diagonal []float64) {

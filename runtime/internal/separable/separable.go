@@ -8,6 +8,7 @@ package separable
 import (
 	"math"
 
+	"github.com/sqgc/sqgc/runtime/internal/arena"
 	"github.com/sqgc/sqgc/runtime/internal/iterate"
 	"github.com/sqgc/sqgc/runtime/internal/linalg"
 	"github.com/sqgc/sqgc/runtime/internal/saa"
@@ -52,7 +53,7 @@ type progress struct {
 // New returns a solver, and makes it the iterate's.
 func New(it *iterate.Iterate) *Solver {
 	m := newMetric(it)
-	s := &Solver{Descent: sqp.Descent{Iterate: it, Model: m, Coordinatewise: true}, metric: m, probed: make([]progress, len(it.Low))}
+	s := &Solver{Descent: sqp.Descent{Iterate: it, Model: m, Coordinatewise: true}, metric: m, probed: arena.Dense[progress](it.Arena, len(it.Low))}
 	it.Metric = s
 	return s
 }
