@@ -1,9 +1,6 @@
 package linalg
 
-import (
-	"github.com/sqgc/sqgc/runtime/internal/kernel"
-	"github.com/sqgc/sqgc/runtime/internal/team"
-)
+import "github.com/sqgc/sqgc/runtime/internal/kernel"
 
 const (
 	side = kernel.Side
@@ -11,8 +8,6 @@ const (
 	mostDepth = 64
 	// strip is the room for side rows of a factor. The spare line keeps the strips out of each other's cache sets.
 	strip = side * (mostDepth + 1)
-	// A product is shared from sharedProduct multiplications, and takes a millisecond at about longProduct.
-	sharedProduct, longProduct = 1 << 20, 1 << 25
 )
 
 // update is a product L D L' that is gathered a column at a time, packed into strips, and then subtracted from the lower
@@ -26,9 +21,6 @@ type update struct {
 	rows, columns, stride int
 	at                    []int32
 	target                []float64
-	// The team deals out the strips of columns to so many hands.
-	team  *team.Team
-	hands int
 }
 
 func (u *update) reserve(rows int) {
@@ -70,24 +62,8 @@ func (u *update) addDense(values []float64, pivot float64) {
 
 // flush subtracts what was gathered. It also writes above the diagonal, where a panel holds nothing.
 func (u *update) flush() {
-	u.hands = min((u.columns+side-1)/side, 8*u.team.Members(), team.MaxItems)
-	switch work := int64(u.rows-u.columns/2) * int64(u.columns) * int64(u.depth); {
-	case work == 0:
-	case work < sharedProduct || u.team == nil:
-		u.hands = 1
-		u.Do(0, 0)
-	case work < longProduct:
-		u.team.RunShort(u, u.hands)
-	default:
-		u.team.Run(u, u.hands)
-	}
-	u.depth = 0
-}
-
-// Do implements team.Task.
-func (u *update) Do(_, hand int) {
 	length := side * u.depth
-	for j := hand * side; j < u.columns; j += u.hands * side {
+	for j := 0; j < u.columns && length > 0; j += side {
 		right, columns := u.right[j/side*strip:][:length], u.at[j:min(j+side, u.columns)]
 		for i := j; i < u.rows; i += side {
 			left, rows := u.left[i/side*strip:][:length], u.at[i:min(i+side, u.rows)]
@@ -100,6 +76,7 @@ func (u *update) Do(_, hand int) {
 			u.scatter(&tile, rows, columns)
 		}
 	}
+	u.depth = 0
 }
 
 // isTileSide reports whether ascending places are as many as a tile has, and consecutive.

@@ -15,7 +15,7 @@ const (
 	// and most solves of such a model are over in a millisecond.
 	fewStreams = 100
 	// From manyDecisions on, a step may have work to share.
-	manyDecisions = 256
+	manyDecisions = 1024
 )
 
 // phase is what a pass over the scenarios is for.

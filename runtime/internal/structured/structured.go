@@ -40,9 +40,7 @@ type Solver struct {
 
 // New returns a solver with no programme yet.
 func New(p *search.Problem, m search.Model, clock search.Clock) *Solver {
-	s := &Solver{problem: p, model: m, clock: clock, terms: make([]tape.Term, 1+len(p.Rows)), rows: make([]lift.Function, len(p.Rows))}
-	s.interior.Share(p.Team)
-	return s
+	return &Solver{problem: p, model: m, clock: clock, terms: make([]tape.Term, 1+len(p.Rows)), rows: make([]lift.Function, len(p.Rows))}
 }
 
 // Touch implements search.Toucher.

@@ -1,12 +1,6 @@
 package interior
 
-import (
-	"github.com/sqgc/sqgc/runtime/internal/arena"
-	"github.com/sqgc/sqgc/runtime/internal/team"
-)
-
-// Share lets a team help with the factorisations.
-func (s *Solver) Share(t *team.Team) { s.kkt.Share(t) }
+import "github.com/sqgc/sqgc/runtime/internal/arena"
 
 // Touch takes the page faults of what every solve writes, so that the first is as quick as the next.
 func (s *Solver) Touch() {

@@ -1,12 +1,6 @@
 package linalg
 
-import (
-	"github.com/sqgc/sqgc/runtime/internal/arena"
-	"github.com/sqgc/sqgc/runtime/internal/team"
-)
-
-// Share lets a team help with the dense products. It changes no bit.
-func (f *LDL) Share(t *team.Team) { f.batch.team, f.single.team = t, t }
+import "github.com/sqgc/sqgc/runtime/internal/arena"
 
 // Touch takes the page faults of what every factorisation and solve writes.
 func (s *Saddle) Touch() {
