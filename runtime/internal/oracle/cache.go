@@ -12,6 +12,8 @@ const (
 	estimateShare = 32
 	// By default a stream keeps at most so many blocks for the search, and for the estimate.
 	searchBlocks, estimateBlocks = 1 << 12, 1 << 9
+	// firstBlocks is the most that are written to before a process's first solve.
+	firstBlocks = 1 << 10
 	// cachedBytes is the size of a block with its stamp.
 	cachedBytes = 8*vec.Size + 4
 )
@@ -78,6 +80,7 @@ func (o *Oracle) allocateCaches() {
 	if c := &o.caches[forSearch]; o.options.Arena != nil && o.options.Arena.First && !o.shares && o.facts.Outcomes == 0 {
 		c.reach(replicates)
 		c.page()
+		arena.Touch(c.blocks[:min(len(c.stamps), firstBlocks)])
 	}
 }
 
