@@ -89,3 +89,12 @@ func TestWarmSolvesMatchColdOnes(t *testing.T) {
 		}
 	}
 }
+
+// On this seed the replicates' slopes agree at the plan, though small samples cannot vouch for it.
+func TestSamplesGrowBetweenKinks(t *testing.T) {
+	s, err := NewSolver(DefaultParams(), solve.Settings{Seed: 9, Threads: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	known.Solve(t, s)
+}

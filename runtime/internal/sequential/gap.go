@@ -264,7 +264,8 @@ func (s *Search) planNext(h hidden, gap float64) (growth int, _ saa.Ending) {
 	narrower := h.bias > max(measured, target/8) && s.narrowing > 1e-6
 	if narrower {
 		s.narrowing /= min(8, max(2, math.Pow(h.bias/target, 0.125)))
-	} else if h.total() < min(gap/100, target) && gap > target {
+	} else if h.total() < min(gap/100, target) && gap > target && (!s.kinked() || s.size() >= trustedSize) {
+		// Between kinks the replicates' slopes may all agree, though a small sample's errors still fail the test.
 		s.futile++
 	}
 	switch s.expected = min(gap, h.total(), max(measured, s.overfit()*it.Gain())+h.rows); {
