@@ -96,5 +96,7 @@ func TestSamplesGrowBetweenKinks(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	known.Solve(t, s)
+	if r := known.Solve(t, s); r.Status != solve.Converged {
+		t.Errorf("%v: %s", r.Status, r.Message)
+	}
 }
