@@ -385,18 +385,11 @@ func (m *sqgModel) Prepare(v []float64, d *model.Partials) {
 			}
 			unclaimed := formula.Select(below2, 0.0, -1.0)
 			for d2 := range m.nDepot {
-				chosen2 := 0.0
-				same := -m.sd[d2] == 0.0
-				if same {
+				if -m.sd[d2] == 0.0 {
 					least := min(math.Abs(m.mean[d2]), 1e+100)
 					diff := 1e-09*(least+least+0.001) - (-(-m.mean[d2] - v[m.safetySlot+d2]) - m.mean[d2] - m.sd[d2])
-					chosen2 = diff
-				} else {
-					chosen2 = math.Inf(-1)
-				}
-				share := formula.Select(most <= chosen2, unclaimed, 0.0)
-				unclaimed -= share
-				if same {
+					share := formula.Select(most <= diff, unclaimed, 0.0)
+					unclaimed -= share
 					d.Add(m.safetySlot+d2, -share)
 				}
 			}

@@ -175,26 +175,28 @@ func (l *lowerer) propagateWithin(e *expr.Expr, a adjoint) {
 
 // propagateExtreme gives the adjoint of a least or a greatest to the first term that attains it.
 func (l *lowerer) propagateExtreme(e *expr.Expr, a adjoint, inner func(*expr.Expr, adjoint)) {
-	b, term, best := l.b, e.Args[0], l.opaque(e)
-	attains := b.Op(graph.LessEq, term, best)
-	if e.Op == graph.Greatest {
-		attains = b.Op(graph.LessEq, best, term)
+	b, best := l.b, l.opaque(e)
+	attains := func(term *expr.Expr) *expr.Expr {
+		if e.Op == graph.Greatest {
+			return b.Op(graph.LessEq, best, term)
+		}
+		return b.Op(graph.LessEq, term, best)
 	}
 	left := scratch("unclaimed")
 	if a.lanes == nil {
 		left.variable.Pinned = true
 		l.define(left.variable, l.number(a.scale))
-		l.over(e, func() {
-			share := l.define(&ir.Var{Hint: "share", Pinned: true}, l.number(b.If(attains, l.local(left.variable.Use(), 0), b.Const(0))))
+		l.reduce(e, func(term *expr.Expr) {
+			share := l.define(&ir.Var{Hint: "share", Pinned: true}, l.number(b.If(attains(term), l.local(left.variable.Use(), 0), b.Const(0))))
 			l.update(left.variable, "-=", share)
 			inner(term, adjoint{scale: l.local(share, 0), masked: true})
 		})
 		return
 	}
 	l.store(left, a.lanes)
-	l.over(e, func() {
+	l.reduce(e, func(term *expr.Expr) {
 		share := scratch("share")
-		l.apply(share, ir.Mul, ir.Lanes(left.pointer), l.lanes(attains))
+		l.apply(share, ir.Mul, ir.Lanes(left.pointer), l.lanes(attains(term)))
 		l.apply(left, ir.Sub, ir.Lanes(left.pointer), ir.Lanes(share.pointer))
 		inner(term, adjoint{a.scale, l.local(share.pointer, expr.Vector), true})
 	})
