@@ -27,6 +27,9 @@ const (
 	// largeTape bounds the entries of a tape, and so its memory, at about 60 bytes each. smallTape is for a model that
 	// values and gradients solve well, so that the tape is only a second opinion.
 	largeTape, smallTape = 1 << 24, 1 << 17
+	// A convex model of up to handfulDecisions gets that opinion only if it is cheap, or its tolerance is below ordinaryAccuracy.
+	// Building a longer tape takes many times as long as the solve, and megabytes.
+	handfulDecisions, tinyTape, ordinaryAccuracy = 20, 1 << 12, 1e-6
 	// Beside a programme, the search on values and gradients is kept only while it is this small.
 	secondLinks, secondRows = 1 << 21, 5000
 )
@@ -124,6 +127,10 @@ func (a *searcher) bySecants() bool {
 func (a *searcher) tapeLimit() int {
 	if a.model.Facts().Recourse {
 		return largeTape / 4 // cuts take a larger one in less time
+	}
+	handful := len(a.Low) <= handfulDecisions && len(a.Rows) <= fewRows && len(a.Whole) == 0
+	if handful && a.convex() && a.Tolerance >= ordinaryAccuracy && (a.model.Facts().Outcomes > 1 || a.Separable) {
+		return tinyTape
 	}
 	if a.easy() && (a.model.Facts().Outcomes > 1 || len(a.Low) > smallTape/8) {
 		return smallTape

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sqgc/sqgc/examples/bakery"
 	"github.com/sqgc/sqgc/examples/farmer"
+	"github.com/sqgc/sqgc/examples/fund"
 	"github.com/sqgc/sqgc/examples/inventory"
 	"github.com/sqgc/sqgc/examples/location"
 	"github.com/sqgc/sqgc/examples/reorder"
@@ -40,11 +41,20 @@ func smallModels() []solverKind {
 		days.Sold = append(days.Sold, []float64{float64(60 + day%41), float64(30 + day%17), float64(20 + day%13), float64(50 + day%29)})
 	}
 	parts.Price, parts.Usage, parts.Rush = []float64{300, 800, 1500}, []float64{4, 2, 1}, []float64{900, 2500, 6000}
+	assets := fund.DefaultParams()
+	for day := range 500 {
+		gains := make([]float64, 20)
+		for asset := range gains {
+			gains[asset] = 0.1 + math.Sin(float64(day*(asset+1)))
+		}
+		assets.Gain = append(assets.Gain, gains)
+	}
 	return []solverKind{
 		kindOf("exact", inventory.DefaultParams(), inventory.NewSolver),
 		kindOf("sampled", location.DefaultParams(), location.NewSolver),
 		kindOf("recursion", reorder.DefaultParams(), reorder.NewSolver),
 		kindOf("history", days, bakery.NewSolver),
+		kindOf("long history", assets, fund.NewSolver),
 		kindOf("whole", parts, spares.NewSolver),
 		kindOf("recourse", farmer.DefaultParams(), farmer.NewSolver),
 		kindOf("whole with recourse", warehouses.DefaultParams(), warehouses.NewSolver),
