@@ -55,3 +55,25 @@ func TestNearlyDependentColumnsGiveTheOptimumOrNoClaim(t *testing.T) {
 		t.Error("no run said what to do")
 	}
 }
+
+// Near a stake of the whole purse the logarithm is too steep for cuts, so even a small model needs its programme.
+func TestASmallSteepModelConvergesOnEverySeed(t *testing.T) {
+	t.Parallel()
+	p, err := known.Build(t.Context(), t.TempDir(), map[string]string{"stakes": `model stakes
+set bet = 12
+param chance[bet] = [0.55, 0.56, 0.58, 0.59, 0.6, 0.62, 0.63, 0.65, 0.66, 0.67, 0.69, 0.7]
+var stake[bet] in [0, 1]
+random won[b in bet] ~ bernoulli(chance[b])
+maximize E[log(1 + sum(b in bet, stake[b] * (2 * won[b] - 1)))]
+subject to purse: sum(b in bet, stake[b]) <= 1`})
+	if err != nil {
+		t.Fatal(err)
+	}
+	const optimum = 0.242327076 // by a barrier method on all 4,096 outcomes
+	for _, seed := range []string{"1", "2", "3"} {
+		r, err := p.Run(t.Context(), "stakes", "--seed", seed)
+		if err != nil || r.Status != "converged" || math.Abs(r.Objective.Value/optimum-1) > 1e-4 {
+			t.Errorf("seed %s: %v\n%s", seed, err, r.Text)
+		}
+	}
+}

@@ -61,7 +61,10 @@ func (a *searcher) lift() bool {
 		if a.structured == nil {
 			a.structured = structured.New(a.Problem, a.model, a.clock)
 		}
-		a.lifted = a.structured.Load(a.tapeLimit())
+		spares := a.handful()
+		if a.lifted = spares && a.structured.Load(tinyTape); !a.lifted && (!spares || a.structured.Steep()) {
+			a.lifted = a.structured.Load(a.tapeLimit())
+		}
 	}
 	return a.lifted
 }
@@ -111,6 +114,12 @@ func (a *searcher) easy() bool {
 	return convex && len(a.Low) <= fewDecisions/4 && len(a.Rows) <= fewRows
 }
 
+// handful reports whether the model is so small that, unless it is steep, cuts alone are sure to solve it.
+func (a *searcher) handful() bool {
+	small := len(a.Low) <= handfulDecisions && len(a.Rows) <= fewRows && len(a.Whole) == 0
+	return small && a.convex() && a.Tolerance >= ordinaryAccuracy && (a.model.Facts().Outcomes > 1 || a.Separable)
+}
+
 // bySecants reports whether a secant for each decision solves the model in a dozen cheap evaluations, whatever its size.
 func (a *searcher) bySecants() bool {
 	f := a.model.Facts()
@@ -127,10 +136,6 @@ func (a *searcher) bySecants() bool {
 func (a *searcher) tapeLimit() int {
 	if a.model.Facts().Recourse {
 		return largeTape / 4 // cuts take a larger one in less time
-	}
-	handful := len(a.Low) <= handfulDecisions && len(a.Rows) <= fewRows && len(a.Whole) == 0
-	if handful && a.convex() && a.Tolerance >= ordinaryAccuracy && (a.model.Facts().Outcomes > 1 || a.Separable) {
-		return tinyTape
 	}
 	if a.easy() && (a.model.Facts().Outcomes > 1 || len(a.Low) > smallTape/8) {
 		return smallTape

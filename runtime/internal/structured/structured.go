@@ -83,6 +83,12 @@ func (s *Solver) load(limit int) bool {
 	return true
 }
 
+// Steep reports whether the latest trace, whole or not, met a function whose slope can grow by many orders over a short
+// step. Values and gradients may stall on such a one.
+func (s *Solver) Steep() bool {
+	return slices.ContainsFunc(s.tape.Nodes, func(n tape.Node) bool { return n.Op >= tape.Power && n.Op != tape.Applied })
+}
+
 // Convex reports whether the loaded model is proved convex.
 func (s *Solver) Convex() bool { return s.programme.Proved }
 
