@@ -60,6 +60,7 @@ func TestSolversInOnePackage(t *testing.T) {
 	disc := fence + "subject to disc: x[2]^2 + x[3]^2 <= 1\n"
 	rows := disc + "subject to room: x[2] + x[3] <= 1.2"
 	for _, s := range []struct{ prefix, model, method string }{
+		{"Cover", read(t, "cover.sqg"), ""},
 		{"Fence", fence, ""},
 		{"FenceRows", rows, ""},
 		{"FenceSpsa", fence, "auto(gradient = spsa)"},

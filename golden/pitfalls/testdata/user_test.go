@@ -157,3 +157,27 @@ func TestSolversSideBySideGiveTheBitsOfEachAlone(t *testing.T) {
 	}
 	running.Wait()
 }
+
+// Warm solves take samples of other sizes from one proposal, of which the memory holds all, some or none.
+func TestWarmWeightedSolvesDoNotDependOnMemory(t *testing.T) {
+	const tail = 18.21727 // by quadrature
+	var first []float64
+	for _, memory := range []int{1, 1 << 20, 0} {
+		p := DefaultCoverParams()
+		s := must(NewCoverSolver(p, solve.Settings{Seed: 1, Threads: 1, Tolerance: 1e-3, Memory: memory}))
+		defer s.Close()
+		var amounts []float64
+		for _, p.Cap = range []float64{1, 2, 5, 6} {
+			if err := s.Update(p); err != nil {
+				t.Fatal(err)
+			}
+			r := must(s.Solve(t.Context()))
+			expect(t, fmt.Sprint("the cover under the cap ", p.Cap, " in ", memory, " bytes"), 0.01, []float64{r.Amount}, tail-p.Cap)
+			amounts = append(amounts, r.Amount)
+		}
+		if first == nil {
+			first = amounts
+		}
+		expect(t, fmt.Sprint("the covers in ", memory, " bytes"), 0, amounts, first...)
+	}
+}

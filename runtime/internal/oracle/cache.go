@@ -101,7 +101,7 @@ func (c *cache) reach(blocks int) {
 	}
 }
 
-// width is the room for one block of scenarios. A weighted one has its weights after its streams.
+// width is the room for one block of scenarios. A weighted one has its likelihood ratios after its streams.
 func (c *cache) width() int { return c.streams + min(c.identity.proposal, 1) }
 
 // hold empties the cache unless it already holds this sample, and opens it for so many blocks of that.

@@ -80,13 +80,14 @@ func (w *worker) proposal() []vec.Block {
 // enterWeighted sets the weights of a block from the proposal.
 func (w *worker) enterWeighted() {
 	w.holds, w.anyDeep, w.even = normalsKey{}, false, false
-	weight := w.job.cache.find(w.shelf, w.o.Layout.Streams, standard)
-	if weight == nil {
+	// The cache serves samples of every size, so it keeps the likelihood ratios and not the weights.
+	weight := &w.weight
+	ratio, ready := w.job.cache.take(weight, w.shelf, w.o.Layout.Streams, standard)
+	if !ready {
 		w.proposal()
-		weight, _ = w.job.cache.take(&w.weight, w.shelf, w.o.Layout.Streams, standard)
-		vec.Affine(weight, &w.ratio, 1/float64(w.job.size), 0)
+		vec.Copy(ratio, &w.ratio)
 	}
-	w.Weight = weight
+	vec.Affine(weight, ratio, 1/float64(w.job.size), 0)
 	w.part.weight += vec.Sum(weight)
 	if w.job.outliers {
 		w.scoreBlock()
