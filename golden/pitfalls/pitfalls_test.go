@@ -61,6 +61,7 @@ func TestSolversInOnePackage(t *testing.T) {
 	rows := disc + "subject to room: x[2] + x[3] <= 1.2"
 	for _, s := range []struct{ prefix, model, method string }{
 		{"Cover", read(t, "cover.sqg"), ""},
+		{"Free", read(t, "free.sqg"), ""},
 		{"Fence", fence, ""},
 		{"FenceRows", rows, ""},
 		{"FenceSpsa", fence, "auto(gradient = spsa)"},

@@ -181,3 +181,14 @@ func TestWarmWeightedSolvesDoNotDependOnMemory(t *testing.T) {
 		expect(t, fmt.Sprint("the covers in ", memory, " bytes"), 0, amounts, first...)
 	}
 }
+
+// A row that the simplex method can neither meet nor refute must not hold it for ever.
+func TestAFreePartEndsTheSearch(t *testing.T) {
+	s := must(NewFreeSolver(DefaultFreeParams(), solve.Settings{}))
+	defer s.Close()
+	r := must(s.Solve(t.Context()))
+	if r.Status != solve.Converged {
+		t.Errorf("%v: %s", r.Status, r.Message)
+	}
+	expect(t, "the cost", 0.04, []float64{r.Objective.Value}, 362.61541) // by HiGHS
+}

@@ -10,7 +10,7 @@ const none = -1
 // dual pivots from a dual feasible basis until it is feasible too.
 func (s *Solver) dual() Status {
 	s.degenerate, s.objective = 0, math.NaN()
-	for {
+	for turns := 0; ; turns++ {
 		position := s.chooseRow()
 		switch {
 		case position == none:
@@ -18,6 +18,8 @@ func (s *Solver) dual() Status {
 		case s.stopped():
 			return Stopped
 		case s.hopeless() || math.IsNaN(s.basicValue[position]):
+			return Stalled
+		case turns > 2*s.Pivots+4*(s.n+s.m)+100: // turns that only widen a bound or renew the factors would count towards no limit
 			return Stalled
 		case s.cutOff():
 			return CutOff
